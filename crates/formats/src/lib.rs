@@ -1,0 +1,1 @@
+//! IFF, Blorb, Quetzal and iFiction, and recognising a story by its content.

@@ -1,0 +1,1 @@
+//! Glk as a trait, and a pure implementation with GlkOte-shaped updates.

@@ -1,0 +1,1 @@
+//! Guest-neutral intermediate code to native code.

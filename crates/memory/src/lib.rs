@@ -1,0 +1,7 @@
+//! Story memory with dirty-page tracking, and throck's four allocators.
+
+mod history;
+mod story;
+
+pub use history::History;
+pub use story::{AccessError, BadPatch, Image, MEMO_SLOTS, MemoSlot, Memory, PAGE_SHIFT, RawMemory, memo_index};

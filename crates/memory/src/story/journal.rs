@@ -1,0 +1,165 @@
+//! Checkpoints: a copy of each page as it was before its first write, which makes undo cost
+//! only what a turn changed.
+
+use super::patch::{self, BadPatch, Patch};
+use super::{Memory, NEXT_UNSAVED, PAGE, UNSAVED, bytes_of, pages_of};
+use std::ops::Range;
+
+#[derive(Clone, Default)]
+pub(super) struct Journal {
+    /// The size of memory at the checkpoint. Without a checkpoint no copies are kept.
+    checkpoint_len: Option<u32>,
+    /// The pages whose gates lack `UNSAVED`.
+    pages: Vec<u32>,
+    /// With a checkpoint, one copy for each of `pages`.
+    copies: Vec<[u8; PAGE]>,
+    /// A bit per page: whether it was ever written, and so may differ from the image.
+    changed: Vec<u64>,
+}
+
+impl Journal {
+    pub(super) fn cover(&mut self, pages: usize) {
+        self.changed.resize(pages.div_ceil(64), 0);
+    }
+
+    pub(super) fn changed_pages(&self) -> impl Iterator<Item = usize> + '_ {
+        let words = self.changed.iter().enumerate().filter(|(_, word)| **word != 0);
+        words.flat_map(|(index, word)| (0..64).filter(move |bit| word >> bit & 1 != 0).map(move |bit| index * 64 + bit))
+    }
+}
+
+impl Memory {
+    pub(super) fn save_pages(&mut self, pages: Range<usize>) {
+        for page in pages {
+            if self.gates[page] & UNSAVED == 0 {
+                continue;
+            }
+            self.gates[page] &= !UNSAVED;
+            if page > 0 {
+                self.gates[page - 1] &= !NEXT_UNSAVED;
+            }
+            self.journal.changed[page / 64] |= 1 << (page % 64);
+            self.journal.pages.push(page as u32);
+            if self.journal.checkpoint_len.is_some() {
+                self.journal.copies.extend_from_slice(self.bytes[bytes_of(page)].as_chunks().0);
+            }
+        }
+    }
+
+    fn restart_journal(&mut self, checkpoint_len: Option<u32>) {
+        for page in self.journal.pages.drain(..).map(|page| page as usize) {
+            self.gates[page] |= UNSAVED;
+            if page > 0 {
+                self.gates[page - 1] |= NEXT_UNSAVED;
+            }
+        }
+        self.journal.copies.clear();
+        self.journal.checkpoint_len = checkpoint_len;
+    }
+
+    /// The patch that leads from now back to the checkpoint, if there is one.
+    pub fn patch_to_checkpoint(&self) -> Option<Vec<u8>> {
+        let mut patch = patch::begin(self.journal.checkpoint_len?);
+        for (&page, copy) in self.journal.pages.iter().zip(&self.journal.copies) {
+            let range = bytes_of(page as usize);
+            patch::add_differences(&mut patch, range.start, &self.bytes[range], copy);
+        }
+        Some(patch)
+    }
+
+    /// Makes now the checkpoint, and returns the patch that leads back to the one before.
+    pub fn checkpoint(&mut self) -> Option<Vec<u8>> {
+        let patch = self.patch_to_checkpoint();
+        self.restart_journal(Some(self.len));
+        patch
+    }
+
+    /// Forgets the checkpoint, so that writes are no longer copied.
+    pub fn drop_checkpoint(&mut self) {
+        self.restart_journal(None);
+    }
+
+    /// Returns contents and size to the checkpoint, which stays. Does nothing without one.
+    pub fn rollback(&mut self) {
+        let Some(len) = self.journal.checkpoint_len else { return };
+        if len < self.len {
+            self.forget_memos();
+        }
+        self.len = len;
+        let copies = std::mem::take(&mut self.journal.copies);
+        for (index, copy) in copies.iter().enumerate() {
+            self.store_saved(self.journal.pages[index] as usize * PAGE, copy);
+        }
+        self.journal.copies = copies;
+        self.restart_journal(Some(len));
+    }
+
+    /// Moves the checkpoint back by a patch from [`Memory::checkpoint`]; contents stay as they are.
+    /// Without a checkpoint, the patch leads back from now.
+    ///
+    /// # Errors
+    /// A damaged patch, or one for more than `max_len` bytes of memory, changes nothing.
+    pub fn rewind_checkpoint(&mut self, patch: &[u8], max_len: u32) -> Result<(), BadPatch> {
+        let patch = self.check_patch(patch, max_len)?;
+        let later_len = self.journal.checkpoint_len.unwrap_or(self.len);
+        if self.journal.checkpoint_len.is_none() {
+            self.restart_journal(Some(self.len));
+        }
+        self.reserve(patch.len);
+        // What lies past the earlier size must be zero after a rollback, whatever the patch says.
+        let lost = patch.len as usize..later_len as usize;
+        let lost_pages = if lost.is_empty() { 0..0 } else { pages_of(&lost) };
+        self.save_pages(lost_pages.clone());
+        for (at, run) in patch.runs() {
+            self.save_pages(pages_of(&(at..at + run.len())));
+        }
+        let mut slots: Vec<(u32, usize)> = self.journal.pages.iter().copied().zip(0..).collect();
+        slots.sort_unstable();
+        let slot_of = |at: usize| slots[slots.partition_point(|&(page, _)| (page as usize) < at / PAGE)].1;
+        for page in lost_pages {
+            let at = lost.start.max(page * PAGE);
+            self.journal.copies[slot_of(at)][at % PAGE..].fill(0);
+        }
+        for (at, run) in patch.runs() {
+            self.journal.copies[slot_of(at)][at % PAGE..][..run.len()].copy_from_slice(run);
+        }
+        self.journal.checkpoint_len = Some(patch.len);
+        Ok(())
+    }
+
+    /// The patch that leads from a new memory of this story to now.
+    pub fn patch_from_image(&self) -> Vec<u8> {
+        let mut patch = patch::begin(self.len);
+        for range in self.journal.changed_pages().map(bytes_of) {
+            let mut original = [0; PAGE];
+            let stored = self.image.get(range.start..self.image.len().min(range.end)).unwrap_or_default();
+            original[..stored.len()].copy_from_slice(stored);
+            patch::add_differences(&mut patch, range.start, &original, &self.bytes[range]);
+        }
+        patch
+    }
+
+    /// Applies a patch to contents and size.
+    ///
+    /// # Errors
+    /// A damaged patch, or one for more than `max_len` bytes of memory, changes nothing.
+    pub fn apply_patch(&mut self, patch: &[u8], max_len: u32) -> Result<(), BadPatch> {
+        let patch = self.check_patch(patch, max_len)?;
+        self.resize(patch.len);
+        for (at, run) in patch.runs() {
+            self.store_where_different(at, run);
+        }
+        Ok(())
+    }
+
+    /// A patch may neither cut nor change what is read-only: compiled code relies on that.
+    fn check_patch<'a>(&self, bytes: &'a [u8], max_len: u32) -> Result<Patch<'a>, BadPatch> {
+        let patch = Patch::parse(bytes)?;
+        let resizable = self.writable.end > self.len;
+        let size_fits =
+            if resizable { (self.writable.start..=max_len).contains(&patch.len) } else { patch.len == self.len };
+        let allowed = self.writable.start as usize..=self.writable.end as usize;
+        let runs_fit = patch.runs().all(|(at, run)| allowed.contains(&at) && allowed.contains(&(at + run.len())));
+        if size_fits && runs_fit { Ok(patch) } else { Err(BadPatch) }
+    }
+}

@@ -1,0 +1,192 @@
+//! A cache of look-ups in story memory, such as an object's properties, that empties itself when
+//! the bytes behind any of them change.
+
+use std::ops::Range;
+
+use super::{Memory, PAGE, PAGE_SHIFT, WATCHED, pages_of};
+
+/// The number of slots in the table.
+pub const MEMO_SLOTS: usize = 1 << 13;
+
+/// One cached look-up. Native code reads these, so the layout is fixed.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(16))]
+pub struct MemoSlot {
+    /// The first half of the key.
+    pub subject: u32,
+    /// The second half. Never zero in a slot that is in use.
+    pub question: u32,
+    /// The cached result.
+    pub answer: u32,
+}
+
+/// The only slot that can hold a key: `subject` plus a hash of `question`. One addition is all that
+/// native code does for a constant question.
+#[inline(always)]
+pub const fn memo_index(subject: u32, question: u32) -> usize {
+    subject.wrapping_add(question.wrapping_mul(0x9E37_79B1) >> 16) as usize % MEMO_SLOTS
+}
+
+#[derive(Default)]
+pub(super) struct Memo {
+    /// Empty until first used, then `MEMO_SLOTS` long.
+    slots: Vec<MemoSlot>,
+    used_slots: Vec<u16>,
+    /// For each page, one more than its index in `watches`, or zero.
+    watch_of_page: Vec<u32>,
+    watches: Vec<PageWatch>,
+    /// The value that guarded words are compared with.
+    sentinel: u32,
+    generation: u64,
+}
+
+/// A bit for each byte of a page.
+type Bits = [u64; PAGE / 64];
+
+struct PageWatch {
+    page: usize,
+    /// Any change to these bytes matters.
+    bytes: Bits,
+    /// For the 32-bit words that start here, only whether they equal the sentinel matters.
+    guards: Bits,
+}
+
+impl Memo {
+    #[inline]
+    pub(super) fn slots(&mut self) -> *const MemoSlot {
+        if self.slots.is_empty() {
+            self.slots = vec![MemoSlot::default(); MEMO_SLOTS];
+        }
+        self.slots.as_ptr()
+    }
+
+    fn has(&self, at: usize, bits: impl Fn(&PageWatch) -> &Bits) -> bool {
+        match self.watch_of_page.get(at >> PAGE_SHIFT) {
+            None | Some(0) => false,
+            Some(&index) => bits(&self.watches[index as usize - 1])[at % PAGE / 64] >> (at % 64) & 1 != 0,
+        }
+    }
+
+    fn watches(&self, at: usize) -> bool {
+        self.has(at, |watch| &watch.bytes)
+    }
+
+    fn guards(&self, at: usize) -> bool {
+        self.has(at, |watch| &watch.guards)
+    }
+
+    pub(super) fn depends_on(&self, range: Range<usize>) -> bool {
+        range.clone().any(|at| self.watches(at)) || (range.start.saturating_sub(3)..range.end).any(|at| self.guards(at))
+    }
+
+    fn watch_for(&mut self, page: usize) -> &mut PageWatch {
+        if self.watch_of_page.len() <= page {
+            self.watch_of_page.resize(page + 1, 0);
+        }
+        if self.watch_of_page[page] == 0 {
+            self.watches.push(PageWatch { page, bytes: Bits::default(), guards: Bits::default() });
+            self.watch_of_page[page] = self.watches.len() as u32;
+        }
+        &mut self.watches[self.watch_of_page[page] as usize - 1]
+    }
+}
+
+impl Memory {
+    /// The answer that [`Memory::memoize`] stored, unless it has been dropped since.
+    #[inline(always)]
+    pub fn memo(&self, subject: u32, question: u32) -> Option<u32> {
+        let slot = self.memo.slots.get(memo_index(subject, question))?;
+        (slot.subject == subject && slot.question == question && question != 0).then_some(slot.answer)
+    }
+
+    /// Caches an answer. First [`Memory::watch`] all that it was read from. Question 0 is never cached.
+    pub fn memoize(&mut self, subject: u32, question: u32, answer: u32) {
+        if question != 0 {
+            self.memo.slots();
+            let index = memo_index(subject, question);
+            if self.memo.slots[index].question == 0 {
+                self.memo.used_slots.push(index as u16);
+            }
+            self.memo.slots[index] = MemoSlot { subject, question, answer };
+        }
+    }
+
+    /// Drops every memo as soon as one of these bytes changes. Read-only bytes cost nothing.
+    pub fn watch(&mut self, address: u32, len: u32) {
+        let writable = self.writable();
+        let range = address.max(writable.start) as usize..address.saturating_add(len).min(writable.end) as usize;
+        let mut at = range.start;
+        while at < range.end {
+            let count = (64 - at % 64).min(range.end - at);
+            self.memo.watch_for(at >> PAGE_SHIFT).bytes[at % PAGE / 64] |= (u64::MAX >> (64 - count)) << (at % 64);
+            at += count;
+        }
+        self.close_gates(range);
+    }
+
+    /// Drops every memo as soon as the 32-bit word at `address` becomes `sentinel`, or stops being it.
+    /// The word must be in range.
+    pub fn watch_equality(&mut self, address: u32, sentinel: u32) {
+        if self.memo.watches.is_empty() {
+            self.memo.sentinel = sentinel;
+        }
+        if sentinel != self.memo.sentinel || self.read_u32(address).is_err() {
+            return self.watch(address, 4);
+        }
+        let at = address as usize;
+        self.memo.watch_for(at >> PAGE_SHIFT).guards[at % PAGE / 64] |= 1 << (at % 64);
+        self.close_gates(at..at + 4);
+    }
+
+    /// Counts the times that the memos were dropped, for caches that are kept elsewhere.
+    /// A fork starts again from zero with nothing watched, so such a cache must not be cloned.
+    #[inline]
+    pub fn memo_generation(&self) -> u64 {
+        self.memo.generation
+    }
+
+    /// Drops every memo and every watch.
+    #[cold]
+    pub fn forget_memos(&mut self) {
+        for index in self.memo.used_slots.drain(..) {
+            self.memo.slots[usize::from(index)] = MemoSlot::default();
+        }
+        for PageWatch { page, .. } in self.memo.watches.drain(..) {
+            self.memo.watch_of_page[page] = 0;
+            for gate in &mut self.gates[page.saturating_sub(1)..page + 2] {
+                *gate &= !WATCHED;
+            }
+        }
+        self.memo.generation += 1;
+    }
+
+    fn close_gates(&mut self, range: Range<usize>) {
+        if !range.is_empty() {
+            for gate in &mut self.gates[pages_of(&(range.start.saturating_sub(3)..range.end))] {
+                *gate |= WATCHED;
+            }
+        }
+    }
+
+    /// Stores to pages that the journal already has, and drops the memos if that changes an answer.
+    pub(super) fn store_saved(&mut self, start: usize, new: &[u8]) {
+        let end = start + new.len();
+        if self.gates[start >> PAGE_SHIFT] & WATCHED != 0 && self.would_outdate_memos(start, new) {
+            self.forget_memos();
+        }
+        self.bytes[start..end].copy_from_slice(new);
+    }
+
+    fn would_outdate_memos(&self, start: usize, new: &[u8]) -> bool {
+        let sentinel = self.memo.sentinel.to_be_bytes();
+        let byte_after =
+            |at: usize| *at.checked_sub(start).and_then(|offset| new.get(offset)).unwrap_or(&self.bytes[at]);
+        let flips = |word: usize| {
+            self.memo.guards(word)
+                && (self.bytes[word..word + 4] == sentinel)
+                    != (std::array::from_fn(|i| byte_after(word + i)) == sentinel)
+        };
+        let mut changed = (start..).zip(new).filter(|(at, byte)| self.bytes[*at] != **byte);
+        changed.any(|(at, _)| self.memo.watches(at) || (at.saturating_sub(3)..=at).any(flips))
+    }
+}

@@ -1,0 +1,348 @@
+//! Story memory: big-endian, bounds-checked, and aware of which pages were written.
+//!
+//! Every page has a *gate* byte. Zero means that a store of up to four bytes that starts in the
+//! page needs no bookkeeping. Any other value sends the store to the slow path, which refuses it
+//! (ROM), copies the page for undo ([`journal`]) or drops cached look-ups ([`memo`]).
+
+mod backing;
+mod journal;
+mod memo;
+mod patch;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use backing::Backing;
+pub use backing::Image;
+use journal::Journal;
+use memo::Memo;
+pub use memo::{MEMO_SLOTS, MemoSlot, memo_index};
+pub use patch::BadPatch;
+
+/// The binary logarithm of the size of a page.
+pub const PAGE_SHIFT: u32 = 8;
+const PAGE: usize = 1 << PAGE_SHIFT;
+
+/// The page has no copy in the journal.
+const UNSAVED: u8 = 1;
+/// The next page has none, and a store can straddle the two.
+const NEXT_UNSAVED: u8 = 2;
+/// A store that starts here can reach a watched byte.
+const WATCHED: u8 = 4;
+/// Some of the page is not writable.
+const READ_ONLY: u8 = 8;
+
+/// An access that the memory map forbids.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum AccessError {
+    /// A read that reaches past the end.
+    #[error("read outside memory at {0:#x}")]
+    Read(u32),
+    /// A write that reaches past the end.
+    #[error("write outside memory at {0:#x}")]
+    Write(u32),
+    /// A write to ROM or to static memory.
+    #[error("write to read-only memory at {0:#x}")]
+    ReadOnly(u32),
+}
+
+/// One machine's memory. A clone is a fork: it shares every page that still equals the image.
+pub struct Memory {
+    image: Arc<Image>,
+    /// Invariant: a whole number of pages, at least one past `len`, all zero from `len` on.
+    bytes: Backing,
+    len: u32,
+    /// The writable addresses, before clamping to `len`.
+    writable: Range<u32>,
+    /// One per page of `bytes`.
+    gates: Vec<u8>,
+    journal: Journal,
+    memo: Memo,
+}
+
+/// What native code needs to reach a [`Memory`]. Valid until its next `&mut` call.
+#[derive(Clone, Copy, Debug)]
+pub struct RawMemory {
+    /// Address 0.
+    pub bytes: *mut u8,
+    /// Reads below this are in range.
+    pub len: u32,
+    /// A store that ends at or below this, and whose gate is zero, may be done in place.
+    pub write_end: u32,
+    /// One byte per page.
+    pub gates: *const u8,
+    /// [`MEMO_SLOTS`] slots.
+    pub memo: *const MemoSlot,
+}
+
+impl Memory {
+    /// A memory of `len` bytes that starts as `image`, cut or padded with zeros.
+    ///
+    /// `writable` may reach past `len`, to cover growth.
+    pub fn new(image: Arc<Image>, len: u32, writable: Range<u32>) -> Memory {
+        let mut bytes = Backing::new(&image, capacity_for(len));
+        let cut = (len as usize).min(image.len())..image.len().min(bytes.len());
+        bytes[cut].fill(0);
+        let (journal, memo) = Default::default();
+        let mut memory = Memory { image, bytes, len, writable, gates: Vec::new(), journal, memo };
+        memory.cover_new_pages();
+        memory
+    }
+
+    /// The story as it was loaded.
+    pub fn image(&self) -> &Arc<Image> {
+        &self.image
+    }
+
+    /// The current size in bytes.
+    #[inline]
+    pub fn len(&self) -> u32 {
+        self.len
+    }
+
+    /// Whether the size is zero.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The addresses that can be written now.
+    #[inline]
+    pub fn writable(&self) -> Range<u32> {
+        self.writable.start..self.writable.end.min(self.len)
+    }
+
+    /// All of memory.
+    #[inline]
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes[..self.len as usize]
+    }
+
+    /// `len` bytes from `address`.
+    #[inline]
+    pub fn slice(&self, address: u32, len: u32) -> Result<&[u8], AccessError> {
+        let start = address as usize;
+        self.bytes().get(start..start.saturating_add(len as usize)).ok_or(AccessError::Read(address))
+    }
+
+    #[inline(always)]
+    fn read<const N: usize>(&self, address: u32) -> Result<[u8; N], AccessError> {
+        if u64::from(address) + N as u64 > u64::from(self.len) {
+            return Err(AccessError::Read(address));
+        }
+        #[allow(unsafe_code)]
+        // SAFETY: the bytes end at or below `len`, and the backing is longer than `len`.
+        Ok(unsafe { self.bytes.as_ptr().add(address as usize).cast::<[u8; N]>().read() })
+    }
+
+    /// Reads a byte.
+    #[inline(always)]
+    pub fn read_u8(&self, address: u32) -> Result<u8, AccessError> {
+        self.read(address).map(u8::from_be_bytes)
+    }
+
+    /// Reads a big-endian 16-bit word.
+    #[inline(always)]
+    pub fn read_u16(&self, address: u32) -> Result<u16, AccessError> {
+        self.read(address).map(u16::from_be_bytes)
+    }
+
+    /// Reads a big-endian 32-bit word.
+    #[inline(always)]
+    pub fn read_u32(&self, address: u32) -> Result<u32, AccessError> {
+        self.read(address).map(u32::from_be_bytes)
+    }
+
+    #[inline(always)]
+    fn write<const N: usize>(&mut self, address: u32, value: [u8; N]) -> Result<(), AccessError> {
+        let start = address as usize;
+        if u64::from(address) + N as u64 <= u64::from(self.len) && self.gates[start >> PAGE_SHIFT] == 0 {
+            self.bytes[start..start + N].copy_from_slice(&value);
+            return Ok(());
+        }
+        self.write_gated(address, &value)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn write_gated(&mut self, address: u32, value: &[u8]) -> Result<(), AccessError> {
+        let range = self.check_writable(address, value.len() as u32)?;
+        // Saving the next page too is what opens this page's gate.
+        let page = range.start >> PAGE_SHIFT;
+        self.save_pages(page..page + 2);
+        self.store_saved(range.start, value);
+        Ok(())
+    }
+
+    /// Writes a byte.
+    #[inline(always)]
+    pub fn write_u8(&mut self, address: u32, value: u8) -> Result<(), AccessError> {
+        self.write(address, [value])
+    }
+
+    /// Writes a big-endian 16-bit word.
+    #[inline(always)]
+    pub fn write_u16(&mut self, address: u32, value: u16) -> Result<(), AccessError> {
+        self.write(address, value.to_be_bytes())
+    }
+
+    /// Writes a big-endian 32-bit word.
+    #[inline(always)]
+    pub fn write_u32(&mut self, address: u32, value: u32) -> Result<(), AccessError> {
+        self.write(address, value.to_be_bytes())
+    }
+
+    /// `len` bytes from `address`, to write to. They all count as written.
+    #[inline]
+    pub fn slice_mut(&mut self, address: u32, len: u32) -> Result<&mut [u8], AccessError> {
+        if len == 0 {
+            return Ok(&mut []);
+        }
+        let range = self.check_writable(address, len)?;
+        self.prepare_overwrite(range.clone());
+        Ok(&mut self.bytes[range])
+    }
+
+    /// Copies `len` bytes; the two ranges may overlap.
+    pub fn copy_within(&mut self, from: u32, to: u32, len: u32) -> Result<(), AccessError> {
+        if len > 0 {
+            self.slice(from, len)?;
+            self.slice_mut(to, len)?;
+            self.bytes.copy_within(from as usize..from as usize + len as usize, to as usize);
+        }
+        Ok(())
+    }
+
+    /// Makes the bytes from `address` equal `new`. Pages that already do stay clean and shared,
+    /// so this is the way to restore or restart.
+    pub fn overwrite(&mut self, address: u32, new: &[u8]) -> Result<(), AccessError> {
+        if !new.is_empty() {
+            let range = self.check_writable(address, u32::try_from(new.len()).unwrap_or(u32::MAX))?;
+            self.store_where_different(range.start, new);
+        }
+        Ok(())
+    }
+
+    /// Grows with zeros, or shrinks. The caller enforces its limit on the size.
+    pub fn resize(&mut self, len: u32) {
+        if len < self.len {
+            self.forget_memos();
+            let lost = len as usize..self.len as usize;
+            self.prepare_overwrite(lost.clone());
+            self.bytes[lost].fill(0);
+        }
+        self.reserve(len);
+        self.len = len;
+    }
+
+    /// The pointers that native code works through.
+    #[inline]
+    pub fn raw(&mut self) -> RawMemory {
+        RawMemory {
+            bytes: self.bytes.as_mut_ptr(),
+            len: self.len,
+            write_end: self.writable().end,
+            gates: self.gates.as_ptr(),
+            memo: self.memo.slots(),
+        }
+    }
+
+    #[inline]
+    fn check_writable(&self, address: u32, len: u32) -> Result<Range<usize>, AccessError> {
+        match address.checked_add(len).filter(|&end| end <= self.len) {
+            None => Err(AccessError::Write(address)),
+            Some(end) if address < self.writable.start || end > self.writable.end => {
+                Err(AccessError::ReadOnly(address))
+            }
+            Some(end) => Ok(address as usize..end as usize),
+        }
+    }
+
+    /// The bookkeeping for writing unknown values over a range that is not empty.
+    #[inline]
+    fn prepare_overwrite(&mut self, range: Range<usize>) {
+        let pages = pages_of(&range);
+        let gates = self.gates[pages.clone()].iter().fold(0, |all, gate| all | gate);
+        if gates & UNSAVED != 0 {
+            self.save_pages(pages);
+        }
+        if gates & WATCHED != 0 && self.memo.depends_on(range) {
+            self.forget_memos();
+        }
+    }
+
+    fn store_where_different(&mut self, mut at: usize, mut new: &[u8]) {
+        while !new.is_empty() {
+            let (piece, rest) = new.split_at(new.len().min(PAGE - at % PAGE));
+            if self.bytes[at..at + piece.len()] != *piece {
+                self.save_pages(pages_of(&(at..at + 1)));
+                self.store_saved(at, piece);
+            }
+            (at, new) = (at + piece.len(), rest);
+        }
+    }
+
+    /// Makes the backing long enough for a memory of `len` bytes.
+    fn reserve(&mut self, len: u32) {
+        if len as usize + 2 * PAGE > self.bytes.len() {
+            self.bytes = self.copy_of_bytes(capacity_for(len));
+            self.cover_new_pages();
+        }
+    }
+
+    fn copy_of_bytes(&self, capacity: usize) -> Backing {
+        let mut copy = Backing::new(&self.image, capacity);
+        let cut = (self.len as usize).min(self.image.len())..self.image.len().min(capacity);
+        copy[cut].fill(0);
+        for range in self.journal.changed_pages().map(bytes_of) {
+            if copy[range.clone()] != self.bytes[range.clone()] {
+                copy[range.clone()].copy_from_slice(&self.bytes[range]);
+            }
+        }
+        copy
+    }
+
+    fn cover_new_pages(&mut self) {
+        let (old, pages) = (self.gates.len(), self.bytes.len() / PAGE);
+        self.gates.resize(pages, UNSAVED | NEXT_UNSAVED);
+        // A straddling store from the last writable page must not land past the end.
+        let first = (self.writable.start as usize).div_ceil(PAGE).clamp(old, pages);
+        let last = ((self.writable.end as usize).saturating_sub(3) / PAGE).clamp(first, pages);
+        for page in (old..first).chain(last..pages) {
+            self.gates[page] |= READ_ONLY;
+        }
+        self.journal.cover(pages);
+    }
+}
+
+impl Clone for Memory {
+    fn clone(&self) -> Memory {
+        Memory {
+            image: Arc::clone(&self.image),
+            bytes: self.copy_of_bytes(self.bytes.len()),
+            len: self.len,
+            writable: self.writable.clone(),
+            gates: self.gates.iter().map(|gate| gate & !WATCHED).collect(),
+            journal: self.journal.clone(),
+            memo: Memo::default(),
+        }
+    }
+}
+
+impl std::fmt::Debug for Memory {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Memory").field("len", &self.len).field("writable", &self.writable()).finish_non_exhaustive()
+    }
+}
+
+/// Room to grow by half, so that a heap that grows in small steps is moved only a few times.
+fn capacity_for(len: u32) -> usize {
+    (len as usize + len as usize / 2 + 2 * PAGE).next_multiple_of(4096)
+}
+
+fn pages_of(range: &Range<usize>) -> Range<usize> {
+    range.start >> PAGE_SHIFT..((range.end - 1) >> PAGE_SHIFT) + 1
+}
+
+fn bytes_of(page: usize) -> Range<usize> {
+    page * PAGE..(page + 1) * PAGE
+}

@@ -1,0 +1,1 @@
+//! throck's runner for RegTest scripts and golden transcripts.

@@ -1,0 +1,1 @@
+//! throck's terminal player.

@@ -1,0 +1,1 @@
+//! The Z-machine, versions 1 to 8.
