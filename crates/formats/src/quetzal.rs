@@ -1,0 +1,207 @@
+//! Quetzal 1.4 saves: the container and the memory chunks, which both machines share.
+//!
+//! Each machine reads and writes its own `IFhd`, `Stks` and `MAll`.
+//!
+//! ```
+//! use throck_formats::quetzal::{self, Save};
+//!
+//! let (original, played) = ([1, 2, 3, 4], [1, 2, 9, 4]);
+//! let mut file = quetzal::writer();
+//! file.chunk(b"IFhd", b"identity").chunk(b"CMem", &quetzal::compress(&played, &original));
+//! let file = file.finish();
+//!
+//! let save = Save::parse(&file)?;
+//! assert_eq!(save.require(b"IFhd")?, b"identity");
+//! assert_eq!(save.memory()?.expand(&original, 4)?, played);
+//! # Ok::<(), quetzal::QuetzalError>(())
+//! ```
+
+use crate::iff::{self, Id, IffError};
+
+/// The type of a Quetzal form.
+pub const FORM_TYPE: Id = *b"IFZS";
+
+/// The most unchanged bytes that one pair of compressed bytes stands for.
+const LONGEST_RUN: usize = 256;
+
+/// Why a save cannot be read.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum QuetzalError {
+    /// The file is of another kind.
+    #[error("it is not a saved game")]
+    NotASave,
+    /// The container is damaged.
+    #[error(transparent)]
+    Iff(#[from] IffError),
+    /// A chunk that every save has is absent.
+    #[error("it has no '{}' chunk", .0.escape_ascii())]
+    Missing(Id),
+    /// The memory chunk does not describe a memory of the story's size.
+    #[error("its memory is damaged or of the wrong size")]
+    BadMemory,
+}
+
+/// Starts a save. `IFhd` must be its first chunk (§5.4).
+pub fn writer() -> iff::Writer {
+    iff::Writer::new(&FORM_TYPE)
+}
+
+/// A save whose container is sound. Chunks that nobody asks for are ignored.
+#[derive(Clone, Debug)]
+pub struct Save<'a>(iff::Chunks<'a>);
+
+impl<'a> Save<'a> {
+    /// Checks the container.
+    pub fn parse(file: &'a [u8]) -> Result<Save<'a>, QuetzalError> {
+        if iff::form_type(file) != Some(FORM_TYPE) {
+            return Err(QuetzalError::NotASave);
+        }
+        let chunks = iff::chunks(file)?;
+        chunks.clone().try_for_each(|chunk| chunk.map(drop))?;
+        Ok(Save(chunks))
+    }
+
+    /// The data of the first chunk of this type.
+    pub fn chunk(&self, id: &Id) -> Option<&'a [u8]> {
+        self.0.clone().flatten().find(|chunk| chunk.id == *id).map(|chunk| chunk.data)
+    }
+
+    /// As [`Save::chunk`], for a chunk that must be there.
+    pub fn require(&self, id: &Id) -> Result<&'a [u8], QuetzalError> {
+        self.chunk(id).ok_or(QuetzalError::Missing(*id))
+    }
+
+    /// The `CMem` chunk, or else the `UMem` chunk.
+    pub fn memory(&self) -> Result<SavedMemory<'a>, QuetzalError> {
+        match self.chunk(b"UMem") {
+            Some(data) if self.chunk(b"CMem").is_none() => Ok(SavedMemory { data, compressed: false }),
+            _ => Ok(SavedMemory { data: self.require(b"CMem")?, compressed: true }),
+        }
+    }
+}
+
+/// A memory chunk of either kind.
+#[derive(Clone, Copy, Debug)]
+pub struct SavedMemory<'a> {
+    data: &'a [u8],
+    compressed: bool,
+}
+
+impl<'a> SavedMemory<'a> {
+    /// Splits off the size of memory, which Glulx puts first. Check it before expanding to it.
+    pub fn split_size(self) -> Result<(u32, SavedMemory<'a>), QuetzalError> {
+        let (size, data) = self.data.split_first_chunk().ok_or(QuetzalError::BadMemory)?;
+        Ok((u32::from_be_bytes(*size), SavedMemory { data, ..self }))
+    }
+
+    /// The `len` bytes of memory. `original` is that memory as the story file has it, and counts
+    /// as zeros past its end.
+    pub fn expand(self, original: &[u8], len: usize) -> Result<Vec<u8>, QuetzalError> {
+        match self.compressed {
+            true => decompress(self.data, original, len),
+            false if self.data.len() == len => Ok(self.data.to_vec()),
+            false => Err(QuetzalError::BadMemory),
+        }
+    }
+}
+
+/// The body of a `CMem` chunk (§3.2): `memory` XORed with `original`, with runs of zeros counted.
+/// `original` counts as zeros past its end.
+pub fn compress(memory: &[u8], original: &[u8]) -> Vec<u8> {
+    const BLOCK: usize = 64;
+    let mut out = Vec::new();
+    let mut run = 0;
+    for (index, block) in memory.chunks(BLOCK).enumerate() {
+        let known = original.get(index * BLOCK..).unwrap_or_default();
+        if known.starts_with(block) || (known.is_empty() && [0; BLOCK].starts_with(block)) {
+            run += block.len();
+            continue;
+        }
+        for (at, byte) in block.iter().enumerate() {
+            let change = byte ^ known.get(at).unwrap_or(&0);
+            if change == 0 {
+                run += 1;
+                continue;
+            }
+            while run > 0 {
+                let part = run.min(LONGEST_RUN);
+                out.extend([0, (part - 1) as u8]);
+                run -= part;
+            }
+            out.push(change);
+        }
+    }
+    // A last run is left out (§3.4).
+    out
+}
+
+/// The inverse of [`compress`]. It makes exactly `len` bytes, and refuses data that describes more (§3.5).
+pub fn decompress(data: &[u8], original: &[u8], len: usize) -> Result<Vec<u8>, QuetzalError> {
+    let mut memory = vec![0; len];
+    let known = original.len().min(len);
+    memory[..known].copy_from_slice(&original[..known]);
+    let (mut at, mut data) = (0, data.iter());
+    while let Some(&change) = data.next() {
+        if change == 0 {
+            at += usize::from(*data.next().ok_or(QuetzalError::BadMemory)?);
+        }
+        *memory.get_mut(at).ok_or(QuetzalError::BadMemory)? ^= change;
+        at += 1;
+    }
+    Ok(memory)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    #[test]
+    fn runs_are_split_at_256_and_the_last_is_dropped() {
+        let mut memory = vec![7; 1000];
+        memory[300] = 6;
+        assert_eq!(compress(&memory, &[7; 1000]), [0, 255, 0, 43, 1]);
+    }
+
+    #[test]
+    fn too_much_data_and_half_a_run_are_refused() {
+        assert_eq!(decompress(&[0, 3], &[], 4), Ok(vec![0; 4]));
+        for data in [&[0, 4][..], &[0, 3, 1], &[1, 0]] {
+            assert_eq!(decompress(data, &[], 4), Err(QuetzalError::BadMemory));
+        }
+    }
+
+    #[test]
+    fn uncompressed_memory_is_read_among_extra_chunks() {
+        let mut file = writer();
+        file.chunk(b"ANNO", b"odd").chunk(b"UMem", &[0, 0, 1, 0, 5, 6]).chunk(b"IntD", b"");
+        let file = file.finish();
+        let save = Save::parse(&file).unwrap();
+        let (size, memory) = save.memory().unwrap().split_size().unwrap();
+        assert_eq!((size, memory.expand(&[1, 1], 2)), (256, Ok(vec![5, 6])));
+        assert_eq!(memory.expand(&[], 3), Err(QuetzalError::BadMemory));
+        assert_eq!(save.require(b"Stks"), Err(QuetzalError::Missing(*b"Stks")));
+        assert_eq!(Save::parse(b"Dear diary, today").unwrap_err(), QuetzalError::NotASave);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn memory_survives_compression(
+            original in prop::collection::vec(any::<u8>(), 0..900),
+            len in 1..1500usize,
+            writes in prop::collection::vec(any::<(usize, u8)>(), 0..20),
+        ) {
+            let mut memory = original.clone();
+            memory.resize(len, 0);
+            for (at, value) in writes {
+                memory[at % len] = value;
+            }
+            prop_assert_eq!(decompress(&compress(&memory, &original), &original, len), Ok(memory));
+        }
+    }
+}
