@@ -1,1 +1,3 @@
 //! The Glulx machine.
+
+pub mod decode;
