@@ -1,4 +1,17 @@
 //! IFF, Blorb, Quetzal and iFiction, and recognising a story by its content.
 
+#[cfg(feature = "zip")]
+mod archive;
+pub mod blorb;
 pub mod iff;
+pub mod ifiction;
+mod kind;
 pub mod quetzal;
+mod source;
+mod story_file;
+pub mod text;
+
+/// A slice of shared bytes, cheap to clone.
+pub use bytes::Bytes;
+pub use kind::{Foreign, Format};
+pub use story_file::{MAX_STORY_BYTES, OpenError, StoryFile};

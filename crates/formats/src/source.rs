@@ -1,0 +1,40 @@
+//! Where a file's bytes are: in memory, or still on disk.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::sync::{Mutex, PoisonError};
+
+use bytes::Bytes;
+
+/// A Blorb is mostly pictures and sounds that a run may never ask for, so a file is read on demand.
+/// It is not mapped: an author who rebuilds a story while playing it would crash the process.
+#[derive(Debug)]
+pub(crate) enum Source {
+    Memory(Bytes),
+    File { file: Mutex<File>, len: usize },
+}
+
+impl Source {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Source::Memory(bytes) => bytes.len(),
+            Source::File { len, .. } => *len,
+        }
+    }
+
+    /// Up to `len` bytes from `start`: fewer only at the end of the file.
+    pub(crate) fn read(&self, start: usize, len: usize) -> io::Result<Bytes> {
+        let start = start.min(self.len());
+        let len = len.min(self.len() - start);
+        match self {
+            Source::Memory(bytes) => Ok(bytes.slice(start..start + len)),
+            Source::File { file, .. } => {
+                let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
+                file.seek(SeekFrom::Start(start as u64))?;
+                let mut bytes = vec![0; len];
+                file.read_exact(&mut bytes)?;
+                Ok(bytes.into())
+            }
+        }
+    }
+}
