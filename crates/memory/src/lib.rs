@@ -1,6 +1,7 @@
 //! Story memory with dirty-page tracking, and throck's four allocators.
 
 pub mod chunk;
+pub mod flex;
 mod history;
 mod story;
 
