@@ -1,5 +1,6 @@
 //! Story memory with dirty-page tracking, and throck's four allocators.
 
+pub mod arena;
 pub mod chunk;
 pub mod flex;
 mod history;
