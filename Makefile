@@ -1,0 +1,51 @@
+CARGO ?= cargo
+INFORM ?= inform6
+
+# Other interpreters, as commands. The tests and benchmarks that need one are skipped without it.
+# All but DFROTZ are RemGlk builds. In the two peers, {story} and {seed} are filled in.
+GLULXE ?=
+DFROTZ ?=
+GLULX_PEER ?=
+Z_PEER ?=
+export GLULXE DFROTZ
+
+# The replay cases and conformance stories, which are not part of this repository.
+THROCK_SHARED ?= $(abspath ../shared)
+export THROCK_SHARED
+
+THROCK := target/release/throck
+STORIES := lamp probe
+RACE := python3 $(THROCK_SHARED)/tools/replay.py race '$(THROCK) --remglk --seed {seed} {story}'
+GLULX_CASES ?= compound rover scroll-thief bear-creek zork1-i7 scriptorium
+Z_CASES ?= hoosegow tristam sterne-de zork1 scriptorium-z
+
+.PHONY: build test lint stories bench bench-crates bench-race
+
+build:
+	$(CARGO) build --release
+
+test:
+	$(CARGO) test --workspace
+
+lint:
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --workspace --all-targets -- -D warnings
+	$(CARGO) check -p throck --no-default-features
+	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --workspace --lib --no-deps
+
+stories: $(foreach story,$(STORIES),story-tests/$(story).ulx story-tests/$(story).z5)
+
+story-tests/%.ulx: story-tests/%.inf $(wildcard story-tests/lib/*.h)
+	$(INFORM) -~S -G +include_path=story-tests/lib $< $@
+
+story-tests/%.z5: story-tests/%.inf $(wildcard story-tests/lib/*.h)
+	$(INFORM) -~S -v5 +include_path=story-tests/lib $< $@
+
+bench: bench-race bench-crates
+
+bench-crates:
+	$(CARGO) bench --workspace --bench '*'
+
+bench-race: build
+	$(if $(GLULX_PEER),$(RACE) '$(GLULX_PEER)' $(GLULX_CASES:%=$(THROCK_SHARED)/stories/%),@echo 'skipped: set GLULX_PEER')
+	$(if $(Z_PEER),$(RACE) '$(Z_PEER)' $(Z_CASES:%=$(THROCK_SHARED)/stories/%),@echo 'skipped: set Z_PEER')
