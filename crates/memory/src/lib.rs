@@ -3,6 +3,7 @@
 pub mod arena;
 pub mod chunk;
 pub mod flex;
+pub mod handle;
 mod history;
 mod story;
 

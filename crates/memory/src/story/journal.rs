@@ -152,6 +152,10 @@ impl Memory {
         Ok(())
     }
 
+    pub(crate) fn accepts_patch(&self, patch: &[u8], max_len: u32) -> Result<(), BadPatch> {
+        self.check_patch(patch, max_len).map(drop)
+    }
+
     /// A patch may neither cut nor change what is read-only: compiled code relies on that.
     fn check_patch<'a>(&self, bytes: &'a [u8], max_len: u32) -> Result<Patch<'a>, BadPatch> {
         let patch = Patch::parse(bytes)?;
