@@ -132,7 +132,7 @@ impl Memory {
         let mut patch = patch::begin(self.len);
         for range in self.journal.changed_pages().map(bytes_of) {
             let mut original = [0; PAGE];
-            let stored = self.image.get(range.start..self.image.len().min(range.end)).unwrap_or_default();
+            let stored = self.image.get(range.start..self.loaded.min(range.end)).unwrap_or_default();
             original[..stored.len()].copy_from_slice(stored);
             patch::add_differences(&mut patch, range.start, &original, &self.bytes[range]);
         }

@@ -35,8 +35,8 @@ pub(super) struct Memo {
     /// For each page, one more than its index in `watches`, or zero.
     watch_of_page: Vec<u32>,
     watches: Vec<PageWatch>,
-    /// The value that guarded words are compared with.
-    sentinel: u32,
+    /// The value that guarded words are compared with, once there are any.
+    sentinel: Option<u32>,
     generation: u64,
 }
 
@@ -127,10 +127,7 @@ impl Memory {
     /// Drops every memo as soon as the 32-bit word at `address` becomes `sentinel`, or stops being it.
     /// The word must be in range.
     pub fn watch_equality(&mut self, address: u32, sentinel: u32) {
-        if self.memo.watches.is_empty() {
-            self.memo.sentinel = sentinel;
-        }
-        if sentinel != self.memo.sentinel || self.read_u32(address).is_err() {
+        if sentinel != *self.memo.sentinel.get_or_insert(sentinel) || self.read_u32(address).is_err() {
             return self.watch(address, 4);
         }
         let at = address as usize;
@@ -157,6 +154,7 @@ impl Memory {
                 *gate &= !WATCHED;
             }
         }
+        self.memo.sentinel = None;
         self.memo.generation += 1;
     }
 
@@ -178,7 +176,7 @@ impl Memory {
     }
 
     fn would_outdate_memos(&self, start: usize, new: &[u8]) -> bool {
-        let sentinel = self.memo.sentinel.to_be_bytes();
+        let sentinel = self.memo.sentinel.unwrap_or(0).to_be_bytes();
         let byte_after =
             |at: usize| *at.checked_sub(start).and_then(|offset| new.get(offset)).unwrap_or(&self.bytes[at]);
         let flips = |word: usize| {

@@ -49,6 +49,8 @@ pub enum AccessError {
 /// One machine's memory. A clone is a fork: it shares every page that still equals the image.
 pub struct Memory {
     image: Arc<Image>,
+    /// How much of the image this memory started with. Growth never brings back the rest.
+    loaded: usize,
     /// Invariant: a whole number of pages, at least one past `len`, all zero from `len` on.
     bytes: Backing,
     len: u32,
@@ -81,10 +83,11 @@ impl Memory {
     /// `writable` may reach past `len`, to cover growth.
     pub fn new(image: Arc<Image>, len: u32, writable: Range<u32>) -> Memory {
         let mut bytes = Backing::new(&image, capacity_for(len));
-        let cut = (len as usize).min(image.len())..image.len().min(bytes.len());
+        let loaded = (len as usize).min(image.len());
+        let cut = loaded..image.len().min(bytes.len());
         bytes[cut].fill(0);
         let (journal, memo) = Default::default();
-        let mut memory = Memory { image, bytes, len, writable, gates: Vec::new(), journal, memo };
+        let mut memory = Memory { image, loaded, bytes, len, writable, gates: Vec::new(), journal, memo };
         memory.cover_new_pages();
         memory
     }
@@ -291,7 +294,7 @@ impl Memory {
 
     fn copy_of_bytes(&self, capacity: usize) -> Backing {
         let mut copy = Backing::new(&self.image, capacity);
-        let cut = (self.len as usize).min(self.image.len())..self.image.len().min(capacity);
+        let cut = (self.len as usize).min(self.loaded)..self.image.len().min(capacity);
         copy[cut].fill(0);
         for range in self.journal.changed_pages().map(bytes_of) {
             if copy[range.clone()] != self.bytes[range.clone()] {
@@ -318,6 +321,7 @@ impl Clone for Memory {
     fn clone(&self) -> Memory {
         Memory {
             image: Arc::clone(&self.image),
+            loaded: self.loaded,
             bytes: self.copy_of_bytes(self.bytes.len()),
             len: self.len,
             writable: self.writable.clone(),
