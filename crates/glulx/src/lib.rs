@@ -1,3 +1,22 @@
-//! The Glulx machine.
+//! The Glulx machine, version 3.1.3.
+//!
+//! A [`Story`] is loaded once and shared. Each [`Machine`] is one game of it, and does all its I/O
+//! through the [`Glk`](throck_glk::Glk) that it is run with.
 
+mod accel;
 pub mod decode;
+mod fault;
+mod float;
+mod interpret;
+mod machine;
+mod random;
+mod save;
+mod search;
+mod stack;
+mod story;
+mod strings;
+
+pub use fault::{Fault, FaultKind};
+pub use machine::{Machine, Options};
+pub use save::RestoreError;
+pub use story::{LoadError, MAX_STACK, Story};

@@ -1,0 +1,138 @@
+//! Branches, calls, returns and continuations (Glulx 1.3.3, 2.2, 2.6 and 2.7).
+
+use throck_glk::Stop;
+
+use super::{Halt, Run, Step};
+use crate::FaultKind;
+use crate::accel::Lookup;
+use crate::decode::{Function, Operand, Target};
+use crate::machine::{IoSystem, Phase};
+use crate::stack::Stub;
+use crate::strings::Cursor;
+
+impl Run<'_> {
+    /// Calls the start function on an empty stack.
+    pub(super) fn start(&mut self) -> Step {
+        self.machine.stack.top = 0;
+        self.push_frame(self.machine.story.start_function, &[])?;
+        self.machine.settings.phase = Phase::Running;
+        Ok(())
+    }
+
+    pub(super) fn quit(&mut self) -> Halt {
+        self.machine.settings.phase = Phase::Ended;
+        self.glk.exit();
+        Halt::Stop(Stop::Ended)
+    }
+
+    #[inline]
+    pub(super) fn branch(&mut self, taken: bool, offset: u32) -> Step {
+        match Target::of(offset, self.machine.pc) {
+            _ if !taken => Ok(()),
+            Target::Return(value) => self.leave(value),
+            Target::Address(address) => self.jump(address),
+        }
+    }
+
+    #[inline]
+    pub(super) fn jump(&mut self, address: u32) -> Step {
+        if address < self.machine.pc {
+            self.burn(1);
+        }
+        self.machine.pc = address;
+        Ok(())
+    }
+
+    /// Pops `count` arguments and lends them, first argument first.
+    pub(super) fn with_arguments<T>(&mut self, count: u32, then: impl FnOnce(&mut Self, &[u32]) -> Step<T>) -> Step<T> {
+        let mut arguments = std::mem::take(&mut self.arguments);
+        arguments.clear();
+        arguments.extend(self.machine.stack.pop_many(count)?.iter().rev());
+        let result = then(self, &arguments);
+        self.arguments = arguments;
+        result
+    }
+
+    pub(super) fn call(&mut self, address: u32, args: &[u32], stub: Stub) -> Step {
+        if let Some(value) = self.call_built_in(address, args)? {
+            return self.store(stub.destination().unwrap_or(Operand::Constant(0)), value);
+        }
+        self.machine.stack.push_stub(stub)?;
+        self.enter(address, args)?.map_or(Ok(()), |value| self.deliver(value))
+    }
+
+    pub(super) fn tail_call(&mut self, address: u32, args: &[u32]) -> Step {
+        if let Some(value) = self.call_built_in(address, args)? {
+            return self.leave(value);
+        }
+        self.machine.stack.top = self.machine.stack.frame;
+        self.push_frame(address, args)
+    }
+
+    /// Starts a function whose stub is on top of the stack. Gives its result, if it has already returned.
+    pub(super) fn enter(&mut self, address: u32, args: &[u32]) -> Step<Option<u32>> {
+        self.push_frame(address, args)?;
+        Ok(None)
+    }
+
+    fn push_frame(&mut self, address: u32, args: &[u32]) -> Step {
+        let machine = &mut *self.machine;
+        let function = Function::decode(machine.memory.bytes(), address)?;
+        machine.stack.push_frame(&function, machine.memory.bytes(), args)?;
+        machine.pc = function.code;
+        self.burn(1 + (function.local_words + args.len() as u32) / 64);
+        Ok(())
+    }
+
+    /// The result of a function that needs no frame, because it runs as Rust.
+    #[inline]
+    pub(super) fn call_built_in(&mut self, address: u32, args: &[u32]) -> Step<Option<u32>> {
+        let argument = |index: usize| args.get(index).copied().unwrap_or(0);
+        match self.machine.settings.acceleration.at(address) {
+            Some(number) => self.call_accelerated(number, argument(0), argument(1)).map(Some),
+            None => Ok(None),
+        }
+    }
+
+    pub(crate) fn call_accelerated(&mut self, number: u32, object: u32, argument: u32) -> Step<u32> {
+        let machine = &mut *self.machine;
+        let mut lookup = Lookup::new(&mut machine.memory, &machine.settings.acceleration.parameters, number, true);
+        let result = lookup.call(object, argument);
+        if machine.settings.io_system == IoSystem::Glk {
+            lookup.complaints.iter().for_each(|complaint| self.glk.put_str(&format!("\n{complaint}\n")));
+        }
+        Ok(result?)
+    }
+
+    /// Returns from the current function.
+    pub(super) fn leave(&mut self, value: u32) -> Step {
+        self.machine.stack.top = self.machine.stack.frame;
+        if self.machine.stack.top == 0 { Err(self.quit()) } else { self.deliver(value) }
+    }
+
+    /// Pops a stub and goes on as it says.
+    pub(crate) fn deliver(&mut self, value: u32) -> Step {
+        let stub = self.machine.stack.pop_stub()?;
+        if let Some(destination) = stub.destination() {
+            self.machine.pc = stub.pc;
+            return self.store(destination, value);
+        }
+        self.resume_printing(Cursor::from_stub(stub).ok_or(FaultKind::BadCallStub)?)
+    }
+
+    pub(super) fn catch(&mut self, destination: Operand, offset: u32) -> Step {
+        self.machine.stack.push_stub(Stub::storing(destination, self.machine.pc))?;
+        self.store(destination, 4 * self.machine.stack.top as u32)?;
+        self.branch(true, offset)
+    }
+
+    pub(super) fn throw(&mut self, value: u32, token: u32) -> Step {
+        let (stack, position) = (&mut self.machine.stack, token as usize / 4);
+        if !token.is_multiple_of(4) || position > stack.top || stack.stub_below(position).is_none() {
+            return Err(FaultKind::BadCatchToken(token).into());
+        }
+        stack.top = position;
+        self.burn(1);
+        self.deliver(value)
+    }
+}

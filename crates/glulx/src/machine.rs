@@ -1,0 +1,192 @@
+//! One game of a story: all its state, as a value.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use throck_glk::{Dispatcher, Glk, Stop};
+use throck_jit::Engine;
+use throck_memory::chunk::GlulxHeap;
+use throck_memory::{History, Memory};
+
+use crate::accel::Acceleration;
+use crate::decode::opcode_at;
+use crate::interpret::Run;
+use crate::random::Random;
+use crate::stack::{Stack, Stub};
+use crate::strings::StringCache;
+use crate::{Fault, FaultKind, LoadError, Story};
+
+/// Addresses must stay positive as signed words, whatever limit an embedder sets.
+const MAX_MEMORY: u32 = 0x7FFF_0000;
+
+/// How a machine runs its story.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Makes the random numbers those of Glulxe's `--rngseed`. Zero is no seed, as it is there.
+    pub seed: Option<u32>,
+    /// Makes an illegal Glk call a fault.
+    pub strict: bool,
+    /// What runs the code.
+    pub engine: Engine,
+    /// Runs Inform's runtime routines natively, where they are recognised.
+    pub native_routines: bool,
+    /// The most bytes that story memory may have.
+    pub max_memory: u32,
+    /// The most bytes that levels of undo may take, though there is always room for one.
+    pub undo_budget: usize,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            seed: None,
+            strict: false,
+            engine: Engine::Auto,
+            native_routines: true,
+            max_memory: 256 << 20,
+            undo_budget: 4 << 20,
+        }
+    }
+}
+
+/// Where the output opcodes send their text (Glulx 2.11).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum IoSystem {
+    #[default]
+    Null,
+    Filter,
+    Glk,
+}
+
+/// How far a game has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Phase {
+    /// The start function is yet to be called.
+    #[default]
+    Starting,
+    Running,
+    Ended,
+}
+
+/// The small parts of a machine that a snapshot keeps, and a save does not (Glulx 1.8.5).
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Settings {
+    pub(crate) phase: Phase,
+    pub(crate) io_system: IoSystem,
+    pub(crate) io_rock: u32,
+    pub(crate) string_table: u32,
+    /// The start and length of the range that `@protect` set.
+    pub(crate) protected: (u32, u32),
+    pub(crate) random: Random,
+    pub(crate) acceleration: Acceleration,
+    pub(crate) dispatcher: Dispatcher,
+}
+
+/// A Glulx machine. A clone is an independent fork.
+#[derive(Clone, Debug)]
+pub struct Machine {
+    pub(crate) story: Arc<Story>,
+    pub(crate) options: Options,
+    pub(crate) memory: Memory,
+    pub(crate) stack: Stack,
+    /// Between instructions, the next one. While waiting for Glk, the `@glk` that will be tried again.
+    pub(crate) pc: u32,
+    pub(crate) heap: GlulxHeap,
+    pub(crate) settings: Settings,
+    pub(crate) history: History,
+    pub(crate) strings: StringCache,
+    /// A machine that has faulted stays so, until a game is restored.
+    pub(crate) fault: Option<Fault>,
+}
+
+impl Machine {
+    /// A machine at the start of its story.
+    ///
+    /// # Errors
+    /// The story needs more memory than the options allow.
+    pub fn new(story: Arc<Story>, mut options: Options) -> Result<Machine, LoadError> {
+        options.max_memory = options.max_memory.min(MAX_MEMORY);
+        if story.end_mem > options.max_memory {
+            return Err(LoadError::TooLarge { needed: story.end_mem, limit: options.max_memory });
+        }
+        Ok(Machine {
+            memory: Memory::new(Arc::clone(&story.image), story.end_mem, story.ram_start..u32::MAX),
+            stack: Stack::new(story.stack_size),
+            pc: story.start_function,
+            heap: GlulxHeap::new(),
+            settings: Settings {
+                phase: Phase::Starting,
+                io_system: IoSystem::Null,
+                io_rock: 0,
+                string_table: story.string_table,
+                protected: (0, 0),
+                random: Random::new(options.seed),
+                acceleration: Acceleration::default(),
+                dispatcher: Dispatcher::default(),
+            },
+            history: History::new(options.undo_budget),
+            strings: StringCache::default(),
+            fault: None,
+            story,
+            options,
+        })
+    }
+
+    /// Runs until the story waits, ends or has used up `fuel`, which is reduced by what it used.
+    ///
+    /// # Errors
+    /// The story did something illegal. Running it again gives the same fault.
+    pub fn run(&mut self, glk: &mut dyn Glk, fuel: &mut u64) -> Result<Stop, Fault> {
+        if let Some(fault) = &self.fault {
+            return Err(fault.clone());
+        }
+        let mut run = Run::new(self, glk, *fuel);
+        let stop = run.until_stopped();
+        *fuel = run.fuel;
+        stop.map_err(|kind| self.fail(kind))
+    }
+
+    fn fail(&mut self, kind: FaultKind) -> Fault {
+        let opcode = opcode_at(self.memory.bytes(), self.pc).filter(|_| self.settings.phase == Phase::Running);
+        let fault = Fault { kind, instruction: opcode.map_or("?", |opcode| opcode.name()), address: self.pc };
+        self.fault.insert(fault).clone()
+    }
+
+    /// The story that it plays.
+    pub fn story(&self) -> &Arc<Story> {
+        &self.story
+    }
+
+    /// Story memory.
+    pub fn memory(&self) -> &Memory {
+        &self.memory
+    }
+
+    /// The blocks that `@malloc` has given out.
+    pub fn heap(&self) -> &GlulxHeap {
+        &self.heap
+    }
+
+    /// The stack as a save would have it, and then the program counter.
+    pub fn stack_bytes(&self) -> Vec<u8> {
+        let mut bytes = self.stack.to_bytes();
+        bytes.extend(self.pc.to_be_bytes());
+        bytes
+    }
+
+    /// An address in each function that is running, innermost first.
+    pub fn backtrace(&self) -> Vec<u32> {
+        let mut addresses = vec![self.pc];
+        let mut position = self.stack.frame;
+        while let Some((stub, frame)) = self.stack.stub_below(position).filter(|(_, frame)| *frame < position) {
+            if stub.destination().is_some() || stub.kind == Stub::AFTER_STRING {
+                // The stub points past the call, which may be the last instruction of its function.
+                addresses.push(stub.pc.wrapping_sub(1));
+                position = frame;
+            } else {
+                position -= crate::stack::STUB_WORDS;
+            }
+        }
+        addresses
+    }
+}
