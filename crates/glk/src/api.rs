@@ -15,7 +15,7 @@ use crate::{
 /// - Glk owns its buffers. A line of input comes back in its event, and a memory stream's cells when it is closed.
 /// - One method serves a function and its `_uni`, `_ext` and string variants.
 /// - An illegal call is logged and ignored, and answers zero or `None`. [`take_misuse`](Glk::take_misuse) tells of it.
-/// - Functions of their arguments alone (case, normalisation, calendars) are not here.
+/// - Functions of their arguments alone are in [`unicode`](crate::unicode) and [`calendar`](crate::calendar).
 pub trait Glk {
     /// The first illegal call since this was last asked.
     fn take_misuse(&mut self) -> Option<Misuse>;
@@ -159,8 +159,8 @@ pub trait Glk {
     fn select_poll(&mut self) -> Option<Event>;
     /// Starts the timer, or with 0 stops it.
     fn request_timer_events(&mut self, milliseconds: u32);
-    /// Asks for a line of at most `max_len` characters, with `initial` already typed.
-    fn request_line_event(&mut self, window: WindowId, max_len: u32, initial: &[u32], unicode: bool);
+    /// Asks for a line of at most `max_len` characters, with `initial` already typed. Says whether it could ask.
+    fn request_line_event(&mut self, window: WindowId, max_len: u32, initial: &[u32], unicode: bool) -> bool;
     /// Withdraws the request for a line. If there was one, returns what had been typed.
     fn cancel_line_event(&mut self, window: WindowId) -> Option<Vec<u32>>;
     /// Says whether lines requested from now on stay in the window once entered.

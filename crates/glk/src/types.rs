@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::imagerule;
+
 macro_rules! object_ids {
     ($($(#[$doc:meta])* $name:ident;)*) => {$(
         $(#[$doc])*
@@ -90,6 +92,33 @@ pub enum Text<'a> {
     Unicode(&'a [u32]),
 }
 
+impl Text<'_> {
+    /// Visits each character, and returns how many there were.
+    #[inline]
+    pub fn for_each(self, mut visit: impl FnMut(u32)) -> usize {
+        match self {
+            Self::Str(text) => text.chars().fold(0, |count, character| {
+                visit(character.into());
+                count + 1
+            }),
+            Self::Latin1(bytes) => {
+                bytes.iter().for_each(|&byte| visit(byte.into()));
+                bytes.len()
+            }
+            Self::Unicode(words) => {
+                words.iter().copied().for_each(visit);
+                words.len()
+            }
+        }
+    }
+
+    /// How many characters there are.
+    #[inline]
+    pub fn count(self) -> usize {
+        self.for_each(|_| ())
+    }
+}
+
 /// The contents of a memory stream.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Cells {
@@ -127,14 +156,14 @@ pub struct Arrangement {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[allow(missing_docs, reason = "the names say it all")]
 pub struct Rect {
-    pub left: i32,
-    pub top: i32,
+    pub x: i32,
+    pub y: i32,
     pub width: u32,
     pub height: u32,
 }
 
 /// The size at which to draw a picture (Glk 7.1).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ImageScale {
     /// Pixels, or a 16.16 fraction of the window's width, as `rule` says.
     pub width: u32,
@@ -142,8 +171,19 @@ pub struct ImageScale {
     pub height: u32,
     /// A sum of [`imagerule`](crate::imagerule) values.
     pub rule: u32,
-    /// The largest width, as a 16.16 fraction of the window's; 0 for no limit.
-    pub max_width: u32,
+    /// The largest width, as a 16.16 fraction of the window's; 0 for no limit. By default, the window's width.
+    pub max_width: Option<u32>,
+}
+
+impl ImageScale {
+    /// The picture's own size.
+    pub const ORIGINAL: Self =
+        Self { width: 0, height: 0, rule: imagerule::WIDTH_ORIG | imagerule::HEIGHT_ORIG, max_width: None };
+
+    /// A size in pixels.
+    pub fn fixed(width: u32, height: u32) -> Self {
+        Self { width, height, rule: imagerule::WIDTH_FIXED | imagerule::HEIGHT_FIXED, max_width: None }
+    }
 }
 
 /// A moment, counted from the start of 1970 in UTC.

@@ -6,7 +6,8 @@ use std::path::{Component, Path, PathBuf};
 
 use chrono::{DateTime, Local, TimeZone};
 
-use super::{FileName, Host, MAX_FILE_BYTES};
+use super::{FileName, Host};
+use crate::limits::MAX_FILE_BYTES;
 
 /// Uses the real file system, the system's clock and its time zone.
 #[derive(Clone, Debug)]

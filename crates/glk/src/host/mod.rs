@@ -13,9 +13,6 @@ pub use memory::MemoryHost;
 
 use crate::Time;
 
-/// The largest file that a story can read or write.
-pub const MAX_FILE_BYTES: usize = 256 << 20;
-
 /// A file that a story may reach.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum FileName {

@@ -1,0 +1,156 @@
+//! The contents of a text buffer window.
+
+use serde::{Deserialize, Serialize};
+
+use super::format::{Format, color};
+use super::image::PlacedImage;
+use super::{Call, OPERATION_COST, OutputBudget};
+use crate::limits::SCROLLBACK_BYTES;
+use crate::protocol::{Content, Inline, Paragraph};
+use crate::unicode::{lower_case, to_char};
+use crate::{Resources, Text, WindowId, zcolor};
+
+/// Holds the place of a picture or a flow break in the text.
+const PLACEHOLDER: char = '\u{FFFC}';
+
+/// `runs` divides all of `text` into pieces that are not empty. Their starts, and `sent`, are character boundaries.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Buffer {
+    text: String,
+    runs: Vec<Run>,
+    /// How much of the text has gone out in updates.
+    sent: usize,
+    is_cleared: bool,
+    /// The colour that the window was last erased to.
+    background: u32,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Run {
+    start: usize,
+    piece: Piece,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) enum Piece {
+    Text(Format),
+    Image(Box<PlacedImage>),
+    FlowBreak,
+}
+
+impl Default for Buffer {
+    fn default() -> Self {
+        Self { text: String::new(), runs: Vec::new(), sent: 0, is_cleared: false, background: zcolor::DEFAULT }
+    }
+}
+
+impl Buffer {
+    #[inline]
+    pub fn put(&mut self, text: Text<'_>, format: Format, budget: &mut OutputBudget) -> Call<()> {
+        let size = match text {
+            Text::Str(text) => text.len(),
+            _ => text.count(),
+        };
+        if size == 0 {
+            return Ok(());
+        }
+        budget.spend(size)?;
+        if !matches!(self.runs.last(), Some(Run { piece: Piece::Text(last), .. }) if *last == format) {
+            budget.spend(OPERATION_COST)?;
+            self.runs.push(Run { start: self.text.len(), piece: Piece::Text(format) });
+        }
+        match text {
+            Text::Str(text) => self.text.push_str(text),
+            _ => _ = text.for_each(|code| self.text.push(to_char(code))),
+        }
+        Ok(())
+    }
+
+    pub fn put_special(&mut self, piece: Piece, budget: &mut OutputBudget) -> Call<()> {
+        budget.spend(OPERATION_COST)?;
+        self.runs.push(Run { start: self.text.len(), piece });
+        self.text.push(PLACEHOLDER);
+        Ok(())
+    }
+
+    /// Only text that has not been sent can be taken back.
+    pub fn unput(&mut self, ending: &[u32]) -> u32 {
+        let unsent = &self.text[self.sent..];
+        let Some((offset, _)) = ending.len().checked_sub(1).and_then(|last| unsent.char_indices().nth_back(last))
+        else {
+            return 0;
+        };
+        let tail: Vec<u32> = unsent[offset..].chars().map(u32::from).collect();
+        if lower_case(&tail) != lower_case(ending) {
+            return 0;
+        }
+        self.text.truncate(self.sent + offset);
+        self.runs.truncate(self.runs.partition_point(|run| run.start < self.text.len()));
+        ending.len() as u32
+    }
+
+    pub fn clear(&mut self, background: u32) {
+        *self = Self { is_cleared: true, background, ..Self::default() };
+    }
+
+    pub fn resend(&mut self) {
+        (self.sent, self.is_cleared) = (0, true);
+    }
+
+    pub fn take_changes(&mut self, id: WindowId, resources: &dyn Resources) -> Option<Content> {
+        if self.sent == self.text.len() && !self.is_cleared {
+            return None;
+        }
+        let mut finished = Vec::new();
+        let mut paragraph = Paragraph { append: true, ..Paragraph::default() };
+        for (index, run) in self.runs.iter().enumerate().skip(self.run_at(self.sent)) {
+            let end = self.runs.get(index + 1).map_or(self.text.len(), |next| next.start);
+            match &run.piece {
+                _ if end <= self.sent => {}
+                Piece::Text(format) => {
+                    for (number, line) in self.text[run.start.max(self.sent)..end].split('\n').enumerate() {
+                        if number > 0 {
+                            finished.push(std::mem::take(&mut paragraph));
+                        }
+                        if !line.is_empty() {
+                            paragraph.content.push(Inline::Text(format.span(line.to_owned())));
+                        }
+                    }
+                }
+                Piece::Image(image) => paragraph.content.extend(image.describe(resources).map(Inline::Image)),
+                Piece::FlowBreak => paragraph.flow_break = true,
+            }
+        }
+        finished.push(paragraph);
+        self.trim();
+        self.sent = self.text.len();
+        let clear = std::mem::take(&mut self.is_cleared);
+        Some(Content::Buffer { id, clear, background: color(self.background).filter(|_| clear), text: finished })
+    }
+
+    fn run_at(&self, offset: usize) -> usize {
+        self.runs.partition_point(|run| run.start <= offset).saturating_sub(1)
+    }
+
+    /// Forgets the oldest text.
+    fn trim(&mut self) {
+        if self.text.len() <= 2 * SCROLLBACK_BYTES {
+            return;
+        }
+        let (earliest, latest) = (self.text.len() - 2 * SCROLLBACK_BYTES, self.text.len() - SCROLLBACK_BYTES);
+        let line_start = (earliest..=latest).rfind(|&offset| self.text.as_bytes()[offset - 1] == b'\n');
+        let cut = line_start.or_else(|| (0..=latest).rfind(|&offset| self.text.is_char_boundary(offset))).unwrap_or(0);
+        self.runs.drain(..self.run_at(cut));
+        self.runs.iter_mut().for_each(|run| run.start = run.start.saturating_sub(cut));
+        self.runs.shrink_to(SCROLLBACK_BYTES);
+        self.text.drain(..cut);
+        self.text.shrink_to(4 * SCROLLBACK_BYTES);
+    }
+
+    pub fn is_valid(&self) -> bool {
+        self.text.is_char_boundary(self.sent)
+            && self.runs.first().map_or(self.text.is_empty(), |first| first.start == 0)
+            && self.runs.is_sorted_by(|earlier, later| earlier.start < later.start)
+            && self.runs.iter().all(|run| run.start < self.text.len() && self.text.is_char_boundary(run.start))
+    }
+}

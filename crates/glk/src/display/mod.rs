@@ -1,0 +1,225 @@
+//! The pure implementation of Glk.
+
+mod buffer;
+mod calls;
+mod canvas;
+mod capabilities;
+mod changes;
+mod encoding;
+mod events;
+mod file;
+mod fileref;
+mod format;
+mod grid;
+mod image;
+mod layout;
+mod memory;
+mod requests;
+mod snapshot;
+mod sound;
+mod stream;
+mod table;
+mod window;
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+pub use events::InputError;
+pub use snapshot::SnapshotError;
+
+use self::table::Table;
+use crate::limits::MAX_OUTPUT_PER_UPDATE;
+use crate::protocol::{Input, Metrics, StyleHints, Support, Update};
+use crate::{Event, Host, MemoryHost, Misuse, MisuseKind, NoResources, Resources, StreamId, WindowId};
+
+/// Glk with no screen of its own: a story's calls go in, and [`Update`]s for a front end come out.
+///
+/// Run the machine until it stops, show the [`update`](Display::update), [`accept`](Display::accept) the player's input,
+/// and run it again. A clone is a fork, which goes its own way with the host that [`Host::fork`] gives.
+///
+/// ```
+/// use throck_glk::protocol::Input;
+/// use throck_glk::{Display, Event, Glk, wintype};
+///
+/// let mut display = Display::default();
+/// let window = display.window_open(None, 0, 0, wintype::TEXT_BUFFER, 0).unwrap();
+/// display.request_line_event(window, 80, &[], true);
+/// assert_eq!(display.select(), None);
+/// assert_eq!(display.update().input[0].id, window);
+///
+/// display.accept(Input::Line { window, text: "n".into(), terminator: None })?;
+/// assert_eq!(display.select(), Some(Event::Line { window, text: vec!['n'.into()], terminator: 0 }));
+/// # Ok::<(), throck_glk::InputError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Display {
+    core: Core,
+    misuse: Option<Misuse>,
+    /// The misuses that have been logged. Each is logged once, however often a story repeats it.
+    logged: Vec<Misuse>,
+}
+
+impl Display {
+    /// A display of 80 columns by 50 rows that supports nothing optional, until it is
+    /// [`configure`](Display::configure)d. The default one has a [`MemoryHost`] and no resources.
+    pub fn new(host: Box<dyn Host>, resources: Arc<dyn Resources>) -> Self {
+        Self { core: Core { outside: Outside { host, resources }, ..Core::default() }, ..Self::default() }
+    }
+
+    /// Describes the front end. If the story has windows already, it is told that their sizes may have changed.
+    pub fn configure(&mut self, metrics: Metrics, support: Support) {
+        let accepted = self.accept(Input::Init { metrics, support });
+        debug_assert!(accepted.is_ok(), "a front end can always introduce itself");
+    }
+
+    /// Takes input, which the story sees when it next runs.
+    ///
+    /// # Errors
+    /// If the story is not waiting for such input.
+    pub fn accept(&mut self, input: Input) -> Result<(), InputError> {
+        let is_refresh = input == Input::Refresh;
+        self.core.accept(input)?;
+        self.core.is_ahead_of_front_end |= !is_refresh;
+        Ok(())
+    }
+
+    /// What has changed since the last update, or after [`Input::Refresh`] everything.
+    pub fn update(&mut self) -> Update {
+        self.core.update()
+    }
+
+    /// An update that describes everything, for a front end that is starting afresh. If there has been no input since
+    /// the last update, it has the same generation.
+    pub fn refresh(&mut self) -> Update {
+        self.core.wants_refresh = true;
+        self.update()
+    }
+
+    /// The generation of the last update, or 0 before the first.
+    pub fn generation(&self) -> u32 {
+        self.core.generation
+    }
+
+    /// The front end's sizes.
+    pub fn metrics(&self) -> Metrics {
+        self.core.metrics
+    }
+
+    /// What the front end can do.
+    pub fn support(&self) -> Support {
+        self.core.support
+    }
+
+    /// Where files go.
+    pub fn host(&mut self) -> &mut dyn Host {
+        &mut *self.core.outside.host
+    }
+
+    /// The pictures and sounds that updates refer to.
+    pub fn resources(&self) -> &Arc<dyn Resources> {
+        &self.core.outside.resources
+    }
+
+    /// Everything but the host and the resources, with the contents of open files.
+    pub fn snapshot(&self) -> Vec<u8> {
+        self.core.to_bytes()
+    }
+
+    /// The display that gave a [`snapshot`](Display::snapshot).
+    ///
+    /// A snapshot remembers the files that its player chose. Give one from a stranger a host that reaches only that
+    /// stranger's files.
+    ///
+    /// # Errors
+    /// If the bytes are damaged, or of another version.
+    pub fn from_snapshot(
+        host: Box<dyn Host>,
+        resources: Arc<dyn Resources>,
+        bytes: &[u8],
+    ) -> Result<Self, SnapshotError> {
+        Ok(Self { core: Core { outside: Outside { host, resources }, ..Core::from_bytes(bytes)? }, ..Self::default() })
+    }
+}
+
+/// The result of a Glk call, before an illegal one is turned into a log line and a default.
+type Call<T> = Result<T, MisuseKind>;
+
+/// All of a display's state. Each module adds the Glk functions of its topic.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+struct Core {
+    #[serde(skip)]
+    outside: Outside,
+    metrics: Metrics,
+    support: Support,
+
+    windows: Table<window::Window>,
+    root: Option<WindowId>,
+    buffer_hints: StyleHints,
+    grid_hints: StyleHints,
+
+    streams: Table<stream::Stream>,
+    current: Option<StreamId>,
+    /// The capacities of all open memory streams, added up.
+    #[serde(skip)]
+    memory_stream_cells: usize,
+
+    filerefs: Table<fileref::FileRef>,
+    files: Table<file::OpenFile>,
+    temporary_count: u64,
+    prompt: fileref::Prompt,
+
+    channels: Table<sound::Channel>,
+    events: VecDeque<Event>,
+    timer: events::Timer,
+    has_ended: bool,
+
+    generation: u32,
+    /// Whether there has been input since the last update.
+    is_ahead_of_front_end: bool,
+    wants_refresh: bool,
+    is_layout_sent: bool,
+    has_sound_changed: bool,
+    notices: Vec<String>,
+    budget: OutputBudget,
+}
+
+struct Outside {
+    host: Box<dyn Host>,
+    resources: Arc<dyn Resources>,
+}
+
+impl Default for Outside {
+    fn default() -> Self {
+        Self { host: Box::new(MemoryHost::new()), resources: Arc::new(NoResources) }
+    }
+}
+
+impl Clone for Outside {
+    fn clone(&self) -> Self {
+        Self { host: self.host.fork(), resources: Arc::clone(&self.resources) }
+    }
+}
+
+impl fmt::Debug for Outside {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Outside").finish_non_exhaustive()
+    }
+}
+
+/// What anything other than a byte of text counts for in the [`OutputBudget`].
+const OPERATION_COST: usize = 64;
+
+/// How much output has been gathered since the last update.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+struct OutputBudget(usize);
+
+impl OutputBudget {
+    #[inline]
+    fn spend(&mut self, amount: usize) -> Call<()> {
+        self.0 = self.0.saturating_add(amount);
+        if self.0 <= MAX_OUTPUT_PER_UPDATE { Ok(()) } else { Err(MisuseKind::TooMany("characters in one turn")) }
+    }
+}
