@@ -1,0 +1,191 @@
+//! Input (§10): `@read` and `@read_char`, from the keyboard or from a file of commands.
+
+mod keys;
+mod waiting;
+
+use serde::{Deserialize, Serialize};
+use throck_glk::{Glk, StreamId, filemode, fileusage};
+use waiting::{Interrupt, Listening};
+
+use crate::interpreter::Exit;
+use crate::output::ask_for_file;
+use crate::services::{Arguments, Reply};
+use crate::text::{NEWLINE, is_printable};
+use crate::{FaultKind, Machine};
+
+/// The longest line that is read from a file of commands at once.
+const MAX_COMMAND_CHARS: usize = 1024;
+
+/// The buffers of `@read`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Line {
+    text: u16,
+    parse: u16,
+    max_len: u8,
+    /// What the player has typed so far.
+    typed: Vec<u32>,
+}
+
+/// A read that is not finished.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Read {
+    /// `None` for a single key.
+    line: Option<Line>,
+    /// Tenths of a second, and the routine to call each time that they pass.
+    timer: Option<(u16, u16)>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Input {
+    /// The read at `pc`, if it is waiting.
+    read: Option<Read>,
+    /// What Glk has been asked for on its behalf.
+    listening: Option<Listening>,
+    /// One for each interrupt routine on the stack, innermost last.
+    interrupts: Vec<Interrupt>,
+    /// Input stream 1, while it is selected.
+    commands: Option<StreamId>,
+}
+
+impl Input {
+    pub(crate) fn is_waiting(&self) -> bool {
+        self.read.is_some()
+    }
+
+    pub(crate) fn is_in_interrupt(&self) -> bool {
+        !self.interrupts.is_empty()
+    }
+
+    /// A throw has passed over this many interrupt routines.
+    pub(crate) fn drop_interrupts(&mut self, count: usize) {
+        self.interrupts.truncate(self.interrupts.len().saturating_sub(count));
+    }
+
+    /// Forgets every read that is waiting or interrupted.
+    pub(crate) fn abandon(&mut self, glk: &mut dyn Glk) {
+        self.stop_listening(glk);
+        self.read = None;
+        self.interrupts.clear();
+    }
+
+    fn close_commands(&mut self, glk: &mut dyn Glk) {
+        self.commands.take().into_iter().for_each(|file| _ = glk.stream_close(file));
+    }
+
+    /// A line or a character from the file of commands. At its end the keyboard takes over.
+    fn next_command(&mut self, glk: &mut dyn Glk, max_len: usize) -> Option<String> {
+        let (file, mut buffer) = (self.commands?, vec![0; max_len]);
+        let len = glk.get_words(file, &mut buffer, true);
+        if len == 0 {
+            self.close_commands(glk);
+        }
+        (len > 0).then(|| buffer.into_iter().take(len).filter_map(char::from_u32).collect())
+    }
+}
+
+fn timer(tenths: u16, routine: u16) -> Option<(u16, u16)> {
+    (tenths != 0 && routine != 0).then_some((tenths, routine))
+}
+
+impl Line {
+    fn set_typed(&mut self, typed: impl Iterator<Item = char>) {
+        self.typed =
+            typed.filter(|&character| is_printable(character)).take(self.max_len.into()).map(u32::from).collect();
+    }
+
+    fn typed(&self) -> String {
+        self.typed.iter().take(self.max_len.into()).filter_map(|&code| char::from_u32(code)).collect()
+    }
+}
+
+impl Machine {
+    pub(crate) fn select_input_stream(&mut self, glk: &mut dyn Glk, number: i16) -> Result<(), Exit> {
+        let input = &mut self.state.input;
+        match number {
+            0 => input.close_commands(glk),
+            1 if input.commands.is_some() => {}
+            1 => input.commands = ask_for_file(glk, fileusage::INPUT_RECORD | fileusage::TEXT_MODE, filemode::READ)?,
+            _ => self.forgive(FaultKind::NoSuchStream(number))?,
+        }
+        Ok(())
+    }
+
+    pub(crate) fn read_key(&mut self, glk: &mut dyn Glk, arguments: Arguments) -> Result<Reply, Exit> {
+        let input = &mut self.state.input;
+        let mut commands = std::iter::from_fn(|| input.next_command(glk, 1)?.chars().next());
+        // A file from another system ends its lines with two characters.
+        if let Some(character) = commands.find(|&character| character != '\r') {
+            return Ok(Reply::of(self.accept_key(glk, keys::replayed(&self.story, character))));
+        }
+        self.state.input.read = Some(Read { line: None, timer: timer(arguments.values[1], arguments.values[2]) });
+        Ok(Reply::Waiting)
+    }
+
+    pub(crate) fn read_line(&mut self, glk: &mut dyn Glk, arguments: Arguments) -> Result<Reply, Exit> {
+        let [text, parse, tenths, routine] = arguments.values;
+        self.show_status(glk)?;
+        let mut line = self.line_buffers(text, parse)?;
+        if !line.typed.is_empty() {
+            self.state.screen.take_back(glk, &line.typed);
+        }
+        if let Some(command) = self.state.input.next_command(glk, MAX_COMMAND_CHARS) {
+            line.set_typed(command.chars());
+            return Ok(Reply::of(self.accept_line(glk, &line, NEWLINE, false)?));
+        }
+        let timer = timer(tenths, routine).filter(|_| self.story.version >= 4);
+        self.state.input.read = Some(Read { line: Some(line), timer });
+        Ok(Reply::Waiting)
+    }
+
+    /// From version 5 on, a buffer may start with text in it. Before, it needs room for a final zero.
+    fn line_buffers(&mut self, text: u16, parse: u16) -> Result<Line, FaultKind> {
+        let size = self.memory.read_u8(text.into())?;
+        if self.story.version <= 4 {
+            return Ok(Line { text, parse, max_len: size.saturating_sub(1), typed: Vec::new() });
+        }
+        let preloaded = self.memory.read_u8(u32::from(text) + 1)?;
+        if preloaded > size {
+            self.forgive(FaultKind::OverfullBuffer(preloaded))?;
+        }
+        let mut line = Line { text, parse, max_len: size, typed: Vec::new() };
+        let codes = self.memory.slice(u32::from(text) + 2, preloaded.min(size).into())?;
+        line.set_typed(codes.iter().filter_map(|&code| self.story.charset.to_unicode(code)));
+        Ok(line)
+    }
+
+    /// Gives the result of the read.
+    fn accept_key(&mut self, glk: &mut dyn Glk, key: u8) -> u8 {
+        self.state.screen.answered(glk);
+        self.state.streams.record(glk, keys::recorded(&self.story, key).encode_utf8(&mut [0; 4]));
+        key
+    }
+
+    /// Stores and parses a finished line, and gives the result of the read.
+    fn accept_line(
+        &mut self,
+        glk: &mut dyn Glk,
+        line: &Line,
+        terminator: u8,
+        shown_by_glk: bool,
+    ) -> Result<u8, FaultKind> {
+        let typed = line.typed();
+        self.state.screen.echo(glk, &typed, terminator == NEWLINE, shown_by_glk);
+        self.state.screen.answered(glk);
+        for text in [&typed, "\n"] {
+            self.state.streams.transcribe(glk, text);
+            self.state.streams.record(glk, text);
+        }
+        let lower = typed.chars().map(|character| character.to_lowercase().next().unwrap_or(character));
+        let zscii: Vec<u8> = lower.map(|character| self.story.charset.to_zscii(character).unwrap_or(b'?')).collect();
+        self.store_line(line, &zscii)?;
+        if line.parse != 0 {
+            self.tokenise(line.text, line.parse, 0, false)?;
+        }
+        Ok(terminator)
+    }
+
+    fn store_line(&mut self, line: &Line, zscii: &[u8]) -> Result<(), FaultKind> {
+        let bytes = if self.story.version >= 5 { [&[zscii.len() as u8], zscii] } else { [zscii, &[0]] };
+        Ok(self.memory.overwrite(u32::from(line.text) + 1, &bytes.concat())?)
+    }
+}

@@ -1,0 +1,180 @@
+//! A read that waits: its requests to Glk, the events that come back, and the routines that interrupt it.
+
+use serde::{Deserialize, Serialize};
+use throck_glk::{Event, Glk, Stop, WindowId, gestalt};
+
+use super::{Input, Read, keys};
+use crate::decode::Operand;
+use crate::header::{self, extension, flags2};
+use crate::interpreter::{Call, Cpu, Exit};
+use crate::stack::Destination;
+use crate::text::NEWLINE;
+use crate::{FaultKind, Machine, Story};
+
+/// The requests that Glk holds.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Listening {
+    window: WindowId,
+    clickable: Vec<WindowId>,
+    timed: bool,
+    /// Whether Glk will show the line once it is entered.
+    echoes: bool,
+}
+
+/// A read that is set aside while a routine runs.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Interrupt {
+    read: Read,
+    /// A timer's routine can end the read, and a sound's cannot.
+    by_timer: bool,
+    window: u8,
+}
+
+impl Input {
+    /// Withdraws the requests, and keeps what has been typed. Says whether Glk has shown that.
+    pub(super) fn stop_listening(&mut self, glk: &mut dyn Glk) -> bool {
+        let Some(listening) = self.listening.take() else { return false };
+        match self.read.as_mut().and_then(|read| read.line.as_mut()) {
+            Some(line) => {
+                if let Some(typed) = glk.cancel_line_event(listening.window) {
+                    line.set_typed(typed.into_iter().filter_map(char::from_u32));
+                }
+            }
+            None => glk.cancel_char_event(listening.window),
+        }
+        listening.clickable.into_iter().for_each(|window| glk.cancel_mouse_event(window));
+        if listening.timed {
+            glk.request_timer_events(0);
+        }
+        listening.echoes
+    }
+}
+
+impl Machine {
+    /// Handles one event for the read that is waiting.
+    pub(crate) fn await_input(&mut self, glk: &mut dyn Glk, story: &Story) -> Result<(), Exit> {
+        if self.state.input.listening.is_none() {
+            self.listen(glk)?;
+        }
+        let event = glk.select().ok_or(Exit::Stop(Stop::WantsEvent))?;
+        let input = &mut self.state.input;
+        let Some(read) = &mut input.read else { return Ok(()) };
+        match (event, &mut read.line) {
+            (Event::Line { text, terminator, .. }, Some(line)) => {
+                line.set_typed(text.into_iter().filter_map(char::from_u32));
+                self.end_read(glk, story, keys::function_key(terminator).unwrap_or(NEWLINE))
+            }
+            (Event::Char { window, key }, None) => match keys::zscii_of(story, key) {
+                Some(key) => self.end_read(glk, story, key),
+                None => {
+                    glk.request_char_event(window, true);
+                    Ok(())
+                }
+            },
+            (Event::Mouse { x, y, .. }, _) => {
+                let (x, y) = self.state.screen.click(x, y);
+                self.set_extension_word(extension::MOUSE_X, x);
+                self.set_extension_word(extension::MOUSE_Y, y);
+                self.end_read(glk, story, keys::CLICK)
+            }
+            (Event::Timer, _) => read.timer.map_or(Ok(()), |(_, routine)| self.interrupt(glk, story, routine, true)),
+            (Event::SoundNotify { notify, .. }, _) => match self.state.sounds.ended(notify) {
+                0 => Ok(()),
+                routine => self.interrupt(glk, story, routine, false),
+            },
+            (Event::Arrange { .. } | Event::Redraw { .. }, _) => {
+                self.state.screen.rearranged(glk);
+                self.write_screen_size(glk)?;
+                Ok(self.show_status(glk)?)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The ZSCII codes other than Return that end a line (§10.5.2.1).
+    fn terminators(&self) -> Vec<u8> {
+        let table = usize::from(self.story.word(header::TERMINATORS));
+        if self.story.version < 5 || table == 0 {
+            return Vec::new();
+        }
+        let listed = || self.memory.bytes().iter().skip(table).take(256).take_while(|&&code| code != 0);
+        let possible = keys::FUNCTION_KEYS.chain([keys::CLICK]);
+        possible.filter(|&key| listed().any(|&code| code == key || code == keys::ANY_FUNCTION_KEY)).collect()
+    }
+
+    fn listen(&mut self, glk: &mut dyn Glk) -> Result<(), FaultKind> {
+        let window = self.state.screen.prepare_input(glk).ok_or(FaultKind::NoWindow)?;
+        let Some(read) = &self.state.input.read else { return Ok(()) };
+        let terminators = self.terminators();
+        let wants_clicks = self.story.version >= 5
+            && self.flags2() & flags2::MOUSE != 0
+            && (read.line.is_none() || terminators.contains(&keys::CLICK));
+        let clickable = if wants_clicks { self.state.screen.clickable() } else { Vec::new() };
+        let timer = read.timer.filter(|_| glk.gestalt(gestalt::TIMER, 0) != 0);
+
+        // Glk's echo ends with a new line, which is wrong for a line that Return does not end.
+        let may_be_cut_short = timer.is_some() || !terminators.is_empty() || self.state.sounds.may_interrupt();
+        let echoes = !may_be_cut_short || glk.gestalt(gestalt::LINE_INPUT_ECHO, 0) == 0;
+        if let Some(line) = &read.line {
+            let keycodes = terminators.into_iter().filter(|&key| key != keys::CLICK).map(keys::keycode_of);
+            let keycodes: Vec<u32> =
+                keycodes.filter(|&key| glk.gestalt(gestalt::LINE_TERMINATOR_KEY, key) != 0).collect();
+            glk.set_terminators_line_event(window, &keycodes);
+            glk.set_echo_line_event(window, echoes);
+            glk.request_line_event(window, line.max_len.into(), &line.typed, true);
+        } else {
+            glk.request_char_event(window, true);
+        }
+        clickable.iter().for_each(|&window| glk.request_mouse_event(window));
+        if let Some((tenths, _)) = timer {
+            glk.request_timer_events(u32::from(tenths) * 100);
+        }
+        self.state.input.listening = Some(Listening { window, clickable, timed: timer.is_some(), echoes });
+        Ok(())
+    }
+
+    /// Ends the read with a key, or with the key that ended the line.
+    fn end_read(&mut self, glk: &mut dyn Glk, story: &Story, key: u8) -> Result<(), Exit> {
+        let shown_by_glk = self.state.input.stop_listening(glk);
+        let result = match self.state.input.read.take().and_then(|read| read.line) {
+            Some(line) => self.accept_line(glk, &line, key, shown_by_glk)?,
+            None => self.accept_key(glk, key),
+        };
+        self.finish_read(story, result)
+    }
+
+    /// Completes the instruction at `pc`, whose operands were left on the stack.
+    fn finish_read(&mut self, story: &Story, result: u8) -> Result<(), Exit> {
+        let instruction = self.instruction()?;
+        let mut cpu = Cpu::new(self, story);
+        for _ in instruction.operands().iter().filter(|&&operand| operand == Operand::Variable(0)) {
+            cpu.pop()?;
+        }
+        cpu.finish_at(instruction.opcode, result.into(), instruction.tail)
+    }
+
+    /// Calls a routine that will return to the read. It may read too.
+    fn interrupt(&mut self, glk: &mut dyn Glk, story: &Story, routine: u16, by_timer: bool) -> Result<(), Exit> {
+        let (input, screen, pc) = (&mut self.state.input, &mut self.state.screen, self.pc);
+        input.stop_listening(glk);
+        screen.input_withdrawn(glk);
+        input.interrupts.extend(input.read.take().map(|read| Interrupt { read, by_timer, window: screen.selected() }));
+        Cpu::new(self, story).call(Call::without_arguments(routine), Destination::INTERRUPT, pc)
+    }
+
+    pub(crate) fn end_interrupt(&mut self, glk: &mut dyn Glk, story: &Story, result: u16) -> Result<(), Exit> {
+        self.flush(glk);
+        // With no record of it, the read simply starts again.
+        let Some(Interrupt { read, by_timer, window }) = self.state.input.interrupts.pop() else { return Ok(()) };
+        self.state.screen.reselect(window);
+        if result == 0 || !by_timer {
+            self.state.input.read = Some(read);
+            return Ok(());
+        }
+        if let Some(line) = read.line {
+            self.state.screen.echo(glk, &line.typed(), false, false);
+            self.store_line(&line, &[])?;
+        }
+        self.finish_read(story, 0)
+    }
+}

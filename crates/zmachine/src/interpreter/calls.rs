@@ -1,0 +1,119 @@
+//! Calls, returns and jumps (§5, §6.4). All of the fuel for quick instructions is spent here.
+
+use throck_glk::Stop;
+
+use super::{Cpu, Exit};
+use crate::FaultKind;
+use crate::decode::{Opcode, Reader, code_at, jump_target};
+use crate::stack::{CALLER_FP, Destination, HEADER_WORDS, MAX_LOCALS, MAX_STACK_WORDS, RETURN_PC, SHAPE, Shape};
+
+/// A routine's packed address and its arguments. Those past `count` are zero.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Call {
+    pub(crate) routine: u16,
+    pub(crate) arguments: [u16; 7],
+    pub(crate) count: u8,
+}
+
+impl Call {
+    pub(crate) fn without_arguments(routine: u16) -> Call {
+        Call { routine, arguments: [0; 7], count: 0 }
+    }
+}
+
+impl Cpu<'_> {
+    #[inline(always)]
+    fn spend_fuel(&mut self) -> Result<(), Exit> {
+        self.machine.fuel = self.machine.fuel.saturating_sub(1);
+        if self.machine.fuel == 0 { Err(Exit::Stop(Stop::OutOfFuel)) } else { Ok(()) }
+    }
+
+    /// Every routine is entered here.
+    #[inline(always)]
+    pub(crate) fn call(&mut self, call: Call, destination: Destination, return_pc: u32) -> Result<(), Exit> {
+        if call.routine == 0 {
+            return self.deliver(0, destination, return_pc);
+        }
+        let address = self.story.routine_address(call.routine);
+        let memory = &self.machine.memory;
+        let locals = memory.read_u8(address).ok().filter(|&locals| locals <= MAX_LOCALS);
+        let locals = locals.ok_or(FaultKind::NotARoutine(address))?;
+        let fp = self.sp + HEADER_WORDS;
+        let floor = fp + u32::from(locals);
+        if floor > MAX_STACK_WORDS {
+            return Err(FaultKind::StackOverflow.into());
+        }
+        let stack = &mut self.machine.stack;
+        stack[fp - RETURN_PC] = return_pc;
+        stack[fp - CALLER_FP] = self.fp;
+        stack[fp - SHAPE] = Shape { locals, arguments: call.count, destination }.pack();
+        // Filling more slots than there are locals saves a loop whose length is hard to predict.
+        let slots = stack.locals_mut(fp);
+        slots[..7].copy_from_slice(&call.arguments.map(u32::from));
+        slots[7..].fill(0);
+        let mut pc = address + 1;
+        if self.story.version <= 4 {
+            for index in call.count..locals {
+                slots[usize::from(index)] = memory.read_u16(pc + 2 * u32::from(index))?.into();
+            }
+            pc += 2 * u32::from(locals);
+        }
+        (self.pc, self.fp, self.floor, self.sp) = (pc, fp, floor, floor);
+        self.spend_fuel()
+    }
+
+    #[inline(always)]
+    pub(crate) fn leave(&mut self, value: u16) -> Result<(), Exit> {
+        let stack = &self.machine.stack;
+        let destination = stack.shape_at(self.fp).destination;
+        if destination == Destination::NOWHERE {
+            return Err(Exit::MainReturned);
+        }
+        let return_pc = stack[self.fp - RETURN_PC];
+        (self.sp, self.fp) = (self.fp - HEADER_WORDS, stack[self.fp - CALLER_FP]);
+        self.floor = stack.floor_at(self.fp);
+        self.deliver(value, destination, return_pc)
+    }
+
+    #[inline(always)]
+    fn deliver(&mut self, value: u16, destination: Destination, return_pc: u32) -> Result<(), Exit> {
+        if let Some(variable) = destination.variable() {
+            self.write(variable, value)?;
+        }
+        self.pc = return_pc;
+        if destination == Destination::INTERRUPT { Err(Exit::InterruptEnded(value)) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn jump(&mut self, target: u32) -> Result<(), Exit> {
+        let backward = target <= self.pc;
+        self.pc = target;
+        if backward { self.spend_fuel() } else { Ok(()) }
+    }
+
+    /// Stores the low half of `result` and branches on whether it is not zero, as far as the opcode does either.
+    /// `reader` is past the operands of code that lies at `start`.
+    #[inline(always)]
+    pub(super) fn finish(&mut self, opcode: Opcode, result: u32, start: u32, reader: &mut Reader) -> Result<(), Exit> {
+        if opcode.stores() {
+            self.write(reader.byte(), result as u16)?;
+        }
+        if opcode.branches() {
+            let (condition, offset) = reader.branch();
+            if condition == (result != 0) {
+                return match offset {
+                    0 | 1 => self.leave(offset as u16),
+                    _ => self.jump(jump_target(start + reader.len, offset)),
+                };
+            }
+        }
+        self.pc = start + reader.len;
+        Ok(())
+    }
+
+    /// As [`Cpu::finish`], for an instruction whose store or branch lies at `tail`.
+    pub(crate) fn finish_at(&mut self, opcode: Opcode, result: u32, tail: u32) -> Result<(), Exit> {
+        let code = code_at(self.machine.memory.bytes(), tail).ok_or(FaultKind::CodeOutOfRange)?;
+        self.finish(opcode, result, tail, &mut Reader::new(&code, 0))
+    }
+}

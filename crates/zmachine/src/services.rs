@@ -1,0 +1,226 @@
+//! The opcodes that the inner loop leaves alone: those that need Glk, and rare ones.
+
+use throck_glk::{Glk, Stop, gestalt};
+
+use crate::decode::{Instruction, Opcode, Operand};
+use crate::interpreter::{Cpu, Exit};
+use crate::screen::Colour;
+use crate::stack::Destination;
+use crate::text::{NEWLINE, is_printable};
+use crate::{FaultKind, Machine, Story};
+
+/// The values of an instruction's operands.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Arguments {
+    /// Zero past `count`.
+    pub(crate) values: [u16; 4],
+    pub(crate) count: usize,
+}
+
+impl Arguments {
+    pub(crate) fn get(&self, index: usize) -> Option<u16> {
+        (index < self.count).then(|| self.values[index])
+    }
+}
+
+/// How a service leaves its instruction.
+pub(crate) enum Reply {
+    /// Done. The low half is stored, and a branch tests the whole for being other than zero.
+    Value(u32),
+    /// It waits for input, and counts as not started.
+    Waiting,
+    /// The program counter is somewhere else already.
+    Moved,
+}
+
+impl Reply {
+    pub(crate) const DONE: Reply = Reply::Value(0);
+
+    pub(crate) fn of(value: impl Into<u32>) -> Reply {
+        Reply::Value(value.into())
+    }
+}
+
+impl Machine {
+    /// Runs the instruction at `pc`, which is not a quick one.
+    pub(crate) fn serve(&mut self, glk: &mut dyn Glk, story: &Story) -> Result<(), Exit> {
+        let (instruction, sp) = (self.instruction()?, self.stack.sp);
+        self.notice_flags(glk)?;
+        let arguments = self.arguments(story, &instruction)?;
+        let reply = self.perform(glk, story, &instruction, arguments);
+        if matches!(reply, Ok(Reply::Waiting) | Err(Exit::Stop(Stop::WantsFileName))) {
+            self.stack.sp = sp;
+        }
+        match reply? {
+            Reply::Value(value) if instruction.store.is_some() || instruction.branch.is_some() => {
+                Cpu::new(self, story).finish_at(instruction.opcode, value, instruction.tail)?;
+            }
+            Reply::Value(_) => self.pc = instruction.next,
+            Reply::Waiting | Reply::Moved => {}
+        }
+        Ok(())
+    }
+
+    fn arguments(&mut self, story: &Story, instruction: &Instruction) -> Result<Arguments, FaultKind> {
+        let mut arguments = Arguments { values: [0; 4], count: instruction.operands().len() };
+        let mut cpu = Cpu::new(self, story);
+        for (value, &operand) in arguments.values.iter_mut().zip(instruction.operands()) {
+            *value = match operand {
+                Operand::Constant(constant) => constant,
+                Operand::Variable(variable) => cpu.read(variable)?,
+            };
+        }
+        Ok(arguments)
+    }
+
+    /// The opcodes that compute or print. Printed text piles up until one of the others needs it out of the way.
+    fn perform(
+        &mut self,
+        glk: &mut dyn Glk,
+        story: &Story,
+        instruction: &Instruction,
+        arguments: Arguments,
+    ) -> Result<Reply, Exit> {
+        use Opcode::*;
+        let [a, b, c, d] = arguments.values;
+        match instruction.opcode {
+            Illegal => return Err(FaultKind::IllegalOpcode(self.memory.read_u8(self.pc)?).into()),
+            Unknown => {}
+            ShortNot => return Ok(Reply::of(!a)),
+            LogShift => return Ok(Reply::of(shift(a.into(), b as i16))),
+            ArtShift => return Ok(Reply::of(shift((a as i16).into(), b as i16))),
+            Verify => {
+                self.charge_for(story.len as usize);
+                return Ok(Reply::of(story.checksum_is_right()));
+            }
+            Piracy => return Ok(Reply::of(true)),
+
+            Catch => return Ok(Reply::of(self.depth())),
+            Throw => return self.throw(story, a, b).map(|()| Reply::Moved),
+            Pop => _ = Cpu::new(self, story).pop()?,
+            PullStack if arguments.count == 0 => return Ok(Reply::of(Cpu::new(self, story).pop()?)),
+            PullStack => {
+                let address = self.pop_user_stack(a, 1)?;
+                return Ok(Reply::of(self.memory.read_u16(address)?));
+            }
+            PopStack if arguments.count < 2 => (0..a).try_for_each(|_| Cpu::new(self, story).pop().map(drop))?,
+            PopStack => _ = self.pop_user_stack(b, a)?,
+            PushStack => return Ok(Reply::of(self.push_user_stack(b, a)?)),
+
+            ScanTable => return Ok(Reply::of(self.scan_table(a, b, c, arguments.get(3).unwrap_or(0x82))?)),
+            CopyTable => self.copy_table(a, b, c as i16)?,
+            Tokenise => self.tokenise(a, b, c, d != 0)?,
+            EncodeText => self.encode_text(a.wrapping_add(c), b, d)?,
+
+            Print => self.print_string(glk, instruction.tail)?,
+            PrintRet => {
+                self.print_string(glk, instruction.tail)?;
+                self.print(glk, &[NEWLINE])?;
+                return Cpu::new(self, story).leave(1).map(|()| Reply::Moved);
+            }
+            PrintAddr => self.print_string(glk, a.into())?,
+            PrintPaddr => self.print_string(glk, story.string_address(a))?,
+            PrintObj => self.object_name(a)?.map_or(Ok(()), |name| self.print_string(glk, name))?,
+            PrintChar => self.print(glk, &[a as u8])?,
+            PrintNum => self.print(glk, (a as i16).to_string().as_bytes())?,
+            PrintUnicode => self.print_unicode(glk, a)?,
+            NewLine => self.print(glk, &[NEWLINE])?,
+
+            opcode => {
+                self.flush(glk);
+                return self.interact(glk, story, opcode, instruction.tail, arguments);
+            }
+        }
+        Ok(Reply::DONE)
+    }
+
+    /// The opcodes that act on the world outside.
+    fn interact(
+        &mut self,
+        glk: &mut dyn Glk,
+        story: &Story,
+        opcode: Opcode,
+        tail: u32,
+        arguments: Arguments,
+    ) -> Result<Reply, Exit> {
+        use Opcode::*;
+        let [a, b, _, d] = arguments.values;
+        let screen = &mut self.state.screen;
+        match opcode {
+            Quit => return Err(Exit::Stop(Stop::Ended)),
+            Restart => return Ok(self.restart(glk).map(|()| Reply::Moved)?),
+            Save if arguments.count > 0 => return self.save_table(glk, arguments),
+            Restore if arguments.count > 0 => return self.restore_table(glk, arguments),
+            SaveBranch | SaveStore | Save => return self.save_game(glk, tail),
+            RestoreBranch | RestoreStore | Restore => return self.restore_game(glk, story),
+            SaveUndo => return self.save_undo(tail),
+            RestoreUndo => return self.restore_undo(glk, story),
+
+            Sread | Aread => return self.read_line(glk, arguments),
+            ReadChar => return self.read_key(glk, arguments),
+            InputStream => self.select_input_stream(glk, a as i16)?,
+            OutputStream => self.select_output_stream(glk, arguments)?,
+            SoundEffect => self.state.sounds.effect(glk, story, arguments),
+            CheckUnicode => {
+                let character = char::from_u32(a.into()).filter(|&character| is_printable(character));
+                let prints = character.is_some() && glk.gestalt(gestalt::CHAR_OUTPUT, a.into()) != 0;
+                let is_zscii = character.and_then(|character| story.charset.to_zscii(character)).is_some();
+                let reads = is_zscii && glk.gestalt(gestalt::CHAR_INPUT, a.into()) != 0;
+                return Ok(Reply::of(u8::from(prints) | u8::from(reads) << 1));
+            }
+
+            ShowStatus => self.show_status(glk)?,
+            PrintTable => self.print_table(glk, a, b, arguments.get(2).unwrap_or(1), d)?,
+            SplitWindow => screen.split(glk, a, story.version),
+            SetWindow if a <= 1 => screen.select(glk, a == 1),
+            EraseWindow if (-2..=1).contains(&(a as i16)) => screen.erase(glk, a as i16),
+            SetWindow | EraseWindow => self.forgive(FaultKind::NoSuchWindow(a as i16))?,
+            EraseLine if a == 1 => screen.erase_line(glk),
+            SetCursor => screen.set_cursor(glk, a as i16, b as i16),
+            GetCursor => {
+                let (row, column) = screen.cursor();
+                self.write_words(a, &[row, column])?;
+            }
+            SetTextStyle => screen.pen_mut().add_style(a),
+            SetColour => screen.pen_mut().set_colours(Colour::numbered(a), Colour::numbered(b)),
+            SetTrueColour => screen.pen_mut().set_colours(Colour::from_true(a), Colour::from_true(b)),
+            SetFont => return Ok(Reply::of(screen.set_font(a))),
+            // Glk wraps words as it sees fit.
+            BufferMode | EraseLine => {}
+
+            _ => return Err(FaultKind::IllegalOpcode(self.memory.read_u8(self.pc)?).into()),
+        }
+        Ok(Reply::DONE)
+    }
+
+    pub(crate) fn write_words(&mut self, address: u16, words: &[u16]) -> Result<(), FaultKind> {
+        let mut places = (u32::from(address)..).step_by(2).zip(words);
+        Ok(places.try_for_each(|(at, &word)| self.memory.write_u16(at, word))?)
+    }
+
+    /// How many routines are running. The first frame is a routine's only in version 6 (Quetzal §6.2).
+    fn depth(&mut self) -> u16 {
+        let frames = self.stack.frames().count();
+        self.charge_for(frames);
+        frames as u16 - u16::from(self.story.version != 6)
+    }
+
+    fn throw(&mut self, story: &Story, value: u16, depth: u16) -> Result<(), Exit> {
+        let dropped = self.depth().checked_sub(depth).ok_or(FaultKind::NoSuchFrame(depth))?.into();
+        let fp = self.stack.frames().nth(dropped).ok_or(FaultKind::NoSuchFrame(depth))?.fp;
+        let interrupts =
+            self.stack.frames().take(dropped).filter(|frame| frame.shape.destination == Destination::INTERRUPT);
+        self.state.input.drop_interrupts(interrupts.count());
+        (self.stack.fp, self.stack.sp) = (fp, self.stack.floor_at(fp));
+        Cpu::new(self, story).leave(value)
+    }
+}
+
+/// Shifts left, or right if `places` is negative. `value` has been extended with zeros or with its sign.
+fn shift(value: i32, places: i16) -> u16 {
+    match places {
+        0..=15 => (value << places) as u16,
+        -15..0 => (value >> -places) as u16,
+        _ => (value >> 16) as u16,
+    }
+}
