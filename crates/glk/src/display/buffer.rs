@@ -89,8 +89,10 @@ impl Buffer {
         ending.len() as u32
     }
 
-    pub fn clear(&mut self, background: u32) {
-        *self = Self { is_cleared: true, background, ..Self::default() };
+    /// Returns the old contents if some of them were never sent.
+    pub fn clear(&mut self, background: u32) -> Option<Self> {
+        let old = std::mem::replace(self, Self { is_cleared: true, background, ..Self::default() });
+        (old.sent < old.text.len()).then_some(old)
     }
 
     pub fn resend(&mut self) {

@@ -47,6 +47,7 @@ impl Core {
             ..Update::default()
         };
         let resources = &*self.outside.resources;
+        update.erased.extend(self.erased.drain(..).filter_map(|(id, mut old)| old.take_changes(id, resources)));
         for (id, window) in self.windows.newest_first() {
             let id = WindowId(id);
             if let Some(windows) = &mut update.windows {

@@ -94,6 +94,13 @@ impl Grid {
         columns - self.cursor.x
     }
 
+    pub fn text(&self) -> Vec<String> {
+        let padded = |row: &Row| {
+            row.cells.iter().map(|cell| cell.0).chain(std::iter::repeat(' ')).take(self.columns as usize).collect()
+        };
+        self.rows.iter().map(padded).collect()
+    }
+
     pub fn take_changes(&mut self, id: WindowId) -> Option<Content> {
         let mut lines = Vec::new();
         for (line, row) in (0..).zip(&mut self.rows).filter(|(_, row)| !row.is_sent) {

@@ -21,6 +21,7 @@ mod stream;
 mod table;
 mod window;
 
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::fmt;
 use std::sync::Arc;
@@ -32,7 +33,7 @@ pub use snapshot::SnapshotError;
 
 use self::table::Table;
 use crate::limits::MAX_OUTPUT_PER_UPDATE;
-use crate::protocol::{Input, Metrics, StyleHints, Support, Update};
+use crate::protocol::{FilePrompt, Input, InputRequest, Metrics, StyleHints, Support, Update};
 use crate::{Event, Host, MemoryHost, Misuse, MisuseKind, NoResources, Resources, StreamId, WindowId};
 
 /// Glk with no screen of its own: a story's calls go in, and [`Update`]s for a front end come out.
@@ -113,9 +114,43 @@ impl Display {
         self.core.support
     }
 
+    /// The input that windows are waiting for, as the next update would give it.
+    pub fn requests(&self) -> Vec<InputRequest> {
+        let describe = |(id, window): (u32, &window::Window)| window.describe_requests(WindowId(id), self.core.support);
+        let mut requests: Vec<_> = self.core.windows.iter().filter_map(describe).collect();
+        requests.sort_unstable_by_key(|request| Reverse(request.id));
+        requests
+    }
+
+    /// The file that the story is waiting for the player to choose.
+    pub fn file_prompt(&self) -> Option<FilePrompt> {
+        self.core.prompt.describe()
+    }
+
+    /// The timer's interval in milliseconds, if it is running.
+    pub fn timer(&self) -> Option<u32> {
+        Some(self.core.timer.interval).filter(|&interval| interval != 0)
+    }
+
+    /// The rows of every grid window, each padded to its width. The windows are in order from the top left.
+    pub fn grids(&self) -> Vec<(WindowId, Vec<String>)> {
+        let mut windows: Vec<_> = self.core.windows.iter().collect();
+        windows.sort_by_key(|&(id, window)| (window.area.corner().1, window.area.corner().0, id));
+        let text = |(id, window): (u32, &window::Window)| match &window.body {
+            window::Body::Grid(grid) => Some((WindowId(id), grid.text())),
+            _ => None,
+        };
+        windows.into_iter().filter_map(text).collect()
+    }
+
     /// Where files go.
-    pub fn host(&mut self) -> &mut dyn Host {
-        &mut *self.core.outside.host
+    pub fn host(&self) -> &dyn Host {
+        &*self.core.outside.host
+    }
+
+    /// Sends files elsewhere from now on, and returns the old host.
+    pub fn replace_host(&mut self, host: Box<dyn Host>) -> Box<dyn Host> {
+        std::mem::replace(&mut self.core.outside.host, host)
     }
 
     /// The pictures and sounds that updates refer to.
@@ -157,6 +192,8 @@ struct Core {
 
     windows: Table<window::Window>,
     root: Option<WindowId>,
+    /// Buffers that were cleared or closed with text that had not been sent.
+    erased: Vec<(WindowId, buffer::Buffer)>,
     buffer_hints: StyleHints,
     grid_hints: StyleHints,
 

@@ -36,6 +36,7 @@ impl Core {
         };
         let check = |is_valid: bool, part| if is_valid { Ok(()) } else { Err(SnapshotError::Damaged(part)) };
         check(core.windows.is_valid(MAX_WINDOWS) && core.is_tree_valid(), "windows")?;
+        check(core.erased.iter().all(|(_, buffer)| buffer.is_valid()), "erased text")?;
         check(core.streams.is_valid(MAX_STREAMS) && core.are_streams_valid(), "streams")?;
         core.memory_stream_cells = core.streams.values().fold(0, |total: usize, stream| match &stream.backing {
             Backing::Memory(memory) => total.saturating_add(memory.capacity()),

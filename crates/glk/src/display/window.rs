@@ -148,7 +148,10 @@ impl Core {
     }
 
     fn remove_window(&mut self, id: WindowId) -> Option<Body> {
-        let window = self.windows.remove(id)?;
+        let mut window = self.windows.remove(id)?;
+        if let Body::Buffer(buffer) = &mut window.body {
+            self.erased.extend(buffer.clear(window.format.background).map(|old| (id, old)));
+        }
         self.remove_stream(window.stream);
         self.drop_events_of(id);
         Some(window.body)
@@ -190,10 +193,10 @@ impl Core {
     }
 
     pub fn window_clear(&mut self, id: WindowId) -> Call<()> {
-        let window = self.window(id)?;
+        let window = self.windows.get_mut(id).ok_or(MisuseKind::NoSuchWindow)?;
         window.requests.check_no_line()?;
         match &mut window.body {
-            Body::Buffer(buffer) => buffer.clear(window.format.background),
+            Body::Buffer(buffer) => self.erased.extend(buffer.clear(window.format.background).map(|old| (id, old))),
             Body::Grid(grid) => grid.clear(window.format.background),
             Body::Graphics(canvas) => canvas.clear(),
             Body::Pair(_) | Body::Blank => {}

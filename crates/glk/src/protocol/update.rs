@@ -29,6 +29,10 @@ pub struct Update {
     /// Every window, newest first, if any has been opened, closed or moved.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub windows: Option<Vec<Window>>,
+    /// Text that was printed to a buffer and then, before this update, erased by a clear or a close. GlkOte never shows
+    /// it. A front end that wants to shows each entry in order, before `windows` and `content` take effect.
+    #[serde(skip)]
+    pub erased: Vec<Content>,
     /// The windows whose contents have changed, newest first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub content: Vec<Content>,
