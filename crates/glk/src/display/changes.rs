@@ -37,6 +37,7 @@ impl Core {
         let has_timer_changed = replace(&mut self.timer.sent_interval, interval) != interval;
         let mut update = Update {
             generation: self.generation,
+            is_refresh,
             windows: (!replace(&mut self.is_layout_sent, true)).then(Vec::new),
             file_prompt: self.prompt.describe(),
             timer: has_timer_changed.then_some((interval != 0).then_some(interval)),

@@ -58,6 +58,12 @@ impl Prompt {
         Ok(())
     }
 
+    pub fn forget_answer(&mut self) {
+        if let Self::Answered(name) = self {
+            *name = None;
+        }
+    }
+
     pub fn describe(&self) -> Option<FilePrompt> {
         if let Self::Waiting(mode, kind) = *self { Some(FilePrompt { mode, kind, game_id: None }) } else { None }
     }
@@ -123,7 +129,7 @@ impl Core {
     }
 
     /// The file that the player means. A name with no suffix gets the usual one, and a file to be read must exist.
-    fn chosen_file(&self, name: &str, mode: FileMode, kind: FileKind) -> Option<Target> {
+    pub fn chosen_file(&self, name: &str, mode: FileMode, kind: FileKind) -> Option<Target> {
         if name.is_empty() {
             return None;
         }

@@ -15,6 +15,7 @@ mod image;
 mod layout;
 mod memory;
 mod requests;
+mod resume;
 mod snapshot;
 mod sound;
 mod stream;

@@ -58,6 +58,11 @@ impl Requests {
         if matches!(self.keys, Some(KeyRequest::Line(_))) { Err(MisuseKind::LineInputPending) } else { Ok(()) }
     }
 
+    /// Makes any request seem new to the front end.
+    pub fn renew(&mut self, generation: u32) {
+        self.generation = generation;
+    }
+
     pub fn end_keys(&mut self) -> Option<KeyRequest> {
         self.generation = 0;
         self.keys.take()

@@ -26,6 +26,9 @@ pub struct Update {
     /// Counts updates from 1. A refresh repeats the last number.
     #[serde(rename = "gen")]
     pub generation: u32,
+    /// Whether it describes everything afresh, and so repeats text that was sent before.
+    #[serde(skip)]
+    pub is_refresh: bool,
     /// Every window, newest first, if any has been opened, closed or moved.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub windows: Option<Vec<Window>>,

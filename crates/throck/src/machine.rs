@@ -1,0 +1,117 @@
+//! Either machine, behind one set of calls.
+
+use std::sync::Arc;
+
+use throck_formats::StoryFile;
+use throck_glk::Glk;
+use throck_memory::{Image, Memory};
+
+use crate::{Engine, Fault, Format, LoadError, Options, RestoreError, Stop};
+
+/// A story as its machine has parsed it.
+#[derive(Debug)]
+pub(crate) enum Code {
+    ZCode(Arc<throck_zmachine::Story>),
+    Glulx(Arc<throck_glulx::Story>),
+}
+
+impl Code {
+    pub(crate) fn new(file: &StoryFile) -> Result<Code, LoadError> {
+        let image = Arc::new(Image::new(file.code.clone()));
+        Ok(match file.format {
+            Format::ZCode => Code::ZCode(Arc::new(throck_zmachine::Story::new(image)?.with_blorb(file.blorb.clone()))),
+            Format::Glulx => Code::Glulx(Arc::new(throck_glulx::Story::new(image)?)),
+        })
+    }
+}
+
+impl Options {
+    fn machine_engine(&self) -> (throck_jit::Engine, bool) {
+        match self.engine {
+            Engine::Auto => (throck_jit::Engine::Auto, self.native_routines),
+            Engine::Interpreter => (throck_jit::Engine::Interpreter, self.native_routines),
+            Engine::Jit => (throck_jit::Engine::Jit, self.native_routines),
+            Engine::CrossCheck => (throck_jit::Engine::Reference, false),
+        }
+    }
+
+    fn for_z_code(&self) -> throck_zmachine::Options {
+        let mut options = throck_zmachine::Options::default();
+        (options.seed, options.strict, options.undo_budget) = (self.seed, self.strict, self.undo_budget);
+        (options.engine, options.native_routines) = self.machine_engine();
+        options
+    }
+
+    fn for_glulx(&self) -> throck_glulx::Options {
+        let Options { seed, strict, max_memory, undo_budget, .. } = *self;
+        let (engine, native_routines) = self.machine_engine();
+        throck_glulx::Options { seed, strict, engine, native_routines, max_memory, undo_budget }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Machine {
+    ZCode(Box<throck_zmachine::Machine>),
+    Glulx(Box<throck_glulx::Machine>),
+}
+
+/// Evaluates the same expression on whichever machine it is.
+macro_rules! either {
+    ($value:expr, $machine:ident => $body:expr) => {
+        match $value {
+            Machine::ZCode($machine) => $body,
+            Machine::Glulx($machine) => $body,
+        }
+    };
+}
+
+impl Machine {
+    /// Under [`Engine::CrossCheck`], this is the reference.
+    pub(crate) fn new(code: &Code, options: &Options) -> Result<Machine, LoadError> {
+        Ok(match code {
+            Code::ZCode(story) => {
+                Machine::ZCode(Box::new(throck_zmachine::Machine::new(Arc::clone(story), options.for_z_code())))
+            }
+            Code::Glulx(story) => {
+                Machine::Glulx(Box::new(throck_glulx::Machine::new(Arc::clone(story), options.for_glulx())?))
+            }
+        })
+    }
+
+    pub(crate) fn from_snapshot(code: &Code, options: &Options, bytes: &[u8]) -> Result<Machine, RestoreError> {
+        Ok(match code {
+            Code::ZCode(story) => Machine::ZCode(
+                throck_zmachine::Machine::from_snapshot(Arc::clone(story), options.for_z_code(), bytes)?.into(),
+            ),
+            Code::Glulx(story) => Machine::Glulx(
+                throck_glulx::Machine::from_snapshot(Arc::clone(story), options.for_glulx(), bytes)?.into(),
+            ),
+        })
+    }
+
+    pub(crate) fn run(&mut self, glk: &mut dyn Glk, fuel: &mut u64) -> Result<Stop, Fault> {
+        either!(self, machine => machine.run(glk, fuel).map_err(|fault| {
+            Fault { kind: fault.kind.into(), instruction: fault.instruction, address: fault.address }
+        }))
+    }
+
+    pub(crate) fn restore_file(&mut self, glk: &mut dyn Glk, file: &[u8]) -> Result<(), RestoreError> {
+        either!(self, machine => Ok(machine.restore_file(glk, file)?))
+    }
+
+    pub(crate) fn snapshot(&self) -> Vec<u8> {
+        either!(self, machine => machine.snapshot())
+    }
+
+    pub(crate) fn memory(&self) -> &Memory {
+        either!(self, machine => machine.memory())
+    }
+
+    pub(crate) fn stack_bytes(&self) -> Vec<u8> {
+        either!(self, machine => machine.stack_bytes())
+    }
+
+    pub(crate) fn backtrace(&self) -> Vec<u32> {
+        either!(self, machine => machine.backtrace())
+    }
+}

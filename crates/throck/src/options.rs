@@ -1,0 +1,73 @@
+//! The choices that a session is started with.
+
+/// What runs a story's code. A story sees the same memory, byte for byte, on each.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Native code where it is to be had and pays for its compile time.
+    #[default]
+    Auto,
+    /// No native code.
+    Interpreter,
+    /// Native code from the first instruction, where it is to be had.
+    Jit,
+    /// Runs each turn twice, on the plainest interpreter and as native code with native routines. Where memory, stack
+    /// or output differ at an input, the run fails with a [`Mismatch`](crate::Mismatch).
+    CrossCheck,
+}
+
+impl Engine {
+    /// Every engine.
+    pub const ALL: &[Engine] = &[Engine::Auto, Engine::Interpreter, Engine::Jit, Engine::CrossCheck];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Engine::Auto => "auto",
+            Engine::Interpreter => "interpreter",
+            Engine::Jit => "jit",
+            Engine::CrossCheck => "cross-check",
+        }
+    }
+
+    /// The engine with this [`name`](Engine::name).
+    pub fn named(name: &str) -> Option<Engine> {
+        Engine::ALL.iter().copied().find(|engine| engine.name() == name)
+    }
+}
+
+/// How a [`Session`](crate::Session) runs its story.
+///
+/// ```
+/// let mut options = throck::Options::default();
+/// options.seed = Some(7);
+/// options.fuel = Some(50_000_000);
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Makes the random numbers repeatable: those of Glulxe's `--rngseed` or of `dfrotz -s`.
+    pub seed: Option<u32>,
+    /// Makes a fault of each small illegal act that is otherwise logged and forgiven.
+    pub strict: bool,
+    /// What runs the code.
+    pub engine: Engine,
+    /// Whether the routines of Inform's runtime run natively where they are recognised. By default they do.
+    pub native_routines: bool,
+    /// The most work in one [`run`](crate::Session::run); by default there is no limit. One unit is a call or a
+    /// backward jump, and the longest turns of large games take some tens of millions.
+    pub fuel: Option<u64>,
+    /// The most bytes that a Glulx story's memory may have, its heap included; by default 256 MiB. A Z-machine story
+    /// cannot grow.
+    pub max_memory: u32,
+    /// The most bytes that the story's levels of undo may take, though there is always room for one.
+    pub undo_budget: usize,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        let throck_glulx::Options { max_memory, undo_budget, .. } = Default::default();
+        let engine = Engine::Auto;
+        Options { seed: None, strict: false, engine, native_routines: true, fuel: None, max_memory, undo_budget }
+    }
+}

@@ -1,0 +1,60 @@
+//! A Blorb as Glk's source of resources.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
+
+use throck_formats::blorb::{Blorb, Data, Picture, PictureFormat, Sound, Usage};
+use throck_glk::{DataResource, ImageFormat, ImageResource, Resources};
+
+/// The resources of one usage, each kept once it has been read.
+struct Shelf<T>(BTreeMap<u32, OnceLock<Option<T>>>);
+
+impl<T> Shelf<T> {
+    fn new(blorb: &Blorb, usage: Usage) -> Shelf<T> {
+        Shelf(blorb.numbers(usage).map(|number| (number, OnceLock::new())).collect())
+    }
+
+    fn get(&self, number: u32, read: impl FnOnce(u32) -> Option<T>) -> Option<&T> {
+        self.0.get(&number)?.get_or_init(|| read(number)).as_ref()
+    }
+}
+
+pub(crate) struct BlorbResources {
+    blorb: Arc<Blorb>,
+    pictures: Shelf<Picture>,
+    sounds: Shelf<Sound>,
+    data: Shelf<Data>,
+}
+
+impl BlorbResources {
+    pub(crate) fn new(blorb: Arc<Blorb>) -> BlorbResources {
+        BlorbResources {
+            pictures: Shelf::new(&blorb, Usage::Picture),
+            sounds: Shelf::new(&blorb, Usage::Sound),
+            data: Shelf::new(&blorb, Usage::Data),
+            blorb,
+        }
+    }
+}
+
+impl Resources for BlorbResources {
+    fn image(&self, number: u32) -> Option<ImageResource<'_>> {
+        let picture = self.pictures.get(number, |number| self.blorb.picture(number))?;
+        let format = match picture.format {
+            PictureFormat::Png => ImageFormat::Png,
+            PictureFormat::Jpeg => ImageFormat::Jpeg,
+            PictureFormat::Rect => ImageFormat::Other,
+        };
+        let alt_text = self.blorb.description(Usage::Picture, number);
+        Some(ImageResource { bytes: &picture.data, format, width: picture.width, height: picture.height, alt_text })
+    }
+
+    fn sound(&self, number: u32) -> Option<&[u8]> {
+        Some(&self.sounds.get(number, |number| self.blorb.sound(number))?.data)
+    }
+
+    fn data(&self, number: u32) -> Option<DataResource<'_>> {
+        let found = self.data.get(number, |number| self.blorb.data(number))?;
+        Some(DataResource { bytes: &found.data, is_text: found.is_text })
+    }
+}

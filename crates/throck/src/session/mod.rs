@@ -1,0 +1,232 @@
+//! One game of a story.
+
+mod saving;
+mod simple;
+
+pub use simple::Turn;
+use throck_glk::Display;
+
+use crate::cross_check::Shadow;
+use crate::machine::Machine;
+use crate::protocol::{FilePrompt, Input, InputRequest, Metrics, Support, Update};
+use crate::{Error, Host, MemoryHost, Options, Stop, Story, WindowId};
+
+/// One game: a machine, its windows, and the host that has its files and clock. It is `Send`.
+///
+/// [`advance`](Session::advance) and [`command`](Session::command) deal in plain text. A full front end takes three
+/// steps in turn:
+///
+/// ```
+/// use throck::protocol::{Input, Keyboard, Metrics, Support};
+/// use throck::{Options, Session, Stop, Story};
+///
+/// let mut game = Session::new(&Story::open("../../story-tests/lamp.ulx")?, Options::default())?;
+/// game.configure(Metrics::cells(60, 20), Support::default().with(["hyperlinks"]));
+/// while game.run()? != Stop::Ended {
+///     let update = game.update();
+///     // Draw `update.windows` and `update.content`, then answer one of the requests.
+///     let request = &update.input[0];
+///     assert!(matches!(request.keyboard, Some(Keyboard::Line { .. })) && request.hyperlink);
+///     game.send(Input::Line { window: request.id, text: "quit".into(), terminator: None })?;
+/// }
+/// assert!(game.update().exit);
+/// # Ok::<(), throck::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Session {
+    story: Story,
+    options: Options,
+    machine: Machine,
+    display: Display,
+    shadow: Option<Box<Shadow>>,
+    /// Whether the story has ever stopped of its own accord.
+    has_started: bool,
+    fuel_spent: u64,
+}
+
+impl Session {
+    /// A game at its very start, with files that are kept in memory.
+    ///
+    /// # Errors
+    /// The story needs more memory than `options` allow.
+    pub fn new(story: &Story, options: Options) -> Result<Session, Error> {
+        Session::with_host(story, options, Box::new(MemoryHost::new()))
+    }
+
+    /// A game at its very start, with the files and the clock of `host`.
+    ///
+    /// ```
+    /// # use throck::*;
+    /// # let story = Story::open("../../story-tests/lamp.z5")?;
+    /// let files = MemoryHost::new();
+    /// let mut game = Session::with_host(&story, Options::default(), Box::new(files.clone()))?;
+    /// game.advance()?;
+    /// assert_eq!(game.command("save")?.stop, Stop::WantsFileName);
+    /// game.command("kitchen")?;
+    /// assert_eq!(files.names(), ["kitchen.glksave"]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The story needs more memory than `options` allow.
+    pub fn with_host(story: &Story, options: Options, host: Box<dyn Host>) -> Result<Session, Error> {
+        let options = options.with_shared_seed();
+        let machine = Machine::new(story.code(), &options)?;
+        let shadow = options.for_shadow().map(|options| Machine::new(story.code(), &options)).transpose()?;
+        let (shadow, display) = (shadow.map(Shadow::new).map(Box::new), Display::new(host, story.resources()));
+        Ok(Session { story: story.clone(), options, machine, display, shadow, has_started: false, fuel_spent: 0 })
+    }
+
+    /// An independent copy, with the host that [`Host::fork`] gives. It shares the story, its compiled code and the
+    /// memory that the game has not changed.
+    ///
+    /// ```
+    /// # use throck::*;
+    /// # let mut game = Session::new(&Story::open("../../story-tests/lamp.z5")?, Options::default())?;
+    /// game.advance()?;
+    /// assert!(game.fork().command("south")?.status.starts_with("Jetty"));
+    /// assert!(game.command("look")?.status.starts_with("Kitchen"));
+    /// # Ok::<(), Error>(())
+    /// ```
+    #[must_use]
+    pub fn fork(&self) -> Session {
+        Session {
+            story: self.story.clone(),
+            options: self.options.clone(),
+            machine: self.machine.clone(),
+            display: self.display.clone(),
+            shadow: self.shadow.clone(),
+            ..*self
+        }
+    }
+
+    /// Describes the front end; do it before the first run. Until then the screen has 80 columns and 50 rows, and
+    /// nothing optional. A later call tells the story that its windows may have changed size.
+    pub fn configure(&mut self, metrics: Metrics, support: Support) {
+        let sent = self.send(Input::Init { metrics, support });
+        debug_assert!(sent.is_ok(), "a front end can always introduce itself");
+    }
+
+    /// Runs until the story needs something or ends, or [`Options::fuel`] is spent. While the story is waiting, this
+    /// changes nothing.
+    ///
+    /// # Errors
+    /// [`Error::Fault`] or [`Error::Mismatch`]. The next [`update`](Session::update) has the text up to that point.
+    pub fn run(&mut self) -> Result<Stop, Error> {
+        self.run_for(self.options.fuel.unwrap_or(u64::MAX))
+    }
+
+    /// As [`run`](Session::run), with this much fuel. A story cannot tell that it ran out, so a front end may run it
+    /// in slices and look at the keyboard in between.
+    ///
+    /// ```
+    /// # use throck::*;
+    /// # let mut game = Session::new(&Story::open("../../story-tests/probe.ulx")?, Options::default())?;
+    /// game.advance()?;
+    /// game.type_line("spin")?;
+    /// assert_eq!(game.run_for(10_000)?, Stop::OutOfFuel);
+    /// println!("still busy at {:#x}", game.backtrace()[0]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`run`](Session::run).
+    pub fn run_for(&mut self, fuel: u64) -> Result<Stop, Error> {
+        let mut left = fuel;
+        let stop = self.run_machines(&mut left);
+        self.fuel_spent = self.fuel_spent.saturating_add(fuel.saturating_sub(left));
+        self.has_started |= !matches!(stop, Ok(Stop::OutOfFuel));
+        if let Err(Error::Fault(_)) = stop {
+            self.display.store_open_files();
+        }
+        stop
+    }
+
+    fn run_machines(&mut self, fuel: &mut u64) -> Result<Stop, Error> {
+        let Some(shadow) = &mut self.shadow else { return Ok(self.machine.run(&mut self.display, fuel)?) };
+        loop {
+            let stop = shadow.run(&mut self.machine, &mut self.display, fuel)?;
+            if shadow.is_mid_turn() || shadow.held_input.is_empty() {
+                return Ok(stop);
+            }
+            // Input that the story no longer wants by now is dropped, as if the request had been cancelled first.
+            shadow.held_input.drain(..).for_each(|input| _ = self.display.accept(input));
+        }
+    }
+
+    /// Gives the story some input, which it sees when it next runs.
+    ///
+    /// # Errors
+    /// The story is not waiting for such input. Nothing has changed.
+    pub fn send(&mut self, input: Input) -> Result<(), Error> {
+        match (&mut self.shadow, input) {
+            (Some(shadow), input) if shadow.is_mid_turn() => shadow.held_input.push(input),
+            (_, Input::FileName(Some(name))) => self.choose_file(name)?,
+            (_, input) => self.display.accept(input)?,
+        }
+        Ok(())
+    }
+
+    /// All that has changed on the screen since the last update, and what the story is waiting for.
+    pub fn update(&mut self) -> Update {
+        self.shadow.iter_mut().for_each(|shadow| shadow.note_output_taken());
+        self.display.update()
+    }
+
+    /// An update that describes the whole screen, with the latest text of each window, for a front end that is
+    /// starting afresh.
+    pub fn refresh(&mut self) -> Update {
+        self.shadow.iter_mut().for_each(|shadow| shadow.note_output_taken());
+        self.display.refresh()
+    }
+
+    /// The [`generation`](Update::generation) of the last update, or 0 before the first.
+    pub fn generation(&self) -> u32 {
+        self.display.generation()
+    }
+
+    /// The windows that are waiting for input, newest first.
+    pub fn requests(&self) -> Vec<InputRequest> {
+        self.display.requests()
+    }
+
+    /// The file that the story wants the player to choose, if any.
+    pub fn file_prompt(&self) -> Option<FilePrompt> {
+        self.display.file_prompt()
+    }
+
+    /// How many milliseconds apart the story wants [`Input::Timer`], if it does.
+    pub fn timer(&self) -> Option<u32> {
+        self.display.timer()
+    }
+
+    /// The rows of every grid window, padded to its width. The windows are in order from the top left.
+    pub fn grids(&self) -> Vec<(WindowId, Vec<String>)> {
+        self.display.grids()
+    }
+
+    /// The story that it plays.
+    pub fn story(&self) -> &Story {
+        &self.story
+    }
+
+    /// Where its files go.
+    pub fn host(&self) -> &dyn Host {
+        self.display.host()
+    }
+
+    /// Story memory, from address 0.
+    pub fn memory(&self) -> &[u8] {
+        self.machine.memory().bytes()
+    }
+
+    /// An address in each routine that is running, innermost first.
+    pub fn backtrace(&self) -> Vec<u32> {
+        self.machine.backtrace()
+    }
+
+    /// The fuel that all runs have used. It depends on the engine.
+    pub fn fuel_spent(&self) -> u64 {
+        self.fuel_spent
+    }
+}

@@ -1,0 +1,106 @@
+//! A loaded story, shared by all its sessions.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use throck_formats::blorb::Blorb;
+use throck_formats::{Bytes, StoryFile};
+use throck_glk::{NoResources, Resources};
+
+use crate::info::Header;
+use crate::machine::Code;
+use crate::resources::BlorbResources;
+use crate::{Error, Format, Info};
+
+/// A story and its resources. A clone is another handle: every session of one story shares its bytes and its compiled
+/// code, across threads too.
+#[derive(Clone)]
+pub struct Story(Arc<Loaded>);
+
+struct Loaded {
+    file: StoryFile,
+    code: Code,
+    resources: Arc<dyn Resources>,
+    id: OnceLock<String>,
+}
+
+impl Story {
+    /// Loads a Z-machine or Glulx story, bare or in a Blorb or, with the `zip` feature, in a zip archive. The bytes are
+    /// kept, not copied.
+    ///
+    /// ```
+    /// let story = throck::Story::from_bytes(std::fs::read("../../story-tests/lamp.z5")?)?;
+    /// assert_eq!(story.format(), throck::Format::ZCode);
+    ///
+    /// let refusal = throck::Story::from_bytes(b"<html>Not found</html>").unwrap_err();
+    /// assert_eq!(refusal.to_string(), "it is a web page, not a Z-machine or Glulx story");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Open`] if the bytes hold no story, and [`Error::Load`] if the story is damaged.
+    pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + 'static) -> Result<Story, Error> {
+        Story::new(StoryFile::from_bytes(Bytes::from_owner(bytes))?)
+    }
+
+    /// Loads a story from a file, with the Blorb of the same name beside it if there is one. Pictures and sounds are
+    /// read when they are first used.
+    ///
+    /// # Errors
+    /// As for [`Story::from_bytes`], or the file cannot be read.
+    pub fn open(path: impl AsRef<Path>) -> Result<Story, Error> {
+        Story::new(StoryFile::open(path.as_ref())?)
+    }
+
+    fn new(file: StoryFile) -> Result<Story, Error> {
+        let code = Code::new(&file)?;
+        let resources: Arc<dyn Resources> = match &file.blorb {
+            Some(blorb) => Arc::new(BlorbResources::new(Arc::clone(blorb))),
+            None => Arc::new(NoResources),
+        };
+        Ok(Story(Arc::new(Loaded { file, code, resources, id: OnceLock::new() })))
+    }
+
+    /// The machine that it is for.
+    pub fn format(&self) -> Format {
+        self.0.file.format
+    }
+
+    /// The story proper, without any Blorb around it.
+    pub fn bytes(&self) -> &[u8] {
+        &self.0.file.code
+    }
+
+    /// Its pictures, sounds and metadata.
+    pub fn blorb(&self) -> Option<&Arc<Blorb>> {
+        self.0.file.blorb.as_ref()
+    }
+
+    /// Tells this build of the story from every other, however it is wrapped or padded. It is safe in a file name.
+    pub fn id(&self) -> &str {
+        self.0.id.get_or_init(|| {
+            let header = Header::of(self);
+            format!("{}-{:08X}", header.legacy_ifid(), crc32fast::hash(header.body))
+        })
+    }
+
+    /// What the story says of itself, and what throck recognises in it. This reads much of the story.
+    pub fn info(&self) -> Info {
+        Info::of(self)
+    }
+
+    pub(crate) fn code(&self) -> &Code {
+        &self.0.code
+    }
+
+    pub(crate) fn resources(&self) -> Arc<dyn Resources> {
+        Arc::clone(&self.0.resources)
+    }
+}
+
+impl fmt::Debug for Story {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Story").field(&self.id()).finish()
+    }
+}
