@@ -1,1 +1,4 @@
 //! throck's terminal player.
+
+pub mod meta;
+pub mod plain;

@@ -24,6 +24,7 @@ mod error;
 mod info;
 mod machine;
 mod options;
+pub mod plain;
 mod resources;
 mod session;
 mod snapshot;

@@ -131,9 +131,12 @@ impl Session {
         let Some(save) = self.display.read_chosen_save(&name).filter(|save| is_snapshot(save)) else {
             return Ok(self.display.accept(Input::FileName(Some(name)))?);
         };
-        if let Err(error) = self.restore(&save) {
-            self.display.add_notice(format!("cannot restore {name:?}: {error}"));
-            self.display.accept(Input::FileName(None))?;
+        match self.restore(&save) {
+            Ok(()) => self.display.add_notice(format!("restored from {name:?}")),
+            Err(error) => {
+                self.display.add_notice(format!("cannot restore from {name:?}: {error}"));
+                self.display.accept(Input::FileName(None))?;
+            }
         }
         Ok(())
     }

@@ -1,7 +1,8 @@
 //! Playing in plain text.
 
 use super::Session;
-use crate::protocol::{Content, Inline, Input, Keyboard, Style, key_from_name};
+use crate::plain::{is_input, keyboard_request};
+use crate::protocol::{Content, Inline, Input, Keyboard, key_from_name};
 use crate::{Error, Stop, keycode};
 
 /// What a story said in one turn.
@@ -47,11 +48,16 @@ impl Session {
         if self.file_prompt().is_some() {
             return self.send(Input::FileName(Some(line.into())));
         }
-        let requests = self.requests().into_iter().filter_map(|request| Some((request.id, request.keyboard?)));
-        let input = match requests.min_by_key(|(_, keyboard)| *keyboard == Keyboard::Char) {
+        let requests = self.requests();
+        let input = match keyboard_request(&requests).and_then(|request| Some((request.id, request.keyboard.as_ref()?)))
+        {
             Some((window, Keyboard::Line { .. })) => Input::Line { window, text: line.into(), terminator: None },
             Some((window, Keyboard::Char)) => {
-                let name = if line == "space" { " " } else { line };
+                let name = match line.trim() {
+                    "space" => " ",
+                    "" => line,
+                    word => word,
+                };
                 Input::Char { window, key: key_from_name(name).unwrap_or(keycode::RETURN) }
             }
             None => return Err(Error::NoKeyboardRequest),
@@ -75,8 +81,7 @@ impl Session {
         let update = self.update();
         for content in update.erased.iter().chain(update.content.iter().rev()) {
             let Content::Buffer { text: paragraphs, .. } = content else { continue };
-            let is_typed = |inline: &Inline| matches!(inline, Inline::Text(span) if span.style == Style::Input);
-            let is_echo = paragraphs.first().is_some_and(|first| first.append && first.content.iter().all(is_typed));
+            let is_echo = paragraphs.first().is_some_and(|first| first.append && first.content.iter().all(is_input));
             if !all.is_empty() && !all.ends_with('\n') {
                 all.push('\n');
             }

@@ -1,0 +1,85 @@
+//! The arguments that several subcommands share, and the files that they name.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use throck::{Engine, Options, Session, Story};
+
+use crate::failure::Failure;
+
+/// The largest command file or save.
+const MAX_INPUT_BYTES: usize = 512 << 20;
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Running the story")]
+pub struct Machine {
+    /// Draw the same random numbers as `glulxe --rngseed N` or `dfrotz -s N`
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u32>,
+    /// What runs the story's code; cross-check runs two engines and stops where they differ
+    #[arg(long, default_value = "auto", value_parser = engine_parser())]
+    pub engine: Engine,
+    /// Stop at the small illegal acts that are otherwise forgiven
+    #[arg(long)]
+    pub strict: bool,
+    /// Run Inform's runtime routines as the story has them, not natively
+    #[arg(long)]
+    pub no_native_routines: bool,
+}
+
+fn engine_parser() -> impl TypedValueParser<Value = Engine> {
+    PossibleValuesParser::new(Engine::ALL.iter().map(|engine| engine.name()))
+        .try_map(|name| Engine::named(&name).ok_or("no such engine"))
+}
+
+impl Machine {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        (options.seed, options.engine, options.strict) = (self.seed, self.engine, self.strict);
+        options.native_routines = !self.no_native_routines;
+        options
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Start {
+    /// Start from a saved game
+    #[arg(long, value_name = "SAVE")]
+    pub restore: Option<PathBuf>,
+    /// Play the lines of this file first
+    #[arg(long, value_name = "FILE")]
+    pub commands: Option<PathBuf>,
+}
+
+impl Start {
+    /// The lines of the command file, if there is one.
+    pub fn script(&self) -> Result<Vec<String>, Failure> {
+        let Some(path) = &self.commands else { return Ok(Vec::new()) };
+        let text = throck_formats::text::decode(&read(path)?);
+        if text.contains('\0') {
+            return Err(Failure::of_file(path, "it is not a text file of commands"));
+        }
+        Ok(text.lines().map(Into::into).collect())
+    }
+
+    /// Restores the save, if there is one. Configure the session first: this may run the story's opening.
+    pub fn restore(&self, session: &mut Session) -> Result<(), Failure> {
+        let Some(path) = &self.restore else { return Ok(()) };
+        session.restore(&read(path)?).map_err(|error| Failure::of(path, error))
+    }
+}
+
+pub fn open_story(path: &Path) -> Result<Story, Failure> {
+    Story::open(path).map_err(|error| Failure::of(path, error))
+}
+
+fn read(path: &Path) -> Result<Vec<u8>, Failure> {
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(MAX_INPUT_BYTES as u64 + 1).read_to_end(&mut bytes));
+    match read.map_err(|error| Failure::of_file(path, error))? {
+        ..=MAX_INPUT_BYTES => Ok(bytes),
+        _ => Err(Failure::of_file(path, format_args!("it is larger than the limit of {} MiB", MAX_INPUT_BYTES >> 20))),
+    }
+}

@@ -1,0 +1,48 @@
+//! The `throck` binary: arguments and wiring only. Each subcommand has a module.
+
+mod args;
+mod failure;
+mod info;
+mod play;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  throck story.gblorb                         Play
+  throck story.z5 --plain                     Play with a screen reader
+  throck story.z5 --restore cellar.glksave    Go on from a save
+  throck story.ulx --seed 1 < commands.txt    Print a transcript
+  throck info story.gblorb                    Say what a file is
+
+Exit status: 0 for success; 1 for a failed test, a heap problem or a fault in the story; 2 for bad usage or an
+unreadable file. RUST_LOG=warn shows the illegal acts that a story is forgiven.";
+
+/// Plays, tests and inspects Z-machine and Glulx stories.
+#[derive(Debug, Parser)]
+#[command(name = "throck", version, after_help = EXAMPLES)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    play: play::Args,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Says what a story is, and what throck recognises in it
+    Info(info::Args),
+}
+
+fn main() -> ExitCode {
+    env_logger::init();
+    let cli = Cli::parse();
+    let result = match cli.command {
+        None => play::run(cli.play),
+        Some(Command::Info(args)) => info::run(&args),
+    };
+    result.unwrap_or_else(|failure| failure.report())
+}

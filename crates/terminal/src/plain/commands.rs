@@ -1,0 +1,167 @@
+//! Plain mode's own commands, and its questions about files.
+
+use std::io;
+use std::ops::ControlFlow::{Break, Continue};
+use std::path::Path;
+
+use throck::plain::{file_question, printable};
+use throck::protocol::{FileKind, FileMode};
+use throck::{DiskHost, FileName, Host};
+
+use super::lines::Next;
+use super::{Flow, PlainError, Player};
+use crate::meta::Meta;
+
+/// How many lines ahead a script is searched for `/undo`, and so the most turns that it can take back.
+pub(super) const MAX_UNDO_LOOKAHEAD: usize = 200;
+/// The most text that is kept for a transcript that has not yet been asked for. Past it, the older half goes.
+const MAX_TRANSCRIPT_BYTES: usize = 16 << 20;
+
+const HELP: &str = "\
+These commands work in every story.
+/status reads out the status line.
+/undo takes back a turn.
+/save and /restore take a file name, or ask for one.
+/transcript writes the game so far to a file, and keeps it up to date.
+/wait lets the story's timer run out.
+/quit leaves.
+When a story wants one key, type it and press Return. Return alone is the Return key.
+Other keys go by name: space, up, down, left, right, escape, delete, tab.";
+
+/// All that has been shown, and the file that follows it.
+#[derive(Default)]
+pub(super) struct Transcript {
+    text: String,
+    file: Option<FileName>,
+}
+
+impl Transcript {
+    /// After an error, the file is no longer followed.
+    pub(super) fn add(&mut self, text: &str) -> io::Result<()> {
+        if self.text.len() > MAX_TRANSCRIPT_BYTES {
+            let half = (self.text.len() / 2..).find(|&at| self.text.is_char_boundary(at));
+            self.text.drain(..half.unwrap_or(0));
+        }
+        self.text += text;
+        let Some(file) = self.file.as_ref().filter(|_| !text.is_empty()) else { return Ok(()) };
+        disk().append(file, text.as_bytes()).inspect_err(|_| self.file = None)
+    }
+
+    fn follow(&mut self, file: FileName) -> io::Result<()> {
+        disk().write(&file, self.text.as_bytes())?;
+        self.file = Some(file);
+        Ok(())
+    }
+}
+
+fn disk() -> DiskHost {
+    DiskHost::new(".")
+}
+
+/// The file that the player means, as a story's own prompts take it: a name with no suffix gets the usual one.
+fn file_named(name: &str, kind: FileKind) -> FileName {
+    let suffix = if Path::new(name).extension().is_some() { "" } else { kind.suffix() };
+    FileName::Chosen(format!("{}{suffix}", name.trim()))
+}
+
+impl Player<'_> {
+    pub(super) fn obey(&mut self, command: Meta<'_>) -> Flow {
+        let prompt = self.renderer.prompt().to_owned();
+        let (reply, has_moved) = match command {
+            Meta::Help => (HELP.to_owned(), false),
+            Meta::Status => (self.status(), false),
+            Meta::Undo => self.undo()?,
+            Meta::Save(name) => (self.save(name)?, false),
+            Meta::Restore(name) => self.restore(name)?,
+            Meta::Transcript(name) => (self.start_transcript(name)?, false),
+            Meta::Wait if self.session.timer().is_none() => ("[The story has no timer running.]".into(), false),
+            Meta::Wait => {
+                self.renderer.forget_prompt();
+                return self.tick();
+            }
+            Meta::Quit => {
+                self.renderer.forget_prompt();
+                return Ok(Break(()));
+            }
+        };
+        if has_moved {
+            self.renderer.forget_prompt();
+        }
+        let reply: String = reply.lines().map(|line| printable(line) + "\n").collect();
+        self.show(&(reply + if has_moved { "" } else { &prompt }))?;
+        Ok(Continue(()))
+    }
+
+    fn status(&self) -> String {
+        // A screen reader would pause over, or count out, the spaces that lay out a row.
+        let fields =
+            |row: &str| row.split("  ").map(str::trim).filter(|field| !field.is_empty()).collect::<Vec<_>>().join("  ");
+        let rows: Vec<_> = self.session.status().lines().map(fields).collect();
+        if rows.is_empty() { "[The story has no status line.]".into() } else { rows.join("\n") }
+    }
+
+    fn undo(&mut self) -> Result<(String, bool), PlainError> {
+        let has_moved = self.timeline.rewind(self.session, 0)?.is_some();
+        self.timeline.drop_newest(1);
+        Ok((if has_moved { "[Undone.]" } else { "[There is nothing to undo.]" }.into(), has_moved))
+    }
+
+    fn save(&mut self, name: Option<&str>) -> Result<String, PlainError> {
+        let Some(file) = self.choose(name, FileMode::Write, FileKind::Save)? else { return Ok("[Not saved.]".into()) };
+        Ok(match disk().write(&file, &self.session.snapshot()) {
+            Ok(()) => format!("[Saved to {file}.]"),
+            Err(error) => format!("[Cannot save to {file}: {error}]"),
+        })
+    }
+
+    fn restore(&mut self, name: Option<&str>) -> Result<(String, bool), PlainError> {
+        let Some(file) = self.choose(name, FileMode::Read, FileKind::Save)? else {
+            return Ok(("[Not restored.]".into(), false));
+        };
+        let save = disk().read(&file).map_err(|error| error.to_string());
+        let before = self.session.snapshot();
+        Ok(match save.and_then(|save| self.session.restore(&save).map_err(|error| error.to_string())) {
+            Ok(()) => {
+                self.timeline.push(&before, ());
+                (format!("[Restored from {file}.]"), true)
+            }
+            Err(reason) => (format!("[Cannot restore from {file}: {reason}]"), false),
+        })
+    }
+
+    fn start_transcript(&mut self, name: Option<&str>) -> Result<String, PlainError> {
+        let Some(file) = self.choose(name, FileMode::Write, FileKind::Transcript)? else {
+            return Ok("[No transcript.]".into());
+        };
+        Ok(match self.transcript.follow(file.clone()) {
+            Ok(()) => format!("[Writing the transcript to {file}.]"),
+            Err(error) => format!("[Cannot write to {file}: {error}]"),
+        })
+    }
+
+    fn choose(&mut self, name: Option<&str>, mode: FileMode, kind: FileKind) -> Result<Option<FileName>, PlainError> {
+        let name = match name {
+            Some(name) => name.to_owned(),
+            None => self.ask(file_question(mode, kind))?,
+        };
+        Ok((!name.trim().is_empty() && self.may_use(&name, mode, kind)?).then(|| file_named(&name, kind)))
+    }
+
+    /// Asks a person before a file is overwritten. A script means what it says.
+    pub(super) fn may_use(&mut self, name: &str, mode: FileMode, kind: FileKind) -> Result<bool, PlainError> {
+        let file = file_named(name, kind);
+        let is_typed = self.is_interactive && !self.lines.was_scripted();
+        if mode != FileMode::Write || !is_typed || !disk().exists(&file) {
+            return Ok(true);
+        }
+        Ok(self.ask(&format!("{file} exists. Overwrite it? (yes or no) "))?.trim().starts_with(['y', 'Y']))
+    }
+
+    fn ask(&mut self, question: &str) -> Result<String, PlainError> {
+        self.show(question)?;
+        match self.read(None)? {
+            Next::Line(text) => Ok(text),
+            _ => self.show("\n").map(|()| String::new()),
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! Plain mode: lines from standard input, and only new text to standard output.
+
+mod commands;
+mod lines;
+
+use std::io::{self, IsTerminal, Write};
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::time::{Duration, Instant};
+
+use throck::plain::{MAX_IDLE_TICKS, Renderer, printable};
+use throck::protocol::Input;
+use throck::{Session, Stop, Timeline};
+
+use self::commands::Transcript;
+use self::lines::{Lines, Next};
+use crate::meta::Meta;
+
+/// The fuel between looks at the clock.
+const SLICE: u64 = 1 << 20;
+/// A turn that takes longer than this shows what it has printed so far.
+const PATIENCE: Duration = Duration::from_millis(500);
+/// How long a pipe may take to give its next line before the story's timer starts to run.
+const PIPE_GRACE: Duration = Duration::from_millis(250);
+/// The memory for `/undo`.
+const UNDO_BUDGET: usize = 32 << 20;
+
+/// Why plain mode stopped before the story or the input ended.
+#[derive(Debug, thiserror::Error)]
+pub enum PlainError {
+    /// The story failed. What it printed first has been shown.
+    #[error(transparent)]
+    Story(#[from] throck::Error),
+    /// Standard output failed.
+    #[error("cannot write the output: {0}")]
+    Output(#[from] io::Error),
+}
+
+/// Whether to go on playing.
+type Flow = Result<ControlFlow<()>, PlainError>;
+
+/// Plays `script`, and then lines from standard input, until the story or the input ends.
+///
+/// `renderer` comes from [`Renderer::start`], which must be called before a save is restored.
+///
+/// # Errors
+/// The story faults, or the output cannot be written.
+pub fn play(session: &mut Session, renderer: Renderer, script: Vec<String>) -> Result<(), PlainError> {
+    let mut player = Player {
+        session,
+        renderer,
+        lines: Lines::new(script),
+        is_interactive: io::stdin().is_terminal(),
+        sees_typing: io::stdin().is_terminal() && io::stdout().is_terminal(),
+        last_tick: Instant::now(),
+        idle_ticks: 0,
+        timeline: Timeline::new(UNDO_BUDGET),
+        transcript: Transcript::default(),
+    };
+    let result = player.play();
+    let ending = player.renderer.end_line();
+    result.and(player.show(ending))
+}
+
+struct Player<'a> {
+    session: &'a mut Session,
+    renderer: Renderer,
+    lines: Lines,
+    /// Whether standard input is a person.
+    is_interactive: bool,
+    /// Whether what that person types appears in the output without our help.
+    sees_typing: bool,
+    last_tick: Instant,
+    /// Timer events since the last line.
+    idle_ticks: u32,
+    timeline: Timeline,
+    transcript: Transcript,
+}
+
+impl Player<'_> {
+    fn play(&mut self) -> Result<(), PlainError> {
+        while self.run()? != Stop::Ended && self.answer()?.is_continue() {}
+        Ok(())
+    }
+
+    fn run(&mut self) -> Result<Stop, PlainError> {
+        let mut shown = Instant::now();
+        loop {
+            let stop = self.session.run_for(SLICE);
+            let is_busy = matches!(stop, Ok(Stop::OutOfFuel));
+            if !is_busy || shown.elapsed() > PATIENCE {
+                let update = self.session.update();
+                if update.timer_restarted {
+                    self.last_tick = Instant::now();
+                }
+                let text = self.renderer.render(&update);
+                self.show(&text)?;
+                shown = Instant::now();
+            }
+            if !is_busy {
+                return Ok(stop?);
+            }
+        }
+    }
+
+    fn answer(&mut self) -> Flow {
+        let wants_file = self.session.file_prompt().is_some();
+        let interval = self.session.timer().filter(|_| !wants_file).map(|ms| Duration::from_millis(ms.into()));
+        if !wants_file && self.session.requests().iter().all(|request| request.keyboard.is_none()) {
+            return self.pass_time(interval);
+        }
+        let grace = (!self.is_interactive && self.idle_ticks == 0).then(|| Instant::now() + PIPE_GRACE);
+        let deadline = interval.map(|interval| self.last_tick + interval).map(|due| due.max(grace.unwrap_or(due)));
+        let line = match self.read(deadline)? {
+            Next::Line(text) => text,
+            Next::TimedOut => return self.tick(),
+            Next::End => return Ok(Break(())),
+        };
+        self.idle_ticks = 0;
+        // A file's path may well start with a slash.
+        if let Some(prompt) = self.session.file_prompt() {
+            let name = if self.may_use(&line, prompt.mode, prompt.kind)? { &line } else { "" };
+            self.renderer.submit(self.session, name)?;
+        } else if let Some(command) = Meta::parse(&line) {
+            return self.obey(command);
+        } else {
+            self.remember_turn();
+            self.renderer.submit(self.session, &line)?;
+        }
+        Ok(Continue(()))
+    }
+
+    /// The story wants nothing from the keyboard. With nobody watching, its pauses take no time.
+    fn pass_time(&mut self, interval: Option<Duration>) -> Flow {
+        match interval {
+            Some(interval) if self.is_interactive && self.lines.ready().len() == 0 => {
+                std::thread::sleep((self.last_tick + interval).saturating_duration_since(Instant::now()));
+            }
+            Some(_) if self.idle_ticks < MAX_IDLE_TICKS => {}
+            _ => {
+                let ending = self.renderer.end_line();
+                self.show(&format!("{ending}[The story is waiting for something that cannot be typed.]\n"))?;
+                return Ok(Break(()));
+            }
+        }
+        self.tick()
+    }
+
+    fn tick(&mut self) -> Flow {
+        (self.last_tick, self.idle_ticks) = (Instant::now(), self.idle_ticks.saturating_add(1));
+        self.session.send(Input::Timer)?;
+        Ok(Continue(()))
+    }
+
+    /// A snapshot each turn would slow a long script, so none is taken while the lines ahead have no use for it.
+    fn remember_turn(&mut self) {
+        let ahead = self.lines.ready();
+        let is_at_end = ahead.len() == 0;
+        if is_at_end || ahead.take(commands::MAX_UNDO_LOOKAHEAD).any(|line| Meta::parse(line) == Some(Meta::Undo)) {
+            self.timeline.push(&self.session.snapshot(), ());
+        } else {
+            self.timeline.drop_newest(self.timeline.len());
+        }
+    }
+
+    /// Reads a line, and echoes it unless the player has seen it being typed.
+    fn read(&mut self, deadline: Option<Instant>) -> Result<Next, PlainError> {
+        let mut next = self.lines.next(deadline);
+        if let Next::Line(text) = &mut next {
+            *text = printable(text);
+            let echo = format!("{text}\n");
+            if self.sees_typing && !self.lines.was_scripted() { self.record(&echo)? } else { self.show(&echo)? }
+        }
+        Ok(next)
+    }
+
+    fn show(&mut self, text: &str) -> Result<(), PlainError> {
+        write_out(text)?;
+        self.record(text)
+    }
+
+    fn record(&mut self, text: &str) -> Result<(), PlainError> {
+        match self.transcript.add(text) {
+            Ok(()) => Ok(()),
+            Err(error) => Ok(write_out(&format!("\n[The transcript has stopped: {error}]\n"))?),
+        }
+    }
+}
+
+fn write_out(text: &str) -> io::Result<()> {
+    let mut output = io::stdout().lock();
+    output.write_all(text.as_bytes())?;
+    output.flush()
+}
