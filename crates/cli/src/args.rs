@@ -16,7 +16,7 @@ const MAX_INPUT_BYTES: usize = 512 << 20;
 #[command(next_help_heading = "Running the story")]
 pub struct Machine {
     /// Draw the same random numbers as `glulxe --rngseed N` or `dfrotz -s N`
-    #[arg(long, value_name = "N")]
+    #[arg(long, alias = "rngseed", value_name = "N")]
     pub seed: Option<u32>,
     /// What runs the story's code; cross-check runs two engines and stops where they differ
     #[arg(long, default_value = "auto", value_parser = engine_parser())]
@@ -75,7 +75,7 @@ pub fn open_story(path: &Path) -> Result<Story, Failure> {
     Story::open(path).map_err(|error| Failure::of(path, error))
 }
 
-fn read(path: &Path) -> Result<Vec<u8>, Failure> {
+pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(MAX_INPUT_BYTES as u64 + 1).read_to_end(&mut bytes));
     match read.map_err(|error| Failure::of_file(path, error))? {

@@ -4,6 +4,7 @@ mod args;
 mod failure;
 mod info;
 mod play;
+mod remglk;
 
 use std::process::ExitCode;
 
@@ -39,7 +40,7 @@ enum Command {
 
 fn main() -> ExitCode {
     env_logger::init();
-    let cli = Cli::parse();
+    let cli = Cli::parse_from(remglk::with_double_dashes(std::env::args_os().collect()));
     let result = match cli.command {
         None => play::run(cli.play),
         Some(Command::Info(args)) => info::run(&args),

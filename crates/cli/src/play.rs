@@ -9,6 +9,7 @@ use throck_terminal::plain::{self, PlainError};
 
 use crate::args::{self, open_story};
 use crate::failure::{Failure, Outcome};
+use crate::remglk;
 
 #[derive(Debug, clap::Args)]
 #[group(id = "play")]
@@ -19,14 +20,25 @@ pub struct Args {
     /// Print only new text, for a screen reader; the default when input or output is not a terminal
     #[arg(long)]
     plain: bool,
+    /// Speak RemGlk's JSON protocol on standard input and output, for another front end
+    #[arg(long, conflicts_with = "plain")]
+    remglk: bool,
+    /// The width of the screen that the story sees
+    #[arg(long, value_name = "COLUMNS", requires = "remglk")]
+    width: Option<u32>,
     #[command(flatten)]
     start: args::Start,
     #[command(flatten)]
     machine: args::Machine,
+    #[command(flatten)]
+    server: remglk::Args,
 }
 
 pub fn run(args: Args) -> Outcome {
     let path = args.story.as_deref().ok_or_else(|| Failure::Usage("name a story to play".into()))?;
+    if args.remglk {
+        return remglk::run(path, &args.server, args.width, &args.start, &args.machine);
+    }
     let story = open_story(path)?;
     let host = Box::new(DiskHost::new("."));
     let mut session =

@@ -25,6 +25,7 @@ mod info;
 mod machine;
 mod options;
 pub mod plain;
+pub mod remglk;
 mod resources;
 mod session;
 mod snapshot;
@@ -39,6 +40,6 @@ pub use session::{Session, Turn};
 pub use story::Story;
 pub use throck_formats::{Format, OpenError, blorb};
 pub use throck_glk::{
-    DiskHost, FileName, Host, InputError, MemoryHost, Stop, Time, WindowId, keycode, protocol, stylehint,
+    DiskHost, FileName, Host, ImageFormat, InputError, MemoryHost, Stop, Time, WindowId, keycode, protocol, stylehint,
 };
 pub use timeline::Timeline;

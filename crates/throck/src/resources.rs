@@ -58,3 +58,26 @@ impl Resources for BlorbResources {
         Some(DataResource { bytes: &found.data, is_text: found.is_text })
     }
 }
+
+/// One data resource in front of others.
+pub(crate) struct AddedData {
+    pub(crate) number: u32,
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) is_text: bool,
+    pub(crate) others: Arc<dyn Resources>,
+}
+
+impl Resources for AddedData {
+    fn image(&self, number: u32) -> Option<ImageResource<'_>> {
+        self.others.image(number)
+    }
+
+    fn sound(&self, number: u32) -> Option<&[u8]> {
+        self.others.sound(number)
+    }
+
+    fn data(&self, number: u32) -> Option<DataResource<'_>> {
+        let added = DataResource { bytes: &self.bytes, is_text: self.is_text };
+        if number == self.number { Some(added) } else { self.others.data(number) }
+    }
+}

@@ -10,18 +10,17 @@ use throck_glk::{NoResources, Resources};
 
 use crate::info::Header;
 use crate::machine::Code;
-use crate::resources::BlorbResources;
+use crate::resources::{AddedData, BlorbResources};
 use crate::{Error, Format, Info};
 
 /// A story and its resources. A clone is another handle: every session of one story shares its bytes and its compiled
 /// code, across threads too.
 #[derive(Clone)]
-pub struct Story(Arc<Loaded>);
+pub struct Story(Arc<Loaded>, Arc<dyn Resources>);
 
 struct Loaded {
     file: StoryFile,
     code: Code,
-    resources: Arc<dyn Resources>,
     id: OnceLock<String>,
 }
 
@@ -59,7 +58,14 @@ impl Story {
             Some(blorb) => Arc::new(BlorbResources::new(Arc::clone(blorb))),
             None => Arc::new(NoResources),
         };
-        Ok(Story(Arc::new(Loaded { file, code, resources, id: OnceLock::new() })))
+        Ok(Story(Arc::new(Loaded { file, code, id: OnceLock::new() }), resources))
+    }
+
+    /// The same story with one more data resource, or a replacement for one. A Unicode stream reads a text resource as
+    /// UTF-8, and any other as big-endian words.
+    #[must_use]
+    pub fn with_data(&self, number: u32, bytes: Vec<u8>, is_text: bool) -> Story {
+        Story(Arc::clone(&self.0), Arc::new(AddedData { number, bytes, is_text, others: self.resources() }))
     }
 
     /// The machine that it is for.
@@ -95,7 +101,7 @@ impl Story {
     }
 
     pub(crate) fn resources(&self) -> Arc<dyn Resources> {
-        Arc::clone(&self.0.resources)
+        Arc::clone(&self.1)
     }
 }
 

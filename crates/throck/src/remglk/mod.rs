@@ -1,0 +1,273 @@
+//! The RemGlk protocol: one JSON event in, one JSON update out.
+//!
+//! [`Server::serve`] stands in for a RemGlk interpreter on a pair of pipes. [`Server::answer`] takes a single event, as
+//! a web service does:
+//!
+//! ```
+//! use throck::remglk::{Server, Settings};
+//! use throck::{Options, Session, Story};
+//!
+//! let game = Session::new(&Story::open("../../story-tests/lamp.ulx")?, Options::default())?;
+//! let mut server = Server::new(game, Settings::default());
+//! let reply = server.answer(br#"{"type": "init", "gen": 0, "metrics": {"width": 80, "height": 24}}"#);
+//! assert!(reply.starts_with(br#"{"type":"update","gen":1,"#));
+//! # Ok::<(), throck::Error>(())
+//! ```
+
+mod events;
+mod settings;
+
+use std::io::{self, Read, Write};
+use std::path::PathBuf;
+
+pub use events::MAX_EVENT_BYTES;
+pub use settings::Settings;
+
+use self::events::{EventReader, Parsed};
+use crate::protocol::{Content, Draw, Inline, Input, Metrics, Picture, Reply, Support, Update};
+use crate::{DiskHost, Error, FileName, Format, Host, ImageFormat, Session, Stop, Story};
+
+/// Why a server stopped before the story or the input had ended.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ServeError {
+    /// The story failed.
+    #[error(transparent)]
+    Story(#[from] Error),
+    /// A turn took more than [`Options::fuel`](crate::Options::fuel).
+    #[error("the story ran out of fuel")]
+    OutOfFuel,
+    /// In single-turn mode, the game could not be stored. The turn is not played, and the old autosave remains.
+    #[error("cannot write {}: {source}", path.display())]
+    Autosave {
+        /// The autosave's path.
+        path: PathBuf,
+        /// The system's reason.
+        source: io::Error,
+    },
+    /// The connection failed.
+    #[error("cannot reach the front end: {0}")]
+    Connection(#[from] io::Error),
+}
+
+/// Why an event got no update.
+enum NoUpdate {
+    /// It was not acceptable, and changed nothing.
+    Refused(String),
+    Failed(ServeError),
+}
+
+impl<E: Into<ServeError>> From<E> for NoUpdate {
+    fn from(error: E) -> Self {
+        Self::Failed(error.into())
+    }
+}
+
+/// Plays one game for one front end.
+#[derive(Debug)]
+pub struct Server {
+    session: Session,
+    settings: Settings,
+    reply: Vec<u8>,
+    has_ended: bool,
+    failure: Option<ServeError>,
+}
+
+impl Server {
+    /// A server for a new game, which waits for `init`, or for one from a snapshot, which waits for its next event.
+    pub fn new(session: Session, settings: Settings) -> Server {
+        Server { session, settings, reply: Vec::new(), has_ended: false, failure: None }
+    }
+
+    /// The game.
+    pub fn session(&self) -> &Session {
+        &self.session
+    }
+
+    /// Answers events until the story or the input ends, with one write for each reply.
+    ///
+    /// # Errors
+    /// The story or the connection failed. The front end has been told, if it could be.
+    pub fn serve(&mut self, input: impl Read, mut output: impl Write) -> Result<(), ServeError> {
+        let mut events = EventReader::new(input);
+        let mut fixed_metrics = self.settings.fixed_metrics.filter(|_| self.session.generation() == 0);
+        loop {
+            let outcome = match fixed_metrics.take() {
+                Some(metrics) => self.start(metrics, Support::default()),
+                None => match events.next()? {
+                    Some(event) => self.play(event),
+                    None => return Ok(()),
+                },
+            };
+            self.write_reply(outcome);
+            output.write_all(&self.reply)?;
+            output.flush()?;
+            if self.has_ended || self.settings.single_turn {
+                return self.failure.take().map_or(Ok(()), Err);
+            }
+        }
+    }
+
+    /// The reply to one event: an update, or an error if the event is refused or the story fails.
+    pub fn answer(&mut self, event: &[u8]) -> &[u8] {
+        let outcome = self.play(serde_json::from_slice(event).map_err(|error| error.to_string()));
+        self.write_reply(outcome);
+        &self.reply
+    }
+
+    fn play(&mut self, event: Parsed) -> Result<Update, NoUpdate> {
+        let event = event.map_err(|reason| NoUpdate::Refused(format!("malformed event: {reason}")))?;
+        let (theirs, ours) = (event.generation, self.session.generation());
+        let input = match event.input {
+            Input::Init { metrics, support } => return self.start(metrics, support),
+            _ if ours == 0 => {
+                return Err(NoUpdate::Refused("no game is in progress: the first event must be init".into()));
+            }
+            Input::Refresh => Input::Refresh,
+            _ if self.has_ended => return Err(NoUpdate::Refused("the story has ended".into())),
+            _ if theirs != ours => {
+                return Err(NoUpdate::Refused(format!("the event has generation {theirs}, but the game is at {ours}")));
+            }
+            Input::FileName(Some(name)) if self.settings.plain_file_names => Input::FileName(Some(plain_name(&name))),
+            input => input,
+        };
+        let is_worth_saving = !(self.settings.autosave_skips_arrange && matches!(input, Input::Arrange { .. }));
+        // Typing in a window that the story has stopped listening to is of no interest.
+        event.partial.into_iter().for_each(|partial| _ = self.session.send(partial));
+        self.session.send(input).map_err(|error| NoUpdate::Refused(error.to_string()))?;
+        self.finish_turn(is_worth_saving)
+    }
+
+    /// A front end that introduces itself to a game in progress is sent the whole screen.
+    fn start(&mut self, metrics: Metrics, support: Support) -> Result<Update, NoUpdate> {
+        let support = support.with(self.settings.support.names());
+        self.session.configure(metrics, support);
+        let save = self.settings.restore.take();
+        if let Some(save) = &save {
+            self.session.restore(save)?;
+            self.session.configure(metrics, support);
+        }
+        for command in std::mem::take(&mut self.settings.commands) {
+            if self.run()? == Stop::Ended {
+                break;
+            }
+            self.session.type_line(&command)?;
+        }
+        if save.is_some() || self.session.generation() > 0 {
+            self.session.send(Input::Refresh)?;
+        }
+        self.finish_turn(true)
+    }
+
+    fn run(&mut self) -> Result<Stop, NoUpdate> {
+        match self.session.run()? {
+            Stop::OutOfFuel => Err(ServeError::OutOfFuel.into()),
+            stop => Ok(stop),
+        }
+    }
+
+    fn finish_turn(&mut self, is_worth_saving: bool) -> Result<Update, NoUpdate> {
+        if !self.has_ended {
+            self.has_ended = self.run()? == Stop::Ended;
+        }
+        let mut update = self.session.update();
+        update.notices.iter().for_each(|notice| log::error!("{notice}"));
+        if let Some(prompt) = &mut update.file_prompt {
+            prompt.game_id = Some(game_id(self.session.story()));
+        }
+        if let Some(base) = &self.settings.resource_url {
+            for_each_picture(&mut update, |picture| picture.url = Some(picture_url(base, picture)));
+        }
+        // The game is stored before the front end hears of it, so the next process cannot start too soon.
+        if is_worth_saving || self.has_ended || self.settings.single_turn {
+            match self.autosave() {
+                Err(error) if !self.settings.single_turn => log::error!("{error}"),
+                result => result?,
+            }
+        }
+        Ok(update)
+    }
+
+    /// A finished game is not resumed, so its autosave is removed.
+    fn autosave(&self) -> Result<(), ServeError> {
+        let Some(path) = &self.settings.autosave else { return Ok(()) };
+        let mut folder = DiskHost::new(path.parent().unwrap_or(path));
+        let name = FileName::Chosen(path.file_name().unwrap_or_default().to_string_lossy().into_owned());
+        let result = match self.has_ended {
+            true if folder.exists(&name) => folder.delete(&name),
+            true => Ok(()),
+            false => folder.write(&name, &self.session.snapshot()),
+        };
+        result.map_err(|source| ServeError::Autosave { path: path.clone(), source })
+    }
+
+    fn write_reply(&mut self, outcome: Result<Update, NoUpdate>) {
+        self.reply.clear();
+        match outcome {
+            Ok(update) => write_json(&mut self.reply, &Reply::Update(&update)),
+            Err(NoUpdate::Refused(message)) => write_json(&mut self.reply, &Reply::Error { message: &message }),
+            Err(NoUpdate::Failed(error)) => {
+                write_json(&mut self.reply, &Reply::Error { message: &error.to_string() });
+                (self.has_ended, self.failure) = (true, Some(error));
+            }
+        }
+    }
+}
+
+/// An error reply, for a failure that comes before there is a server.
+pub fn error_reply(message: &str) -> Vec<u8> {
+    let mut reply = Vec::new();
+    write_json(&mut reply, &Reply::Error { message });
+    reply
+}
+
+/// A reply is one line and then a blank one. Some front ends look for the blank line, which RemGlk also sends.
+fn write_json(output: &mut Vec<u8>, reply: &Reply<'_>) {
+    serde_json::to_writer(&mut *output, reply).expect("a reply has only string keys, and a Vec takes any write");
+    output.extend_from_slice(b"\n\n");
+}
+
+/// What a file prompt calls the story: the name that Glulxe gives it, so that a front end finds its old saves.
+pub fn game_id(story: &Story) -> String {
+    match story.format() {
+        Format::Glulx => story.bytes().iter().take(64).map(|byte| format!("{byte:02X}")).collect(),
+        _ => story.id().to_owned(),
+    }
+}
+
+/// As RemGlk's `-onlyfiledir`: no slashes, and nothing from the first dot on.
+fn plain_name(name: &str) -> String {
+    let stem: String = name.trim().chars().take_while(|&c| c != '.').filter(|c| !matches!(c, '/' | '\\')).collect();
+    if stem.is_empty() && !name.trim().is_empty() { "null".into() } else { stem }
+}
+
+fn picture_url(base: &str, picture: &Picture) -> String {
+    let suffix = match picture.format {
+        ImageFormat::Png => ".png",
+        ImageFormat::Jpeg => ".jpeg",
+        ImageFormat::Other => "",
+    };
+    format!("{base}pict-{}{suffix}", picture.image)
+}
+
+fn for_each_picture(update: &mut Update, mut visit: impl FnMut(&mut Picture)) {
+    for content in &mut update.content {
+        match content {
+            Content::Buffer { text, .. } => {
+                for piece in text.iter_mut().flat_map(|paragraph| &mut paragraph.content) {
+                    if let Inline::Image(image) = piece {
+                        visit(&mut image.picture);
+                    }
+                }
+            }
+            Content::Graphics { draw, .. } => {
+                for operation in draw {
+                    if let Draw::Image { picture, .. } = operation {
+                        visit(picture);
+                    }
+                }
+            }
+            Content::Grid { .. } => {}
+        }
+    }
+}
