@@ -2,6 +2,7 @@
 
 use throck_glk::{Glk, gestalt, wintype};
 
+use crate::screen::{self, Screen, Size};
 use crate::{FaultKind, Machine};
 
 pub const LEN: usize = 64;
@@ -27,6 +28,8 @@ pub const ROUTINE_OFFSET: u32 = 0x28;
 pub const STRING_OFFSET: u32 = 0x2A;
 const DEFAULT_COLOURS: u32 = 0x2C;
 pub const TERMINATORS: u32 = 0x2E;
+/// In version 6, the width of what was last printed to stream 3.
+pub const TEXT_WIDTH: u32 = 0x30;
 const STANDARD: u32 = 0x32;
 pub const ALPHABET: u32 = 0x34;
 pub const EXTENSION: u32 = 0x36;
@@ -54,6 +57,7 @@ mod flags1 {
 pub mod flags2 {
     pub const TRANSCRIPT: u16 = 0x001;
     pub const FIXED_PITCH: u16 = 0x002;
+    pub const REDRAW: u16 = 0x004;
     pub const MOUSE: u16 = 0x020;
     pub const SOUND: u16 = 0x080;
     pub const MENUS: u16 = 0x100;
@@ -72,6 +76,8 @@ pub mod extension {
 /// DECSystem-20, version C. Stories print these and choose their screen handling by them, so they are Bocfel's, and
 /// transcripts agree.
 const INTERPRETER_ID: [u8; 2] = [1, b'C'];
+/// The Blorbs of Infocom's version 6 stories hold the pictures of their IBM PC editions.
+const IBM_PC: [u8; 2] = [6, b'C'];
 
 impl Machine {
     pub(crate) fn flags2(&self) -> u16 {
@@ -101,7 +107,8 @@ impl Machine {
         self.write_flags1(glk)?;
         self.set_header_word(STANDARD, 0x0101)?;
         if version >= 4 {
-            self.set_header_word(INTERPRETER, u16::from_be_bytes(INTERPRETER_ID))?;
+            let id = if version == 6 && self.story.blorb.is_some() { IBM_PC } else { INTERPRETER_ID };
+            self.set_header_word(INTERPRETER, u16::from_be_bytes(id))?;
         }
         if version >= 5 {
             let unless = |possible: bool, bit: u16| if possible { 0 } else { bit };
@@ -110,7 +117,8 @@ impl Machine {
                 | unless(version != 6, flags2::MENUS);
             self.set_flags2(refused, 0)?;
             // Colour 1 is "the default", whatever the display makes that.
-            self.set_header_word(DEFAULT_COLOURS, 0x0101)?;
+            let (foreground, background) = if version == 6 { screen::DEFAULT_COLOURS } else { (1, 1) };
+            self.set_header_word(DEFAULT_COLOURS, background << 8 | foreground)?;
             self.set_extension_word(extension::FLAGS3, 0);
             self.set_extension_word(extension::TRUE_FOREGROUND, 0x0000);
             self.set_extension_word(extension::TRUE_BACKGROUND, 0x7FFF);
@@ -122,9 +130,9 @@ impl Machine {
         let version = self.story.version;
         let mut flags = self.memory.read_u8(FLAGS1)?;
         let mut set = |bits: u8, on: bool| flags = if on { flags | bits } else { flags & !bits };
-        if version == 3 {
-            set(early_flags1::NO_STATUS_LINE, !self.state.screen.has_status_line());
-            set(early_flags1::CAN_SPLIT, self.state.screen.has_upper_window());
+        if let (3, Screen::Split(screen)) = (version, &self.state.screen) {
+            set(early_flags1::NO_STATUS_LINE, !screen.has_status_line());
+            set(early_flags1::CAN_SPLIT, screen.has_upper_window());
             set(early_flags1::PROPORTIONAL_FONT, false);
         }
         if version >= 4 {
@@ -142,15 +150,16 @@ impl Machine {
     }
 
     pub(crate) fn write_screen_size(&mut self, glk: &mut dyn Glk) -> Result<(), FaultKind> {
-        let (columns, rows) = self.state.screen.size(glk);
+        let Size { cells: (columns, rows), cell: (across, down) } = self.state.screen.size(glk);
         if self.story.version >= 4 {
             // 255 rows would mean a screen without end (§8.4.1).
             self.set_header_word(SCREEN_CELLS, rows.min(254) << 8 | columns.min(255))?;
         }
         if self.story.version >= 5 {
-            self.set_header_word(SCREEN_WIDTH, columns)?;
-            self.set_header_word(SCREEN_HEIGHT, rows)?;
-            self.set_header_word(FONT_SIZE, 0x0101)?;
+            self.set_header_word(SCREEN_WIDTH, columns.saturating_mul(across.into()))?;
+            self.set_header_word(SCREEN_HEIGHT, rows.saturating_mul(down.into()))?;
+            // This is version 6's order. The others have the reverse, but their cells are one unit each way.
+            self.set_header_word(FONT_SIZE, u16::from_be_bytes([down, across]))?;
         }
         Ok(())
     }

@@ -76,7 +76,7 @@ impl Machine {
             state: State {
                 phase: Phase::New,
                 random: Random::new(options.seed),
-                screen: Screen::default(),
+                screen: Screen::new(story.version),
                 streams: Streams::default(),
                 input: Input::default(),
                 sounds: Sounds::default(),
@@ -107,6 +107,7 @@ impl Machine {
         self.flush(glk);
         if matches!(outcome, Ok(Stop::Ended) | Err(_)) {
             self.state.phase = Phase::Ended;
+            self.state.screen.present(glk);
             glk.exit();
         }
         outcome.map_err(|kind| *self.fault.insert(self.fault_here(kind)))
@@ -157,7 +158,7 @@ impl Machine {
     /// Opens the windows, unless that has been done.
     pub(crate) fn open(&mut self, glk: &mut dyn Glk) -> Result<(), FaultKind> {
         if self.state.phase == Phase::New {
-            self.state.screen.open(glk, self.story.version)?;
+            self.state.screen.open(glk, &self.story)?;
             self.state.phase = Phase::Playing;
             self.write_header(glk)?;
         }

@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 use throck_glk::{FileRefId, Glk, Stop, StreamId, Text, filemode, fileusage};
 use throck_memory::Memory;
 
-use crate::header::flags2;
+use crate::header::{self, flags2};
 use crate::interpreter::Exit;
+use crate::screen::Screen;
 use crate::services::Arguments;
 use crate::text::{Charset, NEWLINE, is_printable};
 use crate::{FaultKind, Machine};
@@ -22,6 +23,8 @@ const MAX_PENDING_BYTES: usize = 4096;
 struct Table {
     address: u16,
     len: u16,
+    /// In version 6, the characters on a line, if the text is to be broken into lines for `@print_form`.
+    line_len: Option<u16>,
 }
 
 /// A stream to a file. The file stays open while the stream is off, so the player is asked only once (§7.1.1.2).
@@ -53,6 +56,8 @@ impl FileStream {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Streams {
     screen_is_off: bool,
+    /// The header's fixed-pitch bit, as last seen.
+    is_fixed: bool,
     transcript: FileStream,
     tables: Vec<Table>,
     record: FileStream,
@@ -149,16 +154,27 @@ impl Machine {
         height: u16,
         skip: u16,
     ) -> Result<(), FaultKind> {
-        let (top, left) = self.state.screen.cursor();
+        let (_, left) = self.state.screen.cursor();
         self.charge_for(height.into());
         for row in 0..height {
-            if row > 0 && self.state.screen.is_positioned() && self.state.streams.tables.is_empty() {
-                self.flush(glk);
-                self.state.screen.set_cursor(glk, top.saturating_add(row) as i16, left as i16);
-            } else if row > 0 {
+            self.flush(glk);
+            if row > 0 && !(self.state.streams.tables.is_empty() && self.state.screen.step_down(glk, left)) {
                 self.print(glk, &[NEWLINE])?;
             }
             self.print_bytes_at(glk, u32::from(text) + u32::from(row) * u32::from(width.wrapping_add(skip)), width)?;
+        }
+        Ok(())
+    }
+
+    /// Prints lines that each start with their length, up to an empty one.
+    pub(crate) fn print_form(&mut self, glk: &mut dyn Glk, table: u16) -> Result<(), FaultKind> {
+        let mut at = u32::from(table);
+        while let len @ 1.. = self.memory.read_u16(at)? {
+            if at != table.into() {
+                self.print(glk, &[NEWLINE])?;
+            }
+            self.print_bytes_at(glk, at + 2, len)?;
+            at += 2 + u32::from(len);
         }
         Ok(())
     }
@@ -178,7 +194,7 @@ impl Machine {
         }
         let (streams, screen) = (&self.state.streams, &mut self.state.screen);
         if !streams.screen_is_off {
-            screen.print(glk, &self.pending_text);
+            screen.print(glk, &self.pending_text, streams.is_fixed);
         }
         if screen.is_transcribed() {
             streams.transcribe(glk, &self.pending_text);
@@ -192,9 +208,9 @@ impl Machine {
     pub(crate) fn notice_flags(&mut self, glk: &mut dyn Glk) -> Result<(), Exit> {
         let flags = self.flags2();
         let (transcript, fixed) = (flags & flags2::TRANSCRIPT != 0, flags & flags2::FIXED_PITCH != 0);
-        if fixed != self.state.screen.is_forced_fixed() {
+        if fixed != self.state.streams.is_fixed {
             self.flush(glk);
-            self.state.screen.force_fixed(fixed);
+            self.state.streams.is_fixed = fixed;
         }
         if transcript != self.state.streams.transcript.on {
             self.flush(glk);
@@ -220,16 +236,46 @@ impl Machine {
             3 => {
                 let address = arguments.values[1];
                 self.memory.write_u16(address.into(), 0)?;
-                streams.tables.push(Table { address, len: 0 });
+                let line_len = match &self.state.screen {
+                    Screen::Windowed(stage) => arguments.get(2).map(|width| stage.characters_across(width)),
+                    Screen::Split(_) => None,
+                };
+                streams.tables.push(Table { address, len: 0, line_len });
             }
-            -3 => {
-                if let Some(table) = streams.tables.pop() {
-                    self.memory.write_u16(table.address.into(), table.len)?;
-                }
-            }
+            -3 => streams.tables.pop().map_or(Ok(()), |table| self.close_table(table))?,
             4 | -4 => streams.record.switch(glk, number > 0, fileusage::INPUT_RECORD, filemode::WRITE)?,
             _ => self.forgive(FaultKind::NoSuchStream(number))?,
         }
         Ok(())
     }
+
+    fn close_table(&mut self, Table { address, len, line_len }: Table) -> Result<(), FaultKind> {
+        self.memory.write_u16(address.into(), len)?;
+        let Screen::Windowed(stage) = &self.state.screen else { return Ok(()) };
+        let text = self.memory.slice(u32::from(address) + 2, len.into())?;
+        let width = (text.iter().filter(|&&code| code != NEWLINE).count() as u16).wrapping_mul(stage.character_width());
+        if let Some(line_len) = line_len {
+            let form = break_into_lines(text, line_len.max(1).into());
+            self.memory.overwrite(address.into(), &form)?;
+        }
+        self.set_header_word(header::TEXT_WIDTH, width)
+    }
+}
+
+/// Wraps text at spaces, into the form that `@print_form` reads.
+fn break_into_lines(text: &[u8], line_len: usize) -> Vec<u8> {
+    let mut form = Vec::new();
+    for paragraph in text.split_inclusive(|&code| code == NEWLINE) {
+        // An empty line would end the form.
+        let mut rest =
+            if paragraph == [NEWLINE] { b" " } else { paragraph.strip_suffix(&[NEWLINE]).unwrap_or(paragraph) };
+        while !rest.is_empty() {
+            let space = rest.get(1..=line_len).and_then(|start| start.iter().rposition(|&code| code == b' '));
+            let (line, after) = rest.split_at(space.map_or(line_len.min(rest.len()), |space| space + 1));
+            form.extend([&(line.len() as u16).to_be_bytes(), line].concat());
+            rest = after.strip_prefix(b" ").unwrap_or(after);
+        }
+    }
+    form.extend([0, 0]);
+    form
 }

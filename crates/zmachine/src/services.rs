@@ -3,9 +3,10 @@
 use throck_glk::{Glk, Stop, gestalt};
 
 use crate::decode::{Instruction, Opcode, Operand};
-use crate::interpreter::{Cpu, Exit};
-use crate::screen::Colour;
+use crate::interpreter::{Call, Cpu, Exit};
+use crate::screen::Screen;
 use crate::stack::Destination;
+use crate::tables::write_words;
 use crate::text::{NEWLINE, is_printable};
 use crate::{FaultKind, Machine, Story};
 
@@ -56,9 +57,21 @@ impl Machine {
                 Cpu::new(self, story).finish_at(instruction.opcode, value, instruction.tail)?;
             }
             Reply::Value(_) => self.pc = instruction.next,
-            Reply::Waiting | Reply::Moved => {}
+            Reply::Waiting => return Ok(()),
+            Reply::Moved => {}
         }
-        Ok(())
+        if story.version == 6 { self.call_newline_routine(glk, story) } else { Ok(()) }
+    }
+
+    /// A newline interrupt (§8.8.3.2.2) is called between instructions, not in the middle of a string.
+    fn call_newline_routine(&mut self, glk: &mut dyn Glk, story: &Story) -> Result<(), Exit> {
+        // Words wrap whole, so one that may be unfinished waits.
+        if self.pending_text.contains([' ', '\n']) {
+            self.flush(glk);
+        }
+        let (Screen::Windowed(stage), pc) = (&mut self.state.screen, self.pc) else { return Ok(()) };
+        let Some(routine) = stage.take_due_routine() else { return Ok(()) };
+        Cpu::new(self, story).call(Call::without_arguments(routine), Destination::DISCARD, pc)
     }
 
     fn arguments(&mut self, story: &Story, instruction: &Instruction) -> Result<Arguments, FaultKind> {
@@ -145,7 +158,7 @@ impl Machine {
     ) -> Result<Reply, Exit> {
         use Opcode::*;
         let [a, b, _, d] = arguments.values;
-        let screen = &mut self.state.screen;
+
         match opcode {
             Quit => return Err(Exit::Stop(Stop::Ended)),
             Restart => return Ok(self.restart(glk).map(|()| Reply::Moved)?),
@@ -171,31 +184,14 @@ impl Machine {
 
             ShowStatus => self.show_status(glk)?,
             PrintTable => self.print_table(glk, a, b, arguments.get(2).unwrap_or(1), d)?,
-            SplitWindow => screen.split(glk, a, story.version),
-            SetWindow if a <= 1 => screen.select(glk, a == 1),
-            EraseWindow if (-2..=1).contains(&(a as i16)) => screen.erase(glk, a as i16),
-            SetWindow | EraseWindow => self.forgive(FaultKind::NoSuchWindow(a as i16))?,
-            EraseLine if a == 1 => screen.erase_line(glk),
-            SetCursor => screen.set_cursor(glk, a as i16, b as i16),
+            PrintForm => self.print_form(glk, a)?,
             GetCursor => {
-                let (row, column) = screen.cursor();
-                self.write_words(a, &[row, column])?;
+                let (y, x) = self.state.screen.cursor();
+                write_words(&mut self.memory, a, &[y, x])?;
             }
-            SetTextStyle => screen.pen_mut().add_style(a),
-            SetColour => screen.pen_mut().set_colours(Colour::numbered(a), Colour::numbered(b)),
-            SetTrueColour => screen.pen_mut().set_colours(Colour::from_true(a), Colour::from_true(b)),
-            SetFont => return Ok(Reply::of(screen.set_font(a))),
-            // Glk wraps words as it sees fit.
-            BufferMode | EraseLine => {}
-
-            _ => return Err(FaultKind::IllegalOpcode(self.memory.read_u8(self.pc)?).into()),
+            _ => return Ok(self.screen_opcode(glk, opcode, arguments)?),
         }
         Ok(Reply::DONE)
-    }
-
-    pub(crate) fn write_words(&mut self, address: u16, words: &[u16]) -> Result<(), FaultKind> {
-        let mut places = (u32::from(address)..).step_by(2).zip(words);
-        Ok(places.try_for_each(|(at, &word)| self.memory.write_u16(at, word))?)
     }
 
     /// How many routines are running. The first frame is a routine's only in version 6 (Quetzal §6.2).

@@ -1,9 +1,16 @@
 //! Opcodes that work on whole tables. Addresses wrap at 64 KiB, as in `@loadb`.
 
+use throck_memory::Memory;
+
 use crate::{FaultKind, Machine};
 
 /// Set in the result of a scan that succeeds, since it may do so at address 0.
 const FOUND: u32 = 1 << 16;
+
+pub(crate) fn write_words(memory: &mut Memory, address: u16, words: &[u16]) -> Result<(), FaultKind> {
+    let mut places = (u32::from(address)..).step_by(2).zip(words);
+    Ok(places.try_for_each(|(at, &word)| memory.write_u16(at, word))?)
+}
 
 impl Machine {
     pub(crate) fn scan_table(&mut self, wanted: u16, table: u16, len: u16, form: u16) -> Result<u32, FaultKind> {

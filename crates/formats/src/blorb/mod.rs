@@ -3,6 +3,7 @@
 //! Only the index is read at first. A resource that proves to be damaged counts as missing, with a log line.
 
 mod optional;
+mod palette;
 mod resource;
 mod scaling;
 

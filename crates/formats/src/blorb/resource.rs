@@ -65,6 +65,11 @@ pub struct Data {
 impl Blorb {
     /// The picture of this number.
     pub fn picture(&self, number: u32) -> Option<Picture> {
+        if let Some((picture, palette)) =
+            super::palette::pairing(number).filter(|_| !self.index.contains_key(&(Usage::Picture, number)))
+        {
+            return self.adapted_picture(picture, palette);
+        }
         let (id, data) = self.resource(Usage::Picture, number)?;
         if id == *b"Rect" && data.len() >= 8 {
             let (width, height) = (BigEndian::read_u32(&data), BigEndian::read_u32(&data[4..]));

@@ -169,7 +169,8 @@ impl Machine {
         shown_by_glk: bool,
     ) -> Result<u8, FaultKind> {
         let typed = line.typed();
-        self.state.screen.echo(glk, &typed, terminator == NEWLINE, shown_by_glk);
+        let ending = if terminator == NEWLINE { "\n" } else { "" };
+        self.state.screen.echo(glk, &format!("{typed}{ending}"), shown_by_glk);
         self.state.screen.answered(glk);
         for text in [&typed, "\n"] {
             self.state.streams.transcribe(glk, text);

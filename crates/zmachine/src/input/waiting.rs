@@ -71,8 +71,11 @@ impl Machine {
                     Ok(())
                 }
             },
-            (Event::Mouse { x, y, .. }, _) => {
-                let (x, y) = self.state.screen.click(x, y);
+            (Event::Mouse { window, x, y }, _) => {
+                let Some((x, y)) = self.state.screen.click(glk, window, x, y) else {
+                    glk.request_mouse_event(window);
+                    return Ok(());
+                };
                 self.set_extension_word(extension::MOUSE_X, x);
                 self.set_extension_word(extension::MOUSE_Y, y);
                 self.end_read(glk, story, keys::CLICK)
@@ -82,13 +85,20 @@ impl Machine {
                 0 => Ok(()),
                 routine => self.interrupt(glk, story, routine, false),
             },
-            (Event::Arrange { .. } | Event::Redraw { .. }, _) => {
-                self.state.screen.rearranged(glk);
-                self.write_screen_size(glk)?;
-                Ok(self.show_status(glk)?)
-            }
+            (Event::Arrange { .. } | Event::Redraw { .. }, _) => Ok(self.rearrange(glk)?),
             _ => Ok(()),
         }
+    }
+
+    fn rearrange(&mut self, glk: &mut dyn Glk) -> Result<(), FaultKind> {
+        // Version 6 closes its panes and opens new ones, so its requests must be made again.
+        if self.story.version == 6 {
+            self.state.input.stop_listening(glk);
+            self.set_flags2(flags2::REDRAW, flags2::REDRAW)?;
+        }
+        self.state.screen.rearranged(glk);
+        self.write_screen_size(glk)?;
+        self.show_status(glk)
     }
 
     /// The ZSCII codes other than Return that end a line (§10.5.2.1).
@@ -103,8 +113,8 @@ impl Machine {
     }
 
     fn listen(&mut self, glk: &mut dyn Glk) -> Result<(), FaultKind> {
-        let window = self.state.screen.prepare_input(glk).ok_or(FaultKind::NoWindow)?;
         let Some(read) = &self.state.input.read else { return Ok(()) };
+        let window = self.state.screen.prepare_input(glk, read.line.is_some()).ok_or(FaultKind::NoWindow)?;
         let terminators = self.terminators();
         let wants_clicks = self.story.version >= 5
             && self.flags2() & flags2::MOUSE != 0
@@ -113,7 +123,8 @@ impl Machine {
         let timer = read.timer.filter(|_| glk.gestalt(gestalt::TIMER, 0) != 0);
 
         // Glk's echo ends with a new line, which is wrong for a line that Return does not end.
-        let may_be_cut_short = timer.is_some() || !terminators.is_empty() || self.state.sounds.may_interrupt();
+        let may_be_cut_short =
+            timer.is_some() || !terminators.is_empty() || self.state.sounds.may_interrupt() || self.story.version == 6;
         let echoes = !may_be_cut_short || glk.gestalt(gestalt::LINE_INPUT_ECHO, 0) == 0;
         if let Some(line) = &read.line {
             let keycodes = terminators.into_iter().filter(|&key| key != keys::CLICK).map(keys::keycode_of);
@@ -157,7 +168,7 @@ impl Machine {
     fn interrupt(&mut self, glk: &mut dyn Glk, story: &Story, routine: u16, by_timer: bool) -> Result<(), Exit> {
         let (input, screen, pc) = (&mut self.state.input, &mut self.state.screen, self.pc);
         input.stop_listening(glk);
-        screen.input_withdrawn(glk);
+
         input.interrupts.extend(input.read.take().map(|read| Interrupt { read, by_timer, window: screen.selected() }));
         Cpu::new(self, story).call(Call::without_arguments(routine), Destination::INTERRUPT, pc)
     }
@@ -172,7 +183,7 @@ impl Machine {
             return Ok(());
         }
         if let Some(line) = read.line {
-            self.state.screen.echo(glk, &line.typed(), false, false);
+            self.state.screen.echo(glk, &line.typed(), false);
             self.store_line(&line, &[])?;
         }
         self.finish_read(story, 0)

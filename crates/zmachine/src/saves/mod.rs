@@ -10,6 +10,7 @@ use throck_glk::{Glk, StreamId, Text, filemode, fileusage};
 use crate::decode::Opcode;
 use crate::interpreter::{Cpu, Exit};
 use crate::output::{ask_for_file, open_file};
+use crate::screen::Screen;
 use crate::services::{Arguments, Reply};
 use crate::stack::Stack;
 use crate::{FaultKind, Machine, Story};
@@ -75,8 +76,8 @@ impl Machine {
     fn resume_game(&mut self, glk: &mut dyn Glk, story: &Story, game: quetzal::Game) -> Result<(), Exit> {
         self.replace_memory(glk, |machine| Ok(machine.memory.overwrite(0, &game.memory)?))?;
         // §8.6.1.3
-        if story.version == 3 {
-            self.state.screen.unsplit(glk);
+        if let (3, Screen::Split(screen)) = (story.version, &mut self.state.screen) {
+            screen.unsplit(glk);
         }
         self.resume_at(story, game.pc, game.stack)
     }

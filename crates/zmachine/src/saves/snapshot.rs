@@ -61,6 +61,9 @@ impl Machine {
         if snapshot.identity != story.identity() {
             return Err(SnapshotError::WrongStory);
         }
+        if !snapshot.state.screen.is_valid() {
+            return Err(SnapshotError::Damaged);
+        }
         let (len, budget) = (story.len, options.undo_budget);
         let mut machine = Machine::new(story, options);
         machine.memory.apply_patch(snapshot.memory, len).map_err(|_| SnapshotError::Damaged)?;

@@ -1,7 +1,10 @@
 //! How text looks: styles (§8.7.1), colours (§8.3) and fonts (§8.1), and the Glk styles that stand for them.
 
 use serde::{Deserialize, Serialize};
-use throck_glk::{Glk, style, stylehint, wintype, zcolor};
+use throck_glk::{Glk, WindowId, gestalt, style, stylehint, wintype, zcolor};
+
+use super::font3;
+use crate::FaultKind;
 
 pub(crate) const REVERSE: u8 = 1;
 const BOLD: u8 = 2;
@@ -50,10 +53,21 @@ impl Colour {
         }
     }
 
-    fn to_glk(self) -> u32 {
-        let Colour::True(bits) = self else { return zcolor::DEFAULT };
+    /// As `0x00RRGGBB`.
+    pub(crate) fn to_rgb(self) -> Option<u32> {
+        let Colour::True(bits) = self else { return None };
         let channel = |shift: u16| (u32::from(bits >> shift & 0x1F) * 255 + 15) / 31;
-        channel(0) << 16 | channel(5) << 8 | channel(10)
+        Some(channel(0) << 16 | channel(5) << 8 | channel(10))
+    }
+
+    /// Its 15 bits, where the default is the colour with this number.
+    pub(crate) fn or_numbered(self, default: u16) -> u16 {
+        if let Colour::True(bits) = self { bits } else { NUMBERED[usize::from(default) - 2] }
+    }
+
+    /// The number for these 15 bits, or 16 if they have none (§8.3.5).
+    pub(crate) fn number_of(bits: u16) -> u16 {
+        NUMBERED.iter().position(|&numbered| numbered == bits).map_or(16, |index| index as u16 + 2)
     }
 }
 
@@ -77,6 +91,17 @@ impl Font {
         };
         std::mem::replace(self, chosen) as u16
     }
+
+    /// Gives `print` the characters and pens that show `text` in this font.
+    pub(crate) fn shape(self, pen: Pen, text: &str, mut print: impl FnMut(Pen, &str)) {
+        if self != Font::Graphics {
+            return print(pen, text);
+        }
+        for (glyph, reversed) in text.chars().map(font3::glyph) {
+            let styles = if reversed { pen.styles ^ REVERSE } else { pen.styles };
+            print(Pen { styles, ..pen }, glyph.encode_utf8(&mut [0; 4]));
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -97,26 +122,85 @@ impl Pen {
         self.background = background.unwrap_or(self.background);
     }
 
-    /// Makes Glk's current stream print with this pen. `rich` says that Glk has colours and reverse video.
-    pub(crate) fn apply(self, glk: &mut dyn Glk, rich: bool) {
-        let chosen = match rich {
-            true => MIXTURES.iter().find(|(mixture, _)| *mixture == self.styles & !REVERSE),
-            false => PRIORITIES.iter().find(|(part, _)| self.styles & part != 0),
-        };
-        glk.set_style(chosen.map_or(style::NORMAL, |&(_, style)| style));
-        if rich {
-            glk.set_reverse_video(None, self.styles & REVERSE != 0);
-            glk.set_colors(None, self.foreground.to_glk(), self.background.to_glk());
-        }
+    pub(crate) fn without(self, styles: u8) -> Pen {
+        Pen { styles: self.styles & !styles, ..self }
     }
 }
 
-/// For a rich Glk, before any window opens.
-pub(crate) fn hint_styles(glk: &mut dyn Glk) {
-    for (mixture, style) in MIXTURES {
-        let mut hint = |hint, on: bool| glk.stylehint_set(wintype::ALL_TYPES, style, hint, Some(on.into()));
-        hint(stylehint::WEIGHT, mixture & BOLD != 0);
-        hint(stylehint::OBLIQUE, mixture & ITALIC != 0);
-        hint(stylehint::PROPORTIONAL, mixture & FIXED == 0);
+/// Keeps Glk's current window and style in step with what is to be printed.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Printer {
+    /// Whether Glk has colours and reverse video.
+    is_rich: bool,
+    chosen: Option<(WindowId, Pen)>,
+}
+
+impl Printer {
+    /// Opens the first window, which is a buffer.
+    pub(crate) fn open(glk: &mut dyn Glk) -> Result<(Printer, WindowId), FaultKind> {
+        let is_rich = glk.gestalt(gestalt::GARGLK_TEXT, 0) != 0;
+        for (mixture, style) in MIXTURES.into_iter().filter(|_| is_rich) {
+            let mut hint = |hint, on: bool| glk.stylehint_set(wintype::ALL_TYPES, style, hint, Some(on.into()));
+            hint(stylehint::WEIGHT, mixture & BOLD != 0);
+            hint(stylehint::OBLIQUE, mixture & ITALIC != 0);
+            hint(stylehint::PROPORTIONAL, mixture & FIXED == 0);
+        }
+        let buffer = glk.window_open(None, 0, 0, wintype::TEXT_BUFFER, 0).ok_or(FaultKind::NoWindow)?;
+        Ok((Printer { is_rich, chosen: None }, buffer))
+    }
+
+    /// Makes what is printed next go to this window, with this pen.
+    pub(crate) fn choose(&mut self, glk: &mut dyn Glk, window: WindowId, pen: Pen) {
+        if self.chosen.replace((window, pen)) == Some((window, pen)) {
+            return;
+        }
+        let style = match self.is_rich {
+            true => MIXTURES.iter().find(|(mixture, _)| *mixture == pen.styles & !REVERSE),
+            false => PRIORITIES.iter().find(|(part, _)| pen.styles & part != 0),
+        };
+        glk.set_window(Some(window));
+        glk.set_style(style.map_or(style::NORMAL, |&(_, style)| style));
+        if self.is_rich {
+            let [foreground, background] =
+                [pen.foreground, pen.background].map(|colour| colour.to_rgb().unwrap_or(zcolor::DEFAULT));
+            glk.set_reverse_video(None, pen.styles & REVERSE != 0);
+            glk.set_colors(None, foreground, background);
+        }
+    }
+
+    /// `fixed` is the header's fixed-pitch bit.
+    pub(crate) fn print_in_buffer(
+        &mut self,
+        glk: &mut dyn Glk,
+        window: WindowId,
+        pen: Pen,
+        font: Font,
+        fixed: bool,
+        text: &str,
+    ) {
+        let styles = if fixed || font != Font::Normal { pen.styles | FIXED } else { pen.styles };
+        font.shape(Pen { styles, ..pen }, text, |pen, text| {
+            self.choose(glk, window, pen);
+            glk.put_str(text);
+        });
+    }
+
+    /// Clears a window to the pen's background.
+    pub(crate) fn clear(&mut self, glk: &mut dyn Glk, window: WindowId, pen: Pen) {
+        self.choose(glk, window, Pen { styles: 0, ..pen });
+        glk.window_clear(window);
+        self.chosen = None;
+    }
+
+    pub(crate) fn use_input_style(&mut self, glk: &mut dyn Glk) {
+        glk.set_style(style::INPUT);
+        self.chosen = None;
+    }
+
+    /// Takes text off the end of the current buffer, if Glk can. That comes in the same extension as colours.
+    pub(crate) fn take_back(&self, glk: &mut dyn Glk, text: &[u32]) {
+        if self.is_rich {
+            glk.unput(text);
+        }
     }
 }

@@ -3,6 +3,7 @@
 use throck_glk::Glk;
 
 use super::pen::{Pen, REVERSE};
+use super::{Screen, SplitScreen};
 use crate::header::{self, early_flags1};
 use crate::{FaultKind, Machine};
 
@@ -23,7 +24,7 @@ fn scores(is_time: bool, first: i16, second: i16) -> [String; 2] {
 
 impl Machine {
     pub(crate) fn show_status(&mut self, glk: &mut dyn Glk) -> Result<(), FaultKind> {
-        let Some(window) = self.state.screen.status else { return Ok(()) };
+        let Screen::Split(SplitScreen { status: Some(window), .. }) = self.state.screen else { return Ok(()) };
         let global = |variable| self.memory.read_u16(self.story.global_address(variable));
         let (location, first, second) = (global(16)?, global(17)? as i16, global(18)? as i16);
         let is_time = self.story.version == 3 && self.memory.read_u8(header::FLAGS1)? & early_flags1::TIME_GAME != 0;
@@ -43,11 +44,11 @@ impl Machine {
         line.resize(room, ' ');
         let line: String = line.into_iter().chain(right.chars()).take(width).collect();
 
-        glk.set_window(Some(window));
+        if let Screen::Split(screen) = &mut self.state.screen {
+            screen.printer.choose(glk, window, Pen { styles: REVERSE, ..Pen::default() });
+        }
         glk.window_move_cursor(window, 0, 0);
-        Pen { styles: REVERSE, ..Pen::default() }.apply(glk, self.state.screen.rich);
         glk.put_str(&line);
-        self.state.screen.applied = None;
         Ok(())
     }
 }

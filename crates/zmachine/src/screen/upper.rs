@@ -3,12 +3,9 @@
 use serde::{Deserialize, Serialize};
 use throck_glk::{Arrangement, Glk, WindowId, winmethod, wintype};
 
-const PLACE: u32 = winmethod::ABOVE | winmethod::FIXED;
+use super::size_of;
 
-pub(crate) fn size_of(glk: &mut dyn Glk, window: WindowId) -> (u16, u16) {
-    let (width, height) = glk.window_get_size(window);
-    (width.min(i16::MAX as u32) as u16, height.min(i16::MAX as u32) as u16)
-}
+const PLACE: u32 = winmethod::ABOVE | winmethod::FIXED;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Upper {

@@ -1,0 +1,95 @@
+//! Divides the screen into panes, each of which is text alone or pictures alone, as Glk's windows must be.
+//!
+//! The flowing text keeps the largest part of window 0 that nothing covers. Above and below it, each run of rows with
+//! pictures becomes a graphics pane, followed by a grid of whatever text lay on those pictures; the other rows are
+//! grids. To its left and right there is at most one pane each.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::area::Area;
+use super::canvas::{Canvas, Layer};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Side {
+    Above,
+    Below,
+    Left,
+    Right,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Pane {
+    pub(super) side: Side,
+    /// The cells that it stands for.
+    pub(super) cells: Area,
+    /// The rows that a grid shows, or `None` for pictures.
+    pub(super) text_rows: Option<Vec<i32>>,
+}
+
+pub(super) struct Layout<'a> {
+    pub(super) canvas: &'a Canvas,
+    pub(super) shows_pictures: bool,
+    /// The cell at which the player is to type a line.
+    pub(super) typing_at: Option<(i32, i32)>,
+}
+
+/// Splits rows into runs that agree on `test`.
+fn runs(rows: Range<i32>, test: impl Fn(i32) -> bool) -> Vec<(bool, Range<i32>)> {
+    let tested: Vec<(bool, i32)> = rows.map(|row| (test(row), row)).collect();
+    tested.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run[0].1..run[0].1 + run.len() as i32)).collect()
+}
+
+impl Layout<'_> {
+    fn has_text(&self, cells: Area, row: i32) -> bool {
+        let is_used = |column| self.canvas.cell(column, row).character != ' ' || self.typing_at == Some((column, row));
+        cells.columns().any(is_used)
+    }
+
+    fn has_picture(&self, cells: Area, row: i32, in_front: bool) -> bool {
+        let mut pictures = self.canvas.pictures().filter(|mark| !in_front || mark.layer != Layer::Behind);
+        let row = cells.with_rows(row..row + 1);
+        self.shows_pictures && pictures.any(|mark| self.canvas.cells_of(mark.visible).meets(row))
+    }
+
+    /// The panes round the flowing window, outermost first. `flowing` is in cells.
+    pub(super) fn panes(&self, flowing: Area) -> Vec<Pane> {
+        let all = self.canvas.all_cells();
+        // A border may stray into the first or last column.
+        let inner = Area { left: flowing.left + 1, right: flowing.right - 1, ..flowing };
+        let covered = runs(flowing.rows(), |row| self.has_text(flowing, row) || self.has_picture(inner, row, true));
+        let free = covered.into_iter().filter(|(covered, _)| !covered).map(|(_, rows)| rows).max_by_key(Range::len);
+        let main = flowing.with_rows(free.filter(|_| !flowing.is_empty()).unwrap_or(all.bottom..all.bottom));
+
+        let mut panes = self.bands(Side::Above, all.with_rows(0..main.top));
+        panes.extend(self.bands(Side::Below, all.with_rows(main.bottom..all.bottom)).into_iter().rev());
+        panes.extend(self.flank(Side::Left, Area { left: 0, right: main.left, ..main }));
+        panes.extend(self.flank(Side::Right, Area { left: main.right, right: all.right, ..main }));
+        panes
+    }
+
+    /// From top to bottom.
+    fn bands(&self, side: Side, region: Area) -> Vec<Pane> {
+        let mut panes = Vec::new();
+        let mut text_rows = Vec::new();
+        let grid = |rows: Vec<i32>| (!rows.is_empty()).then_some(Pane { side, cells: region, text_rows: Some(rows) });
+        for (has_picture, rows) in runs(region.rows(), |row| self.has_picture(region, row, false)) {
+            if has_picture {
+                panes.extend(grid(std::mem::take(&mut text_rows)));
+                panes.push(Pane { side, cells: region.with_rows(rows.clone()), text_rows: None });
+            }
+            text_rows.extend(rows.filter(|&row| !has_picture || self.has_text(region, row)));
+        }
+        panes.extend(grid(text_rows));
+        panes
+    }
+
+    fn flank(&self, side: Side, cells: Area) -> Option<Pane> {
+        if cells.rows().any(|row| self.has_picture(cells, row, false)) {
+            return Some(Pane { side, cells, text_rows: None });
+        }
+        let has_text = cells.rows().any(|row| self.has_text(cells, row));
+        has_text.then(|| Pane { side, cells, text_rows: Some(cells.rows().collect()) })
+    }
+}

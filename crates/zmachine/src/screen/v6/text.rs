@@ -1,0 +1,122 @@
+//! Printing. Text in window 0 flows into Glk's buffer, and all other text is set in cells. Either way the window's
+//! cursor moves as §8.8.3.1 says, since stories read it.
+
+use throck_glk::{Glk, ImageScale, gestalt, imagealign, wintype};
+
+use super::Stage;
+use super::canvas::{Cell, Layer, Mark, Paint};
+use super::window::{BUFFERED, SCROLLS, WRAPS, narrow};
+use crate::screen::pen::{FIXED, Pen};
+
+impl Stage {
+    /// Whether window 0 is being used for running text, and not as a board to write on here and there.
+    pub(super) fn main_flows(&self) -> bool {
+        self.windows[0].has(WRAPS | SCROLLS)
+    }
+
+    pub(super) fn is_flowing(&self) -> bool {
+        self.selected == 0 && self.main_flows()
+    }
+
+    pub(super) fn write(&mut self, glk: &mut dyn Glk, text: &str, fixed: bool) {
+        let window = *self.window();
+        match self.buffer.filter(|_| self.is_flowing()) {
+            Some(buffer) => {
+                self.make_way_for_flow(glk);
+                self.printer.print_in_buffer(glk, buffer, window.pen, window.font, fixed, text);
+                self.flowed(text);
+            }
+            None => window.font.shape(window.pen.without(FIXED), text, |pen, text| self.advance(text, Some(pen))),
+        }
+    }
+
+    /// Notes text that has gone to the buffer.
+    pub(super) fn flowed(&mut self, text: &str) {
+        (self.has_unread_text, self.is_mid_line) = (true, !text.ends_with('\n'));
+        self.advance(text, None);
+    }
+
+    /// Ends the buffer's line, where a story has moved the cursor to another.
+    pub(super) fn break_flow(&mut self, glk: &mut dyn Glk) {
+        if let Some(buffer) = self.buffer.filter(|_| std::mem::take(&mut self.is_mid_line)) {
+            self.printer.choose(glk, buffer, self.windows[0].pen);
+            glk.put_str("\n");
+        }
+    }
+
+    /// On a real screen, running text would now overwrite or scroll away what lies in its window.
+    fn make_way_for_flow(&mut self, glk: &mut dyn Glk) {
+        let main = self.windows[0];
+        if !self.has_unread_text {
+            self.canvas.erase_old_text(main.area(), main.pen.background);
+        }
+        let floating: Vec<Mark> = self.canvas.marks.extract_if(.., |mark| mark.layer == Layer::Floating).collect();
+        floating.into_iter().for_each(|mark| self.add_to_flow(glk, mark));
+        self.canvas.marks.iter_mut().for_each(|mark| mark.layer = Layer::Behind);
+    }
+
+    /// A narrow picture at either edge goes in that margin, and any other on a line of its own.
+    fn add_to_flow(&mut self, glk: &mut dyn Glk, Mark { paint, area, .. }: Mark) {
+        let (Paint::Picture(image), Some(buffer)) = (paint, self.buffer) else { return };
+        if glk.gestalt(gestalt::DRAW_IMAGE, wintype::TEXT_BUFFER) == 0 {
+            return;
+        }
+        let (window, (across, down)) = (self.windows[0].area(), self.canvas.cell_size());
+        let alignment = match area.width() * 3 <= window.width() * 2 {
+            true if area.left - window.left <= 2 * across => imagealign::MARGIN_LEFT,
+            true if window.right - area.right <= 2 * across => imagealign::MARGIN_RIGHT,
+            _ => imagealign::INLINE_UP,
+        };
+        let (column, row) = self.view.measures.cell().unwrap_or((across.into(), down.into()));
+        let pixels = |units: i32, cell: i32, pixels: f64| (f64::from(units) * pixels / f64::from(cell)).ceil() as u32;
+        let scale = ImageScale::fixed(pixels(area.width(), across, column), pixels(area.height(), down, row));
+        self.break_flow(glk);
+        self.is_mid_line =
+            glk.image_draw(buffer, image, alignment as i32, 0, scale) && alignment == imagealign::INLINE_UP;
+        self.break_flow(glk);
+    }
+
+    /// Moves the cursor past `text`, and with a pen sets it in cells too.
+    pub(super) fn advance(&mut self, text: &str, pen: Option<Pen>) {
+        let across = self.canvas.cell_size().0;
+        for word in text.split_inclusive([' ', '\n']) {
+            let (window, width) = (self.window(), word.trim_end().chars().count() as i32 * across);
+            if window.has(WRAPS) && window.has(BUFFERED) && width > window.room() && !window.is_at_line_start() {
+                self.new_line(pen.is_some());
+            }
+            for character in word.chars() {
+                let is_full = self.window().room() < across;
+                if character == '\n' || (is_full && self.window().has(WRAPS)) {
+                    self.new_line(pen.is_some());
+                }
+                let broke_at_space = is_full && character == ' ' && self.window().has(BUFFERED);
+                if character != '\n' && !broke_at_space && self.window().room() >= across {
+                    self.put(character, pen);
+                }
+            }
+        }
+    }
+
+    fn put(&mut self, character: char, pen: Option<Pen>) {
+        let window = *self.window();
+        let (x, y) = window.cursor_point();
+        if let Some(pen) = pen.filter(|_| window.area().has(x, y)) {
+            let (column, row) = self.canvas.cell_at(x, y);
+            self.canvas.set_cell(column, row, Cell { character, pen, is_new: true });
+            self.has_changed = true;
+        }
+        self.window_mut().cursor_x = narrow(i32::from(window.cursor_x) + self.canvas.cell_size().0);
+    }
+
+    fn new_line(&mut self, in_cells: bool) {
+        let (window, down) = (*self.window(), self.canvas.cell_size().1);
+        let is_last = i32::from(window.cursor_y) - 1 + 2 * down > window.height.into();
+        if !is_last || !window.has(SCROLLS) {
+            self.window_mut().cursor_y = narrow(i32::from(window.cursor_y) + down);
+        } else if in_cells {
+            self.canvas.scroll(window.area(), down, window.pen.background);
+        }
+        self.window_mut().return_carriage();
+        self.due_routine = self.window_mut().count_line().or(self.due_routine);
+    }
+}
