@@ -1,21 +1,21 @@
 //! A Blorb as Glk's source of resources.
 
-use std::collections::BTreeMap;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
+use elsa::sync::FrozenMap;
 use throck_formats::blorb::{Blorb, Data, Picture, PictureFormat, Sound, Usage};
 use throck_glk::{DataResource, ImageFormat, ImageResource, Resources};
 
 /// The resources of one usage, each kept once it has been read.
-struct Shelf<T>(BTreeMap<u32, OnceLock<Option<T>>>);
+struct Shelf<T>(FrozenMap<u32, Box<T>>);
 
 impl<T> Shelf<T> {
-    fn new(blorb: &Blorb, usage: Usage) -> Shelf<T> {
-        Shelf(blorb.numbers(usage).map(|number| (number, OnceLock::new())).collect())
+    fn new() -> Shelf<T> {
+        Shelf(FrozenMap::new())
     }
 
     fn get(&self, number: u32, read: impl FnOnce(u32) -> Option<T>) -> Option<&T> {
-        self.0.get(&number)?.get_or_init(|| read(number)).as_ref()
+        self.0.get(&number).or_else(|| Some(self.0.insert(number, Box::new(read(number)?))))
     }
 }
 
@@ -28,12 +28,7 @@ pub(crate) struct BlorbResources {
 
 impl BlorbResources {
     pub(crate) fn new(blorb: Arc<Blorb>) -> BlorbResources {
-        BlorbResources {
-            pictures: Shelf::new(&blorb, Usage::Picture),
-            sounds: Shelf::new(&blorb, Usage::Sound),
-            data: Shelf::new(&blorb, Usage::Data),
-            blorb,
-        }
+        BlorbResources { blorb, pictures: Shelf::new(), sounds: Shelf::new(), data: Shelf::new() }
     }
 }
 

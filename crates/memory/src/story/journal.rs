@@ -158,8 +158,12 @@ impl Memory {
 
     /// A patch may neither cut nor change what is read-only: compiled code relies on that.
     fn check_patch<'a>(&self, bytes: &'a [u8], max_len: u32) -> Result<Patch<'a>, BadPatch> {
-        let patch = Patch::parse(bytes)?;
+        let mut patch = Patch::parse(bytes)?;
         let resizable = self.writable.end > self.len;
+        if !resizable && patch.len >= self.writable.end {
+            // Copies of one story differ in their padding, and so in the size of a memory that cannot grow.
+            patch.len = self.len;
+        }
         let size_fits =
             if resizable { (self.writable.start..=max_len).contains(&patch.len) } else { patch.len == self.len };
         let allowed = self.writable.start as usize..=self.writable.end as usize;

@@ -30,6 +30,9 @@ use crate::{Error, Session, WindowId};
 /// How many timer events in a row to give a story that asks for nothing else, when nobody is there to watch it.
 pub const MAX_IDLE_TICKS: u32 = 10_000;
 
+/// The most lines that are shown again after a snapshot is restored.
+const MAX_REPEATED_LINES: usize = 20;
+
 /// `text` as one line that cannot act on a terminal: a tab becomes a space, and other control characters go.
 pub fn printable(text: &str) -> String {
     text.chars().map(|c| if c == '\t' { ' ' } else { c }).filter(|c| !c.is_control()).collect()
@@ -161,7 +164,10 @@ impl Renderer {
         let typed = self.typed.take_if(|(window, _)| window == id);
         let known = match (typed, &text[..]) {
             // Of text that is sent afresh, the last turn is enough to say where the player is.
-            _ if is_refresh => text.iter().rposition(ends_in_input).map_or(0, |last| last + 1),
+            _ if is_refresh => {
+                let last_turn = text.iter().rposition(ends_in_input).map_or(0, |last| last + 1);
+                last_turn.max(text.len().saturating_sub(MAX_REPEATED_LINES))
+            }
             (Some((_, typed)), [first, ..]) if !clear && is_echo(first, &typed) => 1,
             _ => 0,
         };

@@ -1,0 +1,125 @@
+//! Saves: our own, damaged ones, and those that other interpreters write and read.
+
+use std::env;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::Stdio;
+
+use serde_json::{Value, json};
+
+use crate::support::{ENGINES, Scratch, assert_in_order, both, skip, story};
+
+#[test]
+fn a_save_is_restored_at_the_start_without_the_opening() {
+    for lamp in both("lamp") {
+        let scratch = Scratch::new();
+        scratch.throck(&[&lamp], "take rod\nsouth\nsave\njetty\n").ok();
+        for engine in ENGINES {
+            let args = [&lamp, "--restore", "jetty.glksave", "--engine", engine, "--strict"];
+            let out = scratch.throck(&args, "i\n/status\n").ok();
+            assert!(out.trim_start().starts_with("Restored."), "{out}");
+            assert_in_order(&out, &["fishing rod", "Jetty  Score: 0  Turns: 3"]);
+        }
+    }
+}
+
+#[test]
+fn either_kind_of_save_is_restored_by_either_command() {
+    for probe in both("probe") {
+        let scratch = Scratch::new();
+        scratch.throck(&[&probe], "count\nsave\nown\n/save outside\n").ok();
+        for restore in ["restore\nown", "restore\noutside", "/restore own", "/restore\noutside"] {
+            let out = scratch.throck(&[&probe], format!("count\ncount\ncount\n{restore}\ncount\n")).ok();
+            assert!(out.ends_with("Count: 2.\n>\n"), "{restore}: {out}");
+        }
+    }
+}
+
+#[test]
+fn a_bad_save_is_refused_with_the_reason_and_the_game_goes_on() {
+    for (probe, lamp) in both("probe").iter().zip(both("lamp")) {
+        for save in ["save\ns\n", "/save s\n"] {
+            let scratch = Scratch::new();
+            scratch.throck(&[&lamp], save).ok();
+            scratch.write("other.sav", scratch.read("s.glksave"));
+            scratch.throck(&[probe], save).ok();
+            let whole = scratch.read("s.glksave");
+            scratch.write("cut.sav", &whole[..whole.len() - 20]);
+            scratch.write("text.sav", "Dear diary, today I saved the game.");
+            for (name, reason) in
+                [("other.sav", "another story"), ("cut.sav", "it is "), ("text.sav", "not a saved game")]
+            {
+                scratch.throck(&[probe, "--restore", name], "").fails(2, reason);
+                let out = scratch.throck(&[probe], format!("count\n/restore {name}\nrestore\n{name}\ncount\n")).ok();
+                assert_in_order(&out, &[reason, "The game was not restored.", "Count: 2."]);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_save_that_is_declined_or_cannot_be_written_fails() {
+    for probe in both("probe") {
+        let out = Scratch::new().throck(&[&probe], "save\n\nsave\nno/such/folder\n/save no/such/folder\n").ok();
+        assert_in_order(&out, &["not saved.", "[cannot ", "not saved.", "[Cannot save"]);
+    }
+}
+
+/// The program that an environment variable names, or else the first of `usual` that exists.
+fn peer(variable: &str, usual: impl IntoIterator<Item = PathBuf>) -> Option<PathBuf> {
+    let named = env::var_os(variable).filter(|name| !name.is_empty()).map(PathBuf::from);
+    let found = named.or_else(|| usual.into_iter().find(|path| path.is_file()));
+    if found.is_none() {
+        skip(&format!("set {variable} to that interpreter"));
+    }
+    found
+}
+
+#[test]
+fn saves_go_both_ways_with_dfrotz() {
+    let folders: Vec<_> =
+        env::split_paths(&env::var_os("PATH").unwrap_or_default()).chain(["/usr/games".into()]).collect();
+    let Some(dfrotz) = peer("DFROTZ", folders.iter().map(|folder| folder.join("dfrotz"))) else { return };
+    let (scratch, probe) = (Scratch::new(), story("probe.z5"));
+    scratch.throck(&[&probe], "count\ncount\nsave\nours.qzl\n").ok();
+    let theirs = scratch.run(dfrotz, &["-m", &probe], "restore\nours.qzl\ncount\nsave\ntheirs.qzl\nquit\n").out;
+    assert_in_order(&theirs, &["Restored.", "Count: 3.", "Saved."]);
+    assert_in_order(&scratch.throck(&[&probe], "restore\ntheirs.qzl\ncount\n").ok(), &["Restored.", "Count: 4."]);
+    assert_in_order(&scratch.throck(&[&probe, "--restore", "theirs.qzl"], "count\n").ok(), &["Count: 4."]);
+}
+
+/// Types `lines` at a RemGlk interpreter, and gives all its updates as JSON.
+fn play_remglk(mut command: std::process::Command, lines: &[&str]) -> String {
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    writeln!(input, "{}", json!({"type": "init", "gen": 0, "metrics": {"width": 80, "height": 24}})).unwrap();
+    let (mut all, mut lines) = (String::new(), lines.iter());
+    for update in serde_json::Deserializer::from_reader(child.stdout.take().unwrap()).into_iter::<Value>() {
+        let update = update.unwrap();
+        all += &update.to_string();
+        let Some(line) = lines.next() else { break };
+        let kind = if update["specialinput"].is_null() { "line" } else { "specialresponse" };
+        let window = update["input"][0]["id"].as_u64().unwrap_or(0);
+        let event =
+            json!({"type": kind, "gen": update["gen"], "window": window, "response": "fileref_prompt", "value": line});
+        writeln!(input, "{event}").unwrap();
+    }
+    child.kill().and_then(|()| child.wait()).unwrap();
+    all
+}
+
+#[test]
+fn saves_with_a_grown_heap_go_both_ways_with_glulxe() {
+    // A `glulxe` on the path is most likely built for curses, not RemGlk.
+    let Some(glulxe) = peer("GLULXE", []) else { return };
+    let (scratch, probe) = (Scratch::new(), story("probe.ulx"));
+    let ours = scratch.path("ours.glksave").display().to_string();
+    let theirs = scratch.path("theirs.glksave").display().to_string();
+    scratch.throck(&[&probe], "grow\ngrow\nsave\nours\n").ok();
+    let out = play_remglk(scratch.command(glulxe, &[&probe]), &["restore", &ours, "grow", "blocks", "save", &theirs]);
+    assert_in_order(&out, &["Restored.", "Blocks: 3 2 1.", "Saved."]);
+    for (args, first) in [(&[&probe, "--restore", &theirs][..], ""), (&[&probe], "restore\ntheirs\n")] {
+        let out = scratch.throck(args, format!("{first}grow\nblocks\n")).ok();
+        assert_in_order(&out, &["Restored.", "Blocks: 4 3 2 1."]);
+    }
+}
