@@ -59,7 +59,11 @@ impl Browser {
     }
 
     fn type_line(&self, line: &str) {
-        self.act_on("//input[contains(@class, 'LineInput') and not(@disabled)]", "value", json!({"text": format!("{line}{RETURN}")}));
+        self.act_on(
+            "//input[contains(@class, 'LineInput') and not(@disabled)]",
+            "value",
+            json!({"text": format!("{line}{RETURN}")}),
+        );
     }
 
     fn name_file(&self, name: &str) {
@@ -102,7 +106,8 @@ fn glkote_plays_in_chromium() {
         // Straight to standard error, which the test harness does not hide.
         return writeln!(io::stderr(), "skipped: needs chromedriver, and GlkOte's folder in $GLKOTE").unwrap();
     };
-    let site = Site::new(&Story::open("../../story-tests/lamp.ulx").unwrap(), glkote.as_ref(), saves.path(), 0).unwrap();
+    let site =
+        Site::new(&Story::open("../../story-tests/lamp.ulx").unwrap(), glkote.as_ref(), saves.path(), 0).unwrap();
     let url = format!("http://{}/", site.address);
     thread::spawn(|| site.serve());
 

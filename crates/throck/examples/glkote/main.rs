@@ -80,7 +80,10 @@ impl Site {
         if !has_header("Host", &self.address) {
             return None;
         }
-        if *request.method() == Method::Post && request.url() == "/event" && has_header("Content-Type", "application/json") {
+        if *request.method() == Method::Post
+            && request.url() == "/event"
+            && has_header("Content-Type", "application/json")
+        {
             let mut event = Vec::new();
             request.as_reader().take(MAX_EVENT_BYTES as u64).read_to_end(&mut event).ok()?;
             return Some(("application/json", self.game.answer(&event).to_vec()));
