@@ -4,5 +4,6 @@ mod cases;
 mod conformance;
 mod contract;
 mod plain;
+mod remglk;
 mod saves;
 mod support;

@@ -22,6 +22,13 @@ use crate::{FaultKind, Machine, Story};
 /// The columns and rows that a story is told of when Glk knows none.
 const DEFAULT_CELLS: (u16, u16) = (80, 24);
 
+/// GlkOte names a window's CSS class after its rock. These are Bocfel's, so style sheets made for it keep working.
+mod rock {
+    pub(super) const MAIN: u32 = 1;
+    pub(super) const UPPER: u32 = 2;
+    pub(super) const STATUS: u32 = 3;
+}
+
 /// The size of the screen, each pair across and then down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Size {

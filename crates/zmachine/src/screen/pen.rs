@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use throck_glk::{Glk, WindowId, gestalt, style, stylehint, wintype, zcolor};
 
 use super::font3;
+use super::rock;
 use crate::FaultKind;
 
 pub(crate) const REVERSE: u8 = 1;
@@ -145,7 +146,8 @@ impl Printer {
             hint(stylehint::OBLIQUE, mixture & ITALIC != 0);
             hint(stylehint::PROPORTIONAL, mixture & FIXED == 0);
         }
-        let buffer = glk.window_open(None, 0, 0, wintype::TEXT_BUFFER, 0).ok_or(FaultKind::NoWindow)?;
+        let buffer = glk.window_open(None, 0, 0, wintype::TEXT_BUFFER, rock::MAIN).ok_or(FaultKind::NoWindow)?;
+        glk.window_clear(buffer);
         Ok((Printer { is_rich, chosen: None }, buffer))
     }
 

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use throck_glk::{Glk, WindowId, winmethod, wintype};
 
 use super::pen::{Colour, FIXED, Font, Pen, Printer};
+use super::rock;
 use super::upper::Upper;
 use super::{DEFAULT_CELLS, Model, Size, size_of};
 use crate::decode::Opcode;
@@ -125,7 +126,8 @@ impl Model for SplitScreen {
         let (printer, main) = Printer::open(glk)?;
         (self.version, self.printer, self.main) = (story.version, printer, Some(main));
         if self.version <= 3 {
-            self.status = glk.window_open(self.main, winmethod::ABOVE | winmethod::FIXED, 1, wintype::TEXT_GRID, 0);
+            self.status =
+                glk.window_open(self.main, winmethod::ABOVE | winmethod::FIXED, 1, wintype::TEXT_GRID, rock::STATUS);
         }
         if self.version >= 3 {
             self.upper = Upper::open(glk, main);

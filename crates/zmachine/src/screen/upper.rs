@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use throck_glk::{Arrangement, Glk, WindowId, winmethod, wintype};
 
+use super::rock;
 use super::size_of;
 
 const PLACE: u32 = winmethod::ABOVE | winmethod::FIXED;
@@ -23,7 +24,7 @@ pub(super) struct Upper {
 
 impl Upper {
     pub(super) fn open(glk: &mut dyn Glk, main: WindowId) -> Option<Upper> {
-        let id = glk.window_open(Some(main), PLACE, 0, wintype::TEXT_GRID, 0)?;
+        let id = glk.window_open(Some(main), PLACE, 0, wintype::TEXT_GRID, rock::UPPER)?;
         Some(Upper { id, width: size_of(glk, id).0, height: 0, x: 0, y: 0, shrink_to: None, seen: false })
     }
 
