@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use bytes::Bytes;
@@ -11,7 +12,7 @@ use bytes::Bytes;
 #[derive(Debug)]
 pub(crate) enum Source {
     Memory(Bytes),
-    File { file: Mutex<File>, len: usize },
+    File { file: Mutex<File>, len: usize, path: PathBuf },
 }
 
 impl Source {

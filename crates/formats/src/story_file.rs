@@ -140,7 +140,7 @@ fn source_of(path: &Path) -> Result<Source, OpenError> {
     let about = file.metadata()?;
     if about.is_file() {
         let len = usize::try_from(about.len()).map_err(|_| OpenError::TooLarge)?;
-        return Ok(Source::File { file: Mutex::new(file), len });
+        return Ok(Source::File { file: Mutex::new(file), len, path: path.into() });
     }
     // A pipe or a device, which may never end: read on only if it starts well.
     let mut bytes = Vec::new();

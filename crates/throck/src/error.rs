@@ -85,6 +85,9 @@ pub enum RestoreError {
     /// A story's own save can be restored only once the story has reached a prompt, and it did not.
     #[error("the story did not reach its first prompt")]
     NoPrompt,
+    /// The session runs a C Glk program, whose state throck cannot see.
+    #[error("this game can be saved and restored only by its own commands")]
+    NotAStory,
     /// The Z-machine refused the save.
     #[error(transparent)]
     ZCode(#[from] throck_zmachine::RestoreError),

@@ -19,6 +19,8 @@
 //! A front end with windows, styles and links calls [`Session::run`], shows the [`Session::update`] and answers with
 //! [`Session::send`]; the types that it sees are in [`protocol`].
 
+#[doc(hidden)]
+pub mod bridge;
 mod cross_check;
 mod error;
 mod info;

@@ -8,6 +8,7 @@ mod resource;
 mod scaling;
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::OnceLock;
 
 use byteorder::{BigEndian, ByteOrder};
@@ -132,6 +133,11 @@ impl Blorb {
             }
         }
         Ok(blorb)
+    }
+
+    /// The file that it reads from, unless it is in memory.
+    pub fn path(&self) -> Option<&Path> {
+        if let Source::File { path, .. } = &self.source { Some(path) } else { None }
     }
 
     /// The numbers of the resources of one usage, in order.

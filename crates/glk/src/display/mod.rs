@@ -159,6 +159,11 @@ impl Display {
         &self.core.outside.resources
     }
 
+    /// Takes pictures, sounds and data from elsewhere from now on. A C Glk program names its Blorb once it is running.
+    pub fn set_resources(&mut self, resources: Arc<dyn Resources>) {
+        self.core.outside.resources = resources;
+    }
+
     /// Everything but the host and the resources, with the contents of open files.
     pub fn snapshot(&self) -> Vec<u8> {
         self.core.to_bytes()

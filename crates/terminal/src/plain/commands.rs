@@ -70,6 +70,9 @@ impl Player<'_> {
         let (reply, has_moved) = match command {
             Meta::Help => (HELP.to_owned(), false),
             Meta::Status => (self.status(), false),
+            Meta::Undo | Meta::Save(_) | Meta::Restore(_) if self.session.is_program() => {
+                ("[Use the game's own commands for that.]".into(), false)
+            }
             Meta::Undo => self.undo()?,
             Meta::Save(name) => (self.save(name)?, false),
             Meta::Restore(name) => self.restore(name)?,

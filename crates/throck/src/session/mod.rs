@@ -6,6 +6,7 @@ mod simple;
 pub use simple::Turn;
 use throck_glk::Display;
 
+use crate::bridge::{Program, blank_story};
 use crate::cross_check::Shadow;
 use crate::machine::Machine;
 use crate::protocol::{FilePrompt, Input, InputRequest, Metrics, Support, Update};
@@ -39,6 +40,8 @@ pub struct Session {
     machine: Machine,
     display: Display,
     shadow: Option<Box<Shadow>>,
+    /// Runs in place of the machine, whose story is then blank.
+    program: Option<Box<dyn Program>>,
     /// Whether the story has ever stopped of its own accord.
     has_started: bool,
     fuel_spent: u64,
@@ -74,7 +77,28 @@ impl Session {
         let machine = Machine::new(story.code(), &options)?;
         let shadow = options.for_shadow().map(|options| Machine::new(story.code(), &options)).transpose()?;
         let (shadow, display) = (shadow.map(Shadow::new).map(Box::new), Display::new(host, story.resources()));
-        Ok(Session { story: story.clone(), options, machine, display, shadow, has_started: false, fuel_spent: 0 })
+        Ok(Session {
+            story: story.clone(),
+            options,
+            machine,
+            display,
+            shadow,
+            program: None,
+            has_started: false,
+            fuel_spent: 0,
+        })
+    }
+
+    /// A game that `program` plays. It cannot be restored from outside, and a fork or a snapshot has only its windows.
+    #[doc(hidden)]
+    pub fn of_program(program: Box<dyn Program>, host: Box<dyn Host>) -> Result<Session, Error> {
+        Ok(Session { program: Some(program), ..Session::with_host(&blank_story(), Options::default(), host)? })
+    }
+
+    /// Whether it was made by [`of_program`](Session::of_program).
+    #[doc(hidden)]
+    pub fn is_program(&self) -> bool {
+        self.program.is_some()
     }
 
     /// An independent copy, with the host that [`Host::fork`] gives. It shares the story, its compiled code and the
@@ -96,6 +120,7 @@ impl Session {
             machine: self.machine.clone(),
             display: self.display.clone(),
             shadow: self.shadow.clone(),
+            program: None,
             ..*self
         }
     }
@@ -143,6 +168,9 @@ impl Session {
     }
 
     fn run_machines(&mut self, fuel: &mut u64) -> Result<Stop, Error> {
+        if let Some(program) = &mut self.program {
+            return Ok(program.run(&mut self.display, fuel));
+        }
         let Some(shadow) = &mut self.shadow else { return Ok(self.machine.run(&mut self.display, fuel)?) };
         loop {
             let stop = shadow.run(&mut self.machine, &mut self.display, fuel)?;

@@ -50,7 +50,16 @@ impl Session {
         let shadow = options.for_shadow().as_ref().map(load).transpose()?.map(Shadow::new).map(Box::new);
         let mut display = Display::from_snapshot(host, story.resources(), parts.display).map_err(RestoreError::from)?;
         let (machine, has_started) = (load(&options)?, display.window_get_root().is_some());
-        Ok(Session { story: story.clone(), options, machine, display, shadow, has_started, fuel_spent: 0 })
+        Ok(Session {
+            story: story.clone(),
+            options,
+            machine,
+            display,
+            shadow,
+            program: None,
+            has_started,
+            fuel_spent: 0,
+        })
     }
 
     /// Goes back to a snapshot that this player made, even after a fault or the end. The host and the screen's size
@@ -59,6 +68,9 @@ impl Session {
     /// # Errors
     /// The snapshot is damaged, or belongs to another story. Nothing has changed.
     pub fn return_to(&mut self, snapshot: &[u8]) -> Result<(), Error> {
+        if self.is_program() {
+            return Err(RestoreError::NotAStory.into());
+        }
         let no_host = Box::new(MemoryHost::new());
         let mut earlier = Session::from_snapshot(&self.story, self.options.clone(), no_host, snapshot)?;
         earlier.display.take_over_from(std::mem::take(&mut self.display));
@@ -95,6 +107,9 @@ impl Session {
             self.return_to(save)?;
             self.display.forget_chosen_files();
             return Ok(());
+        }
+        if self.is_program() {
+            return Err(RestoreError::NotAStory.into());
         }
         let is_opening = !self.has_started;
         if is_opening && self.run()? == Stop::OutOfFuel {
