@@ -1,5 +1,6 @@
 //! One game of a story: all its state, as a value.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -97,6 +98,7 @@ pub struct Machine {
     pub(crate) strings: StringCache,
     /// A machine that has faulted stays so, until a game is restored.
     pub(crate) fault: Option<Fault>,
+    pub(crate) entered: Option<BTreeSet<u32>>,
 }
 
 impl Machine {
@@ -127,6 +129,7 @@ impl Machine {
             history: History::new(options.undo_budget),
             strings: StringCache::default(),
             fault: None,
+            entered: None,
             story,
             options,
         })
@@ -155,6 +158,12 @@ impl Machine {
     /// The story that it plays.
     pub fn story(&self) -> &Arc<Story> {
         &self.story
+    }
+
+    /// The address of each routine that the interpreter enters is added to this set, if there is one. Compiled code
+    /// adds nothing, so it is complete only under the reference engine.
+    pub fn entered_mut(&mut self) -> &mut Option<BTreeSet<u32>> {
+        &mut self.entered
     }
 
     /// Story memory.

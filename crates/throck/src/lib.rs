@@ -38,7 +38,7 @@ pub use cross_check::Mismatch;
 pub use error::{Error, Fault, FaultKind, LoadError, RestoreError};
 pub use info::Info;
 pub use options::{Engine, Options};
-pub use session::{Session, Turn};
+pub use session::{Observer, Session, Turn};
 pub use story::Story;
 pub use throck_formats::{Format, OpenError, blorb};
 pub use throck_glk::{

@@ -1,5 +1,6 @@
 //! Either machine, behind one set of calls.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use throck_formats::StoryFile;
@@ -28,6 +29,7 @@ impl Code {
 impl Options {
     fn machine_engine(&self) -> (throck_jit::Engine, bool) {
         match self.engine {
+            _ if self.coverage => (throck_jit::Engine::Reference, false),
             Engine::Auto => (throck_jit::Engine::Auto, self.native_routines),
             Engine::Interpreter => (throck_jit::Engine::Interpreter, self.native_routines),
             Engine::Jit => (throck_jit::Engine::Jit, self.native_routines),
@@ -97,6 +99,10 @@ impl Machine {
 
     pub(crate) fn restore_file(&mut self, glk: &mut dyn Glk, file: &[u8]) -> Result<(), RestoreError> {
         either!(self, machine => Ok(machine.restore_file(glk, file)?))
+    }
+
+    pub(crate) fn entered_mut(&mut self) -> &mut Option<BTreeSet<u32>> {
+        either!(self, machine => machine.entered_mut())
     }
 
     pub(crate) fn snapshot(&self) -> Vec<u8> {

@@ -62,12 +62,23 @@ pub struct Options {
     pub max_memory: u32,
     /// The most bytes that the story's levels of undo may take, though there is always room for one.
     pub undo_budget: usize,
+    /// Notes each routine that is [entered](crate::Session::take_routines_entered). The story then runs on the plainest
+    /// interpreter, with no native routines.
+    pub coverage: bool,
 }
 
 impl Default for Options {
     fn default() -> Options {
         let throck_glulx::Options { max_memory, undo_budget, .. } = Default::default();
-        let engine = Engine::Auto;
-        Options { seed: None, strict: false, engine, native_routines: true, fuel: None, max_memory, undo_budget }
+        Options {
+            seed: None,
+            strict: false,
+            engine: Engine::Auto,
+            native_routines: true,
+            fuel: None,
+            max_memory,
+            undo_budget,
+            coverage: false,
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! A story in play, and the outer loop that runs it.
 
+use std::collections::BTreeSet;
 use std::mem::{Discriminant, discriminant};
 use std::sync::Arc;
 
@@ -60,6 +61,7 @@ pub struct Machine {
     pub(crate) strings: StringCache,
     /// Text that has not yet gone to Glk. There is none between runs.
     pub(crate) pending_text: String,
+    pub(crate) entered: Option<BTreeSet<u32>>,
     fault: Option<Fault>,
     forgiven: Vec<Discriminant<FaultKind>>,
 }
@@ -84,6 +86,7 @@ impl Machine {
             objects: story.objects,
             strings: StringCache::default(),
             pending_text: String::new(),
+            entered: None,
             fault: None,
             forgiven: Vec::new(),
             story,
@@ -137,6 +140,12 @@ impl Machine {
     /// The story that is being played.
     pub fn story(&self) -> &Arc<Story> {
         &self.story
+    }
+
+    /// The address of each routine that the interpreter enters is added to this set, if there is one. Compiled code
+    /// adds nothing, so it is complete only under the reference engine.
+    pub fn entered_mut(&mut self) -> &mut Option<BTreeSet<u32>> {
+        &mut self.entered
     }
 
     /// The story's memory.

@@ -75,7 +75,15 @@ impl Run<'_> {
         Ok(None)
     }
 
+    #[inline]
+    fn note_entry(&mut self, address: u32) {
+        if let Some(entered) = &mut self.machine.entered {
+            entered.insert(address);
+        }
+    }
+
     fn push_frame(&mut self, address: u32, args: &[u32]) -> Step {
+        self.note_entry(address);
         let machine = &mut *self.machine;
         let function = Function::decode(machine.memory.bytes(), address)?;
         machine.stack.push_frame(&function, machine.memory.bytes(), args)?;
@@ -87,6 +95,7 @@ impl Run<'_> {
     /// The result of a function that needs no frame, because it runs as Rust.
     #[inline]
     pub(super) fn call_built_in(&mut self, address: u32, args: &[u32]) -> Step<Option<u32>> {
+        self.note_entry(address);
         let argument = |index: usize| args.get(index).copied().unwrap_or(0);
         match self.machine.settings.acceleration.at(address) {
             Some(number) => self.call_accelerated(number, argument(0), argument(1)).map(Some),

@@ -46,7 +46,7 @@ impl Options {
 
     /// The options of the second machine, if there is to be one.
     pub(crate) fn for_shadow(&self) -> Option<Options> {
-        (self.engine == Engine::CrossCheck).then(|| Options { engine: Engine::Jit, ..self.clone() })
+        (self.engine == Engine::CrossCheck).then(|| Options { engine: Engine::Jit, coverage: false, ..self.clone() })
     }
 }
 

@@ -1,8 +1,12 @@
 //! One game of a story.
 
+mod observer;
 mod saving;
 mod simple;
 
+use std::collections::BTreeSet;
+
+pub use observer::Observer;
 pub use simple::Turn;
 use throck_glk::Display;
 
@@ -45,6 +49,7 @@ pub struct Session {
     /// Whether the story has ever stopped of its own accord.
     has_started: bool,
     fuel_spent: u64,
+    observer: Option<Box<dyn Observer>>,
 }
 
 impl Session {
@@ -84,6 +89,7 @@ impl Session {
             display,
             shadow,
             program: None,
+            observer: None,
             has_started: false,
             fuel_spent: 0,
         })
@@ -121,6 +127,7 @@ impl Session {
             display: self.display.clone(),
             shadow: self.shadow.clone(),
             program: None,
+            observer: None,
             ..*self
         }
     }
@@ -158,11 +165,17 @@ impl Session {
     /// As for [`run`](Session::run).
     pub fn run_for(&mut self, fuel: u64) -> Result<Stop, Error> {
         let mut left = fuel;
+        if self.options.coverage {
+            self.machine.entered_mut().get_or_insert_default();
+        }
         let stop = self.run_machines(&mut left);
         self.fuel_spent = self.fuel_spent.saturating_add(fuel.saturating_sub(left));
         self.has_started |= !matches!(stop, Ok(Stop::OutOfFuel));
         if let Err(Error::Fault(_)) = stop {
             self.display.store_open_files();
+        }
+        if !matches!(stop, Ok(Stop::OutOfFuel)) {
+            self.tell(|observer, session| observer.stopped(session));
         }
         stop
     }
@@ -187,11 +200,13 @@ impl Session {
     /// # Errors
     /// The story is not waiting for such input. Nothing has changed.
     pub fn send(&mut self, input: Input) -> Result<(), Error> {
+        let observed = self.observer.is_some().then(|| input.clone());
         match (&mut self.shadow, input) {
             (Some(shadow), input) if shadow.is_mid_turn() => shadow.held_input.push(input),
             (_, Input::FileName(Some(name))) => self.choose_file(name)?,
             (_, input) => self.display.accept(input)?,
         }
+        observed.iter().for_each(|input| self.tell(|observer, _| observer.sent(input)));
         Ok(())
     }
 
@@ -251,6 +266,11 @@ impl Session {
     /// An address in each routine that is running, innermost first.
     pub fn backtrace(&self) -> Vec<u32> {
         self.machine.backtrace()
+    }
+
+    /// The address of each routine that has been entered since the last call, if [`Options::coverage`] is on.
+    pub fn take_routines_entered(&mut self) -> BTreeSet<u32> {
+        self.machine.entered_mut().take().unwrap_or_default()
     }
 
     /// The fuel that all runs have used. It depends on the engine.

@@ -57,6 +57,7 @@ impl Session {
             display,
             shadow,
             program: None,
+            observer: None,
             has_started,
             fuel_spent: 0,
         })
@@ -74,7 +75,9 @@ impl Session {
         let no_host = Box::new(MemoryHost::new());
         let mut earlier = Session::from_snapshot(&self.story, self.options.clone(), no_host, snapshot)?;
         earlier.display.take_over_from(std::mem::take(&mut self.display));
-        *self = Session { fuel_spent: self.fuel_spent, ..earlier };
+        *earlier.machine.entered_mut() = self.machine.entered_mut().take();
+        *self = Session { fuel_spent: self.fuel_spent, observer: self.observer.take(), ..earlier };
+        self.tell(|observer, session| observer.restored(session));
         Ok(())
     }
 
@@ -130,6 +133,7 @@ impl Session {
         if self.story.format() == Format::Glulx {
             self.open_stand_in_save_stream();
         }
+        self.tell(|observer, session| observer.restored(session));
         Ok(())
     }
 

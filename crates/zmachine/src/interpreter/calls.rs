@@ -35,6 +35,9 @@ impl Cpu<'_> {
             return self.deliver(0, destination, return_pc);
         }
         let address = self.story.routine_address(call.routine);
+        if let Some(entered) = &mut self.machine.entered {
+            entered.insert(address);
+        }
         let memory = &self.machine.memory;
         let locals = memory.read_u8(address).ok().filter(|&locals| locals <= MAX_LOCALS);
         let locals = locals.ok_or(FaultKind::NotARoutine(address))?;
