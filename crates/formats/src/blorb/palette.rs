@@ -15,11 +15,6 @@ const CHECKSUM: usize = 4;
 /// The first two colours are never lent.
 const KEPT_BYTES: usize = 2 * 3;
 
-/// The picture that is drawn and the one that lends its palette, if `number` is a pairing.
-pub(super) fn pairing(number: u32) -> Option<(u32, u32)> {
-    (number & ADAPTED != 0).then_some((number & 0xFFFF, (number & !ADAPTED) >> 16))
-}
-
 /// Where the data of a PNG's palette chunk is.
 fn find_palette(png: &[u8]) -> Option<Range<usize>> {
     let mut at = PNG_SIGNATURE_BYTES;
@@ -49,9 +44,15 @@ impl Blorb {
         (palette < 1 << 15).then_some(ADAPTED | u32::from(palette) << 16 | u32::from(picture))
     }
 
+    /// The picture that is drawn and the one that lends its palette, if `number` is from [`Blorb::adapted_number`].
+    pub fn pairing(&self, number: u32) -> Option<(u32, u32)> {
+        let (picture, palette) = (number & 0xFFFF, (number & !ADAPTED) >> 16);
+        (number & ADAPTED != 0 && self.has_adaptive_palette(picture)).then_some((picture, palette))
+    }
+
     /// Where either has no palette, the picture keeps its own colours.
     pub(super) fn adapted_picture(&self, picture: u32, palette: u32) -> Option<Picture> {
-        let own = self.picture(picture).filter(|_| self.has_adaptive_palette(picture))?;
+        let own = self.picture(picture)?;
         let recoloured = self.picture(palette).and_then(|lender| recolour(&own.data, &lender.data));
         Some(recoloured.map_or(own.clone(), |png| Picture { data: png.into(), ..own }))
     }

@@ -65,9 +65,7 @@ pub struct Data {
 impl Blorb {
     /// The picture of this number.
     pub fn picture(&self, number: u32) -> Option<Picture> {
-        if let Some((picture, palette)) =
-            super::palette::pairing(number).filter(|_| !self.index.contains_key(&(Usage::Picture, number)))
-        {
+        if let Some((picture, palette)) = self.pairing(number) {
             return self.adapted_picture(picture, palette);
         }
         let (id, data) = self.resource(Usage::Picture, number)?;

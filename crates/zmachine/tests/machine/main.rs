@@ -1,0 +1,12 @@
+//! The Z-machine, tested with stories that the tests assemble.
+
+mod assembler;
+mod core;
+mod input;
+mod objects;
+mod saves;
+mod screen;
+mod sound;
+mod streams;
+mod support;
+mod text;
