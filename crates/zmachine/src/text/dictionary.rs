@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use crate::{FaultKind, Machine, Story, header};
 
-/// The short commands that players expect, and that many of Infocom's early stories lack.
+/// The short commands that players expect, and that many of Infocom's early stories lack or use as nouns.
 const SHORT_COMMANDS: [(u8, &[u8]); 4] = [(b'x', b"examine"), (b'g', b"again"), (b'z', b"wait"), (b'o', b"oops")];
 
 /// A word as a dictionary holds it: 4 bytes up to version 3, and 6 after.
@@ -95,12 +95,11 @@ impl Machine {
             if word != b" " && found < room {
                 self.charge_for(if dictionary.count < 0 { dictionary.count.unsigned_abs().into() } else { 0 });
                 let mut entry = self.look_up(&dictionary, word)?;
-                if entry == 0
-                    && starts_command
+                if starts_command
                     && self.story.is_early_infocom()
                     && let Some((_, command)) = SHORT_COMMANDS.iter().find(|(letter, _)| word == [*letter])
                 {
-                    entry = self.look_up(&dictionary, command)?;
+                    entry = Some(self.look_up(&dictionary, command)?).filter(|&long| long != 0).unwrap_or(entry);
                 }
                 if entry != 0 || !skip_unknown {
                     let [high, low] = entry.to_be_bytes();

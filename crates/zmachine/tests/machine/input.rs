@@ -79,7 +79,7 @@ fn a_timer_routine_that_returns_true_ends_the_read() {
 #[test]
 fn reads_nest() {
     let source = "aread text 0 10 ask -> sp; loadb text 1 -> sp; print_num sp; quit
-        .routine ask 0; aread inner 0 20 stop -> sp; print_num sp; rfalse
+        .routine ask 0; storeb inner 1 0; aread inner 0 20 stop -> sp; print_num sp; rfalse
         .routine stop 0; rtrue; .ram; inner: .bytes 9; .space 11; .rom";
     let mut game = start(5, source);
     type_part(&mut game, "outer");

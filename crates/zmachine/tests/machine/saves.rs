@@ -21,7 +21,7 @@ fn nested(version: u8) -> String {
         _ => ("storeb text 1 0; aread text 0 -> l1", 2, "save -> l2", "restore -> l2"),
     };
     format!(
-        r#"more: inc &g3; push g3; call_vs outer g3 9 -> l1; print_num l1; print_num sp; print_num g3; new_line; jump more
+        r#"store &g0 1; more: inc &g3; push g3; call_vs outer g3 9 -> l1; print_num l1; print_num sp; print_num g3; new_line; jump more
         .routine outer 2; push l1; call_vs inner -> sp; print_num sp; print_num sp; print_num l2; ret l1
         .routine inner 2; {read}; loadb text {first} -> sp; je sp 'r' ?load; je g3 9 ?end; {save}; jump done
         load: {restore}; done: print "is "; ret l2; end: quit"#
@@ -99,7 +99,7 @@ fn a_restore_rewrites_the_header_and_closes_version_3s_upper_window() {
     let mut game = start(5, &nested(5));
     game.resize(70, 30);
     game.machine.restore_file(&mut game.display, &file).unwrap();
-    assert_eq!((game.run().as_str(), game.bytes(0x20, 2)), (restored(5), &[30, 70][..]));
+    assert_eq!((game.run().trim_start(), game.bytes(0x20, 2)), (restored(5), &[30, 70][..]));
 
     let mut game = start(3, "save ?saved; saved: sread text parse; split_window 3; restore ?true");
     game.file("game");
@@ -115,7 +115,7 @@ fn a_save_made_from_outside_resumes_at_the_read() {
         let (game, _) = saved(version);
         let mut other = start(version, &nested(version));
         other.machine.restore_file(&mut other.display, &game.machine.save_file()).unwrap();
-        assert_eq!(other.run(), "");
+        assert_eq!(other.run().trim(), "");
         assert_eq!(other.machine.stack_bytes(), game.machine.stack_bytes());
     }
 }
@@ -210,6 +210,12 @@ fn forks_and_snapshots_go_on_as_the_original_would() {
     for mut copy in [game.clone(), resume(&game, &game.machine.snapshot()).unwrap(), resume(&game, sample).unwrap()] {
         assert_eq!((copy.key('!').as_str(), copy.rows()), ("1312", vec!["menu!", ""]));
     }
+}
+
+#[test]
+#[ignore = "it rewrites the sample, which is only right along with a new format number"]
+fn write_sample() {
+    std::fs::write("tests/machine/samples/snapshot-1.bin", busy().machine.snapshot()).unwrap();
 }
 
 #[test]

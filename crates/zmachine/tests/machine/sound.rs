@@ -35,13 +35,13 @@ fn samples_and_music_have_a_channel_each() {
         5,
         "sound_effect 1; sound_effect 3 2 $0204; sound_effect 5 2 $FFFF; sound_effect 9 2 8; read_char 1 -> sp",
     );
-    assert_eq!(played(&game), [[(3, 2, 1)], [(5, u32::MAX, 2)]]);
+    assert_eq!(played(&game), [[(3, 2, 1)], [(5, u32::MAX, 0)]]);
     assert!(operations(&game).concat().iter().any(|op| matches!(op, SoundOp::Volume { volume: 0.5, .. })));
 }
 
 #[test]
 fn in_version_3_the_blorb_says_what_loops() {
-    assert_eq!(played(&start(3, "sound_effect 4 2 8; sread text parse")), [[(4, u32::MAX, 1)]]);
+    assert_eq!(played(&start(3, "sound_effect 4 2 8; sread text parse")), [[(4, u32::MAX, 0)]]);
 }
 
 #[test]

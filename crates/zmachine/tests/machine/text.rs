@@ -55,6 +55,11 @@ fn the_default_table_has_the_accented_letters() {
 }
 
 #[test]
+fn a_surrogate_pair_is_one_character() {
+    assert_eq!(output(5, "print_unicode $D83D; print_unicode $DE03; print_unicode $D83D; print_unicode 'a'; quit"), "😃a");
+}
+
+#[test]
 fn a_unicode_table_is_used_in_both_directions() {
     // ZSCII 155 is the byte that the assembler takes from U+009B.
     let source = "print_char 155; print_char 156; check_unicode $416 -> sp; print_num sp; check_unicode $E4 -> sp; print_num sp
@@ -68,7 +73,7 @@ fn a_unicode_table_is_used_in_both_directions() {
 
 #[test]
 fn control_codes_never_reach_the_screen() {
-    let source = "print_char 27; print_unicode 27; print_unicode $9B; print_unicode $D800; print_char 155; quit
+    let source = "print_char 27; print_unicode 27; print_unicode $9B; print_unicode $DC00; print_char 155; quit
         extension: .words 3 0 0 table; table: .bytes 1; .words 27; .header $36 extension";
     assert_eq!(output(5, source), "\u{FFFD}".repeat(5));
     assert_eq!(results(5, &["check_unicode 27", "check_unicode 'a'"]), [0, 3]);
