@@ -43,8 +43,11 @@ story-tests/%.z5: story-tests/%.inf $(wildcard story-tests/lib/*.h)
 
 bench: bench-race bench-crates
 
+# The cost of forks, snapshots and stateless turns is measured on BENCH_STORY, or else on our own small story.
+BENCH_STORY ?= $(shell python3 $(THROCK_SHARED)/tools/replay.py where $(THROCK_SHARED)/stories/bear-creek 2>/dev/null)
+
 bench-crates:
-	$(CARGO) bench --workspace --bench '*'
+	BENCH_STORY='$(BENCH_STORY)' $(CARGO) bench --workspace --bench '*'
 
 bench-race: build
 	$(if $(GLULX_PEER),$(RACE) '$(GLULX_PEER)' $(GLULX_CASES:%=$(THROCK_SHARED)/stories/%),@echo 'skipped: set GLULX_PEER')
