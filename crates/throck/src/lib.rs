@@ -45,3 +45,8 @@ pub use throck_glk::{
     DiskHost, FileName, Host, ImageFormat, InputError, MemoryHost, Stop, Time, WindowId, keycode, protocol, stylehint,
 };
 pub use timeline::Timeline;
+
+/// Compiles the manual's example.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/embedding.md")]
+struct Manual;
