@@ -65,7 +65,15 @@ fn utf8_or_latin1(line: &[u8]) -> std::borrow::Cow<'_, str> {
         0x80..0xA0 => WINDOWS_1252[usize::from(byte - 0x80)],
         _ => char::from(byte),
     };
-    str::from_utf8(line).map_or_else(|_| line.iter().map(latin1).collect(), Into::into)
+    if let Ok(text) = str::from_utf8(line) {
+        return text.into();
+    }
+    // A pair of Latin-1 letters can pass for UTF-8 by chance, but not most of a line's.
+    let wide: usize = line.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    if wide <= line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum() {
+        return line.iter().map(latin1).collect();
+    }
+    line.utf8_chunks().flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(latin1))).collect()
 }
 
 #[cfg(test)]
@@ -90,5 +98,7 @@ mod tests {
     #[test]
     fn one_legacy_line_does_not_spoil_the_others() {
         assert_eq!(decode(b"\x93hi\x94\n\xC3\xA9"), "“hi”\né");
+        assert_eq!(decode(b"\xC3\xA9t\xC3\xA9 \xFC"), "été ü");
+        assert_eq!(decode(b"\x84Fu\xDF\x93"), "„Fuß“");
     }
 }

@@ -40,6 +40,13 @@ fn commands_may_have_any_encoding_and_line_ending() {
 }
 
 #[test]
+fn a_no_break_space_separates_words() {
+    for lamp in both("lamp") {
+        assert_in_order(&throck(&[&lamp], "take\u{A0}rod\n").ok(), &["rod\nTaken."]);
+    }
+}
+
+#[test]
 fn standard_input_follows_the_command_file() {
     let scratch = Scratch::new();
     scratch.write("commands", "count\n");

@@ -51,7 +51,10 @@ impl Session {
         let requests = self.requests();
         let input = match keyboard_request(&requests).and_then(|request| Some((request.id, request.keyboard.as_ref()?)))
         {
-            Some((window, Keyboard::Line { .. })) => Input::Line { window, text: line.into(), terminator: None },
+            Some((window, Keyboard::Line { .. })) => {
+                // Text pasted from a page has no-break spaces, and no story splits words at those.
+                Input::Line { window, text: line.replace(char::is_whitespace, " "), terminator: None }
+            }
             Some((window, Keyboard::Char)) => {
                 let name = match line.trim() {
                     "space" => " ",
