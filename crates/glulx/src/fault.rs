@@ -26,6 +26,8 @@ pub enum FaultKind {
     #[error(transparent)]
     Access(#[from] AccessError),
     #[error(transparent)]
+    Disproof(#[from] throck_inform::Disproof),
+    #[error(transparent)]
     Decode(#[from] DecodeError),
     #[error(transparent)]
     Dispatch(#[from] DispatchError),

@@ -10,6 +10,7 @@ mod float;
 mod interpret;
 mod machine;
 mod random;
+mod runtime;
 mod save;
 mod search;
 mod stack;

@@ -31,6 +31,8 @@ pub struct Options {
     pub engine: Engine,
     /// Runs Inform's runtime routines natively, where they are recognised.
     pub native_routines: bool,
+    /// Also runs the story's own code for each native call, and makes any difference a fault. This is slow.
+    pub prove_natives: bool,
     /// The most bytes that story memory may have.
     pub max_memory: u32,
     /// The most bytes that levels of undo may take, though there is always room for one.
@@ -44,6 +46,7 @@ impl Default for Options {
             strict: false,
             engine: Engine::Auto,
             native_routines: true,
+            prove_natives: false,
             max_memory: 256 << 20,
             undo_budget: 4 << 20,
         }
@@ -96,6 +99,8 @@ pub struct Machine {
     pub(crate) settings: Settings,
     pub(crate) history: History,
     pub(crate) strings: StringCache,
+    /// The native version, if any, of each function that the interpreter has called.
+    pub(crate) natives: rustc_hash::FxHashMap<u32, Option<throck_inform::Native>>,
     /// A machine that has faulted stays so, until a game is restored.
     pub(crate) fault: Option<Fault>,
     pub(crate) entered: Option<BTreeSet<u32>>,
@@ -128,6 +133,7 @@ impl Machine {
             },
             history: History::new(options.undo_budget),
             strings: StringCache::default(),
+            natives: Default::default(),
             fault: None,
             entered: None,
             story,

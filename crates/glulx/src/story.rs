@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use throck_inform::Runtime;
 use throck_memory::Image;
+
+use crate::runtime::Rom;
 
 /// The largest stack that a story gets, in bytes, whatever its header asks for.
 pub const MAX_STACK: u32 = 16 << 20;
@@ -35,6 +38,7 @@ pub struct Story {
     pub(crate) stack_size: u32,
     pub(crate) start_function: u32,
     pub(crate) string_table: u32,
+    runtime: Runtime,
 }
 
 /// An image without the bytes that follow the story in its file.
@@ -70,12 +74,33 @@ impl Story {
             stored if stored < image.len() => Arc::new(Image::new(Trimmed(image, stored))),
             _ => image,
         };
-        Ok(Story { image, ram_start, end_mem, stack_size: stack_size.min(MAX_STACK), start_function, string_table })
+        let runtime = Runtime::new(Box::new(Rom { image: Arc::clone(&image), ram_start }));
+        Ok(Story {
+            runtime,
+            image,
+            ram_start,
+            end_mem,
+            stack_size: stack_size.min(MAX_STACK),
+            start_function,
+            string_table,
+        })
     }
 
     /// The story file, up to EXTSTART.
     pub fn image(&self) -> &Arc<Image> {
         &self.image
+    }
+
+    /// What is known of the Inform runtime in it.
+    #[inline]
+    pub fn runtime(&self) -> &Runtime {
+        &self.runtime
+    }
+
+    /// The same, to teach it other fingerprints before any machine runs.
+    #[doc(hidden)]
+    pub fn runtime_mut(&mut self) -> &mut Runtime {
+        &mut self.runtime
     }
 
     /// The first address of RAM.

@@ -1,6 +1,20 @@
 //! What throck knows of Inform's runtime: its routines, its heap and its debug files.
 
+pub mod code;
 pub mod debug;
+mod facts;
+mod native;
+mod proof;
+mod recognise;
+mod routine;
+mod runtime;
+mod survey;
+
+pub use proof::{Disproof, Proof};
+#[doc(hidden)]
+pub use recognise::{Fingerprints, LearnError, Sample};
+pub use runtime::{Acceleration, Native, Runtime, STACK_MARGIN_WORDS};
+pub use survey::{HeapFacts, Survey};
 
 /// Keeps a story's or a file's text from acting on a terminal.
 fn printable(character: char) -> char {

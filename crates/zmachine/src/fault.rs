@@ -21,6 +21,8 @@ pub struct Fault {
 pub enum FaultKind {
     #[error(transparent)]
     Access(#[from] AccessError),
+    #[error(transparent)]
+    Disproof(#[from] throck_inform::Disproof),
     #[error("illegal opcode {0:#04x}")]
     IllegalOpcode(u8),
     #[error("execution has left memory")]

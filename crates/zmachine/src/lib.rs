@@ -13,6 +13,7 @@ mod objects;
 mod options;
 mod output;
 mod random;
+mod runtime;
 mod saves;
 mod screen;
 mod services;

@@ -13,12 +13,21 @@ pub struct Options {
     pub engine: Engine,
     /// Whether routines of Inform's runtime may be replaced by native ones.
     pub native_routines: bool,
+    /// Also runs the story's own code for each native call, and makes any difference a fault. This is slow.
+    pub prove_natives: bool,
     /// The bytes that levels of undo may take. There is always room for one.
     pub undo_budget: usize,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { seed: None, strict: false, engine: Engine::Auto, native_routines: true, undo_budget: 4 << 20 }
+        Options {
+            seed: None,
+            strict: false,
+            engine: Engine::Auto,
+            native_routines: true,
+            prove_natives: false,
+            undo_budget: 4 << 20,
+        }
     }
 }

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use throck_formats::blorb::Blorb;
+use throck_inform::Runtime;
 use throck_memory::Image;
 
 use crate::header;
 use crate::objects::ObjectTable;
+use crate::runtime::{Natives, Rom};
 use crate::text::Charset;
 
 /// The most of a file that packed addresses can reach, with the largest offset of versions 6 and 7.
@@ -46,6 +48,7 @@ pub struct Story {
     pub(crate) objects: ObjectTable,
     pub(crate) charset: Charset,
     pub(crate) blorb: Option<Arc<Blorb>>,
+    pub(crate) natives: Natives,
     packing_shift: u32,
     routine_offset: u32,
     string_offset: u32,
@@ -65,11 +68,13 @@ impl Story {
             _ => return Err(LoadError::Version(version)),
         };
         let offset = |at| if matches!(version, 6 | 7) { word(at) * 8 } else { 0 };
+        let (static_start, variables) = (word(header::STATIC_START), word(header::GLOBALS).wrapping_sub(32));
         let story = Story {
+            natives: Natives::new(Runtime::new(Box::new(Rom { image: Arc::clone(&image), static_start, variables }))),
             version,
             len: image.len().min(MAX_STORY_BYTES) as u32,
-            static_start: word(header::STATIC_START),
-            variables: word(header::GLOBALS).wrapping_sub(32),
+            static_start,
+            variables,
             objects: ObjectTable::new(version, word(header::OBJECTS), word(header::STATIC_START)),
             charset: Charset::new(&image),
             blorb: None,
@@ -106,6 +111,18 @@ impl Story {
     /// The file as it was loaded.
     pub fn image(&self) -> &Arc<Image> {
         &self.image
+    }
+
+    /// What is known of the Inform runtime in it.
+    #[inline]
+    pub fn runtime(&self) -> &Runtime {
+        &self.natives.runtime
+    }
+
+    /// The same, to teach it other fingerprints before any machine runs.
+    #[doc(hidden)]
+    pub fn runtime_mut(&mut self) -> &mut Runtime {
+        &mut self.natives.runtime
     }
 
     /// The byte address of the routine with this packed address (§1.2.3).

@@ -82,7 +82,7 @@ impl Run<'_> {
         }
     }
 
-    fn push_frame(&mut self, address: u32, args: &[u32]) -> Step {
+    pub(crate) fn push_frame(&mut self, address: u32, args: &[u32]) -> Step {
         self.note_entry(address);
         let machine = &mut *self.machine;
         let function = Function::decode(machine.memory.bytes(), address)?;
@@ -99,7 +99,7 @@ impl Run<'_> {
         let argument = |index: usize| args.get(index).copied().unwrap_or(0);
         match self.machine.settings.acceleration.at(address) {
             Some(number) => self.call_accelerated(number, argument(0), argument(1)).map(Some),
-            None => Ok(None),
+            None => self.call_recognised(address, args),
         }
     }
 

@@ -68,7 +68,7 @@ impl<'a> Run<'a> {
 
     /// Runs one instruction. After a fault the program counter is at that instruction.
     #[inline(always)]
-    fn step(&mut self) -> Step {
+    pub(crate) fn step(&mut self) -> Step {
         let machine = &mut *self.machine;
         let instruction = Instruction::decode(machine.memory.bytes(), machine.story.ram_start, machine.pc)?;
         machine.pc = instruction.next;

@@ -1,6 +1,6 @@
 //! Debug symbols: the `gameinfo.dbg` that Inform 6.33 and later write with `-k`.
 
-mod records;
+pub(crate) mod records;
 #[cfg(test)]
 mod tests;
 

@@ -15,37 +15,37 @@ const MAX_ELEMENTS: usize = 1 << 21;
 /// Longer names and paths are cut to this many characters.
 const MAX_TEXT: usize = 1024;
 
-pub(super) struct Element<'a> {
+pub(crate) struct Element<'a> {
     tag: BytesStart<'a>,
     text: Cow<'a, str>,
     children: Vec<Element<'a>>,
 }
 
 impl<'a> Element<'a> {
-    pub(super) fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         self.tag.name().0
     }
 
-    pub(super) fn children<'e>(&'e self, name: &'e str) -> impl Iterator<Item = &'e Element<'a>> {
+    pub(crate) fn children<'e>(&'e self, name: &'e str) -> impl Iterator<Item = &'e Element<'a>> {
         self.children.iter().filter(move |child| child.name() == name)
     }
 
     /// The text, made safe to print on one line.
-    pub(super) fn text(&self) -> String {
+    pub(crate) fn text(&self) -> String {
         self.text.trim().chars().take(MAX_TEXT).map(crate::printable).collect()
     }
 
-    pub(super) fn text_of(&self, child: &str) -> Option<String> {
+    pub(crate) fn text_of(&self, child: &str) -> Option<String> {
         self.children(child).next().map(Element::text)
     }
 
     /// A child's value as a word. Inform writes large ones as negative numbers.
-    pub(super) fn number_of(&self, child: &str) -> Option<u32> {
+    pub(crate) fn number_of(&self, child: &str) -> Option<u32> {
         let text = self.children(child).next()?.text.trim();
         text.parse().or_else(|_| text.parse().map(i32::cast_unsigned)).ok()
     }
 
-    pub(super) fn number_in(&self, attribute: &str) -> Option<u32> {
+    pub(crate) fn number_in(&self, attribute: &str) -> Option<u32> {
         self.tag.try_get_attribute(attribute).ok()??.value.trim().parse().ok()
     }
 
@@ -59,7 +59,7 @@ impl<'a> Element<'a> {
 }
 
 /// Calls `visit` with each child of the root. No entity that the file declares is expanded.
-pub(super) fn for_each(xml: &str, mut visit: impl FnMut(&Element)) -> Result<(), DebugFileError> {
+pub(crate) fn for_each(xml: &str, mut visit: impl FnMut(&Element)) -> Result<(), DebugFileError> {
     let mut reader = Reader::from_str(xml);
     reader.config_mut().expand_empty_elements = true;
     reader.config_mut().allow_dangling_amp = true;

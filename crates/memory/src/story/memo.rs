@@ -169,6 +169,7 @@ impl Memory {
     /// Stores to pages that the journal already has, and drops the memos if that changes an answer.
     pub(super) fn store_saved(&mut self, start: usize, new: &[u8]) {
         let end = start + new.len();
+        self.note_overwrite(start..end);
         if self.gates[start >> PAGE_SHIFT] & WATCHED != 0 && self.would_outdate_memos(start, new) {
             self.forget_memos();
         }

@@ -8,6 +8,7 @@ mod backing;
 mod journal;
 mod memo;
 mod patch;
+mod record;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -31,6 +32,8 @@ const NEXT_UNSAVED: u8 = 2;
 const WATCHED: u8 = 4;
 /// Some of the page is not writable.
 const READ_ONLY: u8 = 8;
+/// Stores have been recorded, and may be again.
+const RECORDED: u8 = 16;
 
 /// An access that the memory map forbids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -60,6 +63,8 @@ pub struct Memory {
     gates: Vec<u8>,
     journal: Journal,
     memo: Memo,
+    /// While recording, the address and old value of each byte that was stored to.
+    record: Option<Vec<(u32, u8)>>,
 }
 
 /// What native code needs to reach a [`Memory`]. Valid until its next `&mut` call.
@@ -87,7 +92,7 @@ impl Memory {
         let cut = loaded..image.len().min(bytes.len());
         bytes[cut].fill(0);
         let (journal, memo) = Default::default();
-        let mut memory = Memory { image, loaded, bytes, len, writable, gates: Vec::new(), journal, memo };
+        let mut memory = Memory { image, loaded, bytes, len, writable, gates: Vec::new(), journal, memo, record: None };
         memory.cover_new_pages();
         memory
     }
@@ -263,6 +268,7 @@ impl Memory {
     /// The bookkeeping for writing unknown values over a range that is not empty.
     #[inline]
     fn prepare_overwrite(&mut self, range: Range<usize>) {
+        self.note_overwrite(range.clone());
         let pages = pages_of(&range);
         let gates = self.gates[pages.clone()].iter().fold(0, |all, gate| all | gate);
         if gates & UNSAVED != 0 {
@@ -328,6 +334,7 @@ impl Clone for Memory {
             gates: self.gates.iter().map(|gate| gate & !WATCHED).collect(),
             journal: self.journal.clone(),
             memo: Memo::default(),
+            record: None,
         }
     }
 }

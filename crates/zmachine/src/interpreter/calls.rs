@@ -6,6 +6,7 @@ use super::{Cpu, Exit};
 use crate::FaultKind;
 use crate::decode::{Opcode, Reader, code_at, jump_target};
 use crate::stack::{CALLER_FP, Destination, HEADER_WORDS, MAX_LOCALS, MAX_STACK_WORDS, RETURN_PC, SHAPE, Shape};
+use throck_inform::STACK_MARGIN_WORDS;
 
 /// A routine's packed address and its arguments. Those past `count` are zero.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +34,16 @@ impl Cpu<'_> {
     pub(crate) fn call(&mut self, call: Call, destination: Destination, return_pc: u32) -> Result<(), Exit> {
         if call.routine == 0 {
             return self.deliver(0, destination, return_pc);
+        }
+        if self.machine.options.native_routines
+            && let Some(native) = self.story.natives.at(call.routine, self.story)
+            && self.sp + STACK_MARGIN_WORDS <= MAX_STACK_WORDS
+        {
+            (self.machine.pc, self.machine.stack.sp, self.machine.stack.fp) = (self.pc, self.sp, self.fp);
+            if let Some(value) = self.machine.call_native(self.story, native, &call)? {
+                self.deliver(value, destination, return_pc)?;
+                return self.spend_fuel();
+            }
         }
         let address = self.story.routine_address(call.routine);
         if let Some(entered) = &mut self.machine.entered {

@@ -1,0 +1,186 @@
+//! Story memory for the length of one native call: every write can be taken back.
+
+use smallvec::SmallVec;
+use throck_memory::flex::{FlexError, FlexRead, FlexWrite, WordSize};
+use throck_memory::{AccessError, Memory};
+
+use super::word::Word;
+use crate::facts::{Fact, Facts};
+
+/// A call that changes more places than this declines.
+const MAX_WRITES: usize = 1 << 18;
+/// So does one that follows a longer list of blocks.
+const MAX_BLOCKS: u32 = 1 << 14;
+/// Stores to the Z-machine's header have effects that are the machine's business.
+const Z_HEADER_SIZE: u32 = 64;
+
+/// What was overwritten, oldest first.
+#[derive(Default)]
+pub(super) struct Undo {
+    /// Address, length, and the old value if the length is 1, 2 or 4.
+    writes: SmallVec<[(u32, u32, u32); 48]>,
+    /// The old bytes of all other lengths.
+    bytes: SmallVec<[u8; 256]>,
+}
+
+impl Undo {
+    #[inline(always)]
+    pub(super) fn is_empty(&self) -> bool {
+        self.writes.is_empty()
+    }
+
+    #[cold]
+    pub(super) fn roll_back(&mut self, memory: &mut Memory) {
+        while let Some((address, len, old)) = self.writes.pop() {
+            // Each of these places was written a moment ago, so it can be again.
+            let Ok(place) = memory.slice_mut(address, len) else { continue };
+            if matches!(len, 1 | 2 | 4) {
+                place.copy_from_slice(&old.to_be_bytes()[4 - place.len()..]);
+            } else {
+                let start = self.bytes.len() - place.len();
+                place.copy_from_slice(&self.bytes[start..]);
+                self.bytes.truncate(start);
+            }
+        }
+    }
+}
+
+pub(super) struct Guest<'a, const N: u32> {
+    pub(super) memory: &'a mut Memory,
+    pub(super) facts: &'a Facts,
+    pub(super) undo: &'a mut Undo,
+}
+
+#[inline(always)]
+fn fault(error: AccessError) -> FlexError {
+    let (AccessError::Read(address) | AccessError::Write(address) | AccessError::ReadOnly(address)) = error;
+    FlexError::BadAddress(address)
+}
+
+impl<const N: u32> Guest<'_, N> {
+    /// On the Z-machine, a strict build reports stores outside the arrays, and we decline them too.
+    #[inline(always)]
+    fn check_store(&self, address: u32, len: u32) -> Result<(), FlexError> {
+        let start = self.facts.get(Fact::ArraysStart).unwrap_or(0).max(Z_HEADER_SIZE);
+        let end = self.facts.get(Fact::ArraysEnd).unwrap_or(1 << 16);
+        let allowed = N == 4 || (address >= start && address.saturating_add(len) <= end);
+        allowed.then_some(()).ok_or(FlexError::BadAddress(address))
+    }
+
+    /// It also reports loads from high memory.
+    #[inline(always)]
+    fn check_load(&self, address: u32, len: u32) -> Result<(), FlexError> {
+        let allowed = N == 4 || address.saturating_add(len) <= self.facts.get(Fact::ReadableEnd).unwrap_or(1 << 16);
+        allowed.then_some(()).ok_or(FlexError::BadAddress(address))
+    }
+
+    #[inline(always)]
+    fn log(&mut self, address: u32, len: u32, old: u32) -> Result<(), FlexError> {
+        if self.undo.writes.len() >= MAX_WRITES {
+            return Err(FlexError::Runaway);
+        }
+        self.undo.writes.push((address, len, old));
+        Ok(())
+    }
+
+    /// Stores a word with no further checks than the machine's own.
+    #[inline(always)]
+    pub(super) fn set_variable(&mut self, address: u32, value: u32) -> Result<(), FlexError> {
+        let old = self.word(address)?;
+        if old != value {
+            self.log(address, N, old)?;
+        }
+        self.set_for_good(address, value)
+    }
+
+    /// The same, when nothing can fail afterwards.
+    #[inline(always)]
+    pub(super) fn set_for_good(&mut self, address: u32, value: u32) -> Result<(), FlexError> {
+        if N == 2 { self.memory.write_u16(address, value as u16) } else { self.memory.write_u32(address, value) }
+            .map_err(fault)
+    }
+}
+
+impl<const N: u32> FlexRead for Guest<'_, N> {
+    #[inline(always)]
+    fn word_size(&self) -> WordSize {
+        Word::<N>::SIZE
+    }
+
+    #[inline(always)]
+    fn bytes(&self) -> &[u8] {
+        self.memory.bytes()
+    }
+
+    /// Flex bounds its walks by this.
+    #[inline(always)]
+    fn size(&self) -> u32 {
+        4 * MAX_BLOCKS
+    }
+
+    #[inline(always)]
+    fn load(&self, address: u32, len: u32) -> Result<&[u8], FlexError> {
+        self.check_load(address, len)?;
+        self.memory.slice(address, len).map_err(fault)
+    }
+
+    #[inline(always)]
+    fn byte(&self, address: u32) -> Result<u8, FlexError> {
+        self.check_load(address, 1)?;
+        self.memory.read_u8(address).map_err(fault)
+    }
+
+    #[inline(always)]
+    fn word(&self, address: u32) -> Result<u32, FlexError> {
+        self.check_load(address, N)?;
+        if N == 2 { self.memory.read_u16(address).map(u32::from) } else { self.memory.read_u32(address) }.map_err(fault)
+    }
+}
+
+impl<const N: u32> FlexWrite for Guest<'_, N> {
+    #[inline]
+    fn store(&mut self, address: u32, len: u32) -> Result<&mut [u8], FlexError> {
+        self.check_store(address, len)?;
+        let writable = self.memory.writable();
+        if address < writable.start || address.saturating_add(len) > writable.end {
+            return Err(FlexError::BadAddress(address));
+        }
+        let old = self.memory.slice(address, len).map_err(fault)?;
+        let short = matches!(len, 1 | 2 | 4);
+        let value = if short { old.iter().fold(0, |value, &byte| value << 8 | u32::from(byte)) } else { 0 };
+        self.log(address, len, value)?;
+        let place = self.memory.slice_mut(address, len).map_err(fault)?;
+        if !short {
+            self.undo.bytes.extend_from_slice(place);
+        }
+        Ok(place)
+    }
+
+    #[inline(always)]
+    fn set_byte(&mut self, address: u32, value: u8) -> Result<(), FlexError> {
+        self.check_store(address, 1)?;
+        let old = self.byte(address)?;
+        if old != value {
+            self.log(address, 1, old.into())?;
+        }
+        self.memory.write_u8(address, value).map_err(fault)
+    }
+
+    #[inline(always)]
+    fn set_word(&mut self, address: u32, value: u32) -> Result<(), FlexError> {
+        self.check_store(address, N)?;
+        self.set_variable(address, value)
+    }
+
+    #[inline(always)]
+    fn weak_kind(&self, kind: u32) -> Result<u32, FlexError> {
+        let base_kinds = self.facts.get(Fact::BaseKinds).ok_or(FlexError::Unsupported)?;
+        let is_base = (0..self.word_size().signed(base_kinds)).contains(&self.word_size().signed(kind));
+        if is_base { Ok(kind) } else { self.word(kind) }
+    }
+
+    /// That calls the story's own code for the kind.
+    fn destroy_value(&mut self, _block: u32) -> Result<(), FlexError> {
+        Err(FlexError::Unsupported)
+    }
+}

@@ -1,0 +1,254 @@
+//! Block values as arrays. Since 6L02 a value is a short block that may lead to a long one on the
+//! heap; before that it was the long block itself.
+
+use throck_memory::flex::{Flags, FlexRead, FlexWrite};
+
+use super::call::Call;
+use super::word::Word;
+use crate::facts::Builds;
+
+/// In the first word of a short block, when that word is a bitmap: the second is a long block.
+pub(super) const HAS_LONG_BLOCK: i32 = 0x10;
+// Words of a long block.
+pub(super) const KIND_WORD: i32 = 1;
+pub(super) const REFERENCES_WORD: i32 = 2;
+
+/// Reads the entries of a value whose chain stays as it is, and remembers the block that it was last in.
+pub(super) struct Reader<const N: u32> {
+    /// The long block, unless the value is null.
+    pub(super) block: Option<Word<N>>,
+    width: u32,
+    first: Word<N>,
+    count: u32,
+    address: u32,
+}
+
+impl<const N: u32> Call<'_, N> {
+    #[inline(always)]
+    pub(super) fn long_block(&self, value: Word<N>) -> Option<Word<N>> {
+        if value == 0 || self.is(Builds::EARLY) {
+            return Some(value);
+        }
+        let first = self.word(value, 0)?;
+        match first.get() {
+            0 => Some(value + N as i32),
+            1..=0xFF if first & HAS_LONG_BLOCK != 0 => self.word(value, 1),
+            1..=0xFF => Some(Word::ZERO),
+            _ => Some(first),
+        }
+    }
+
+    /// The long block, if the value need not first be given a copy of its own.
+    #[inline(always)]
+    pub(super) fn mutable_block(&self, value: Word<N>) -> Option<Word<N>> {
+        let block = self.long_block(value).filter(|&block| block != 0)?;
+        (self.is(Builds::EARLY) || self.word(block, REFERENCES_WORD)? <= 1).then_some(block)
+    }
+
+    #[inline(always)]
+    fn entry_size(&self, block: Word<N>) -> Option<u32> {
+        Some(self.flex.entry_size(self.flex.flags(block.bits()).ok()?))
+    }
+
+    /// Until 10.2, each access ends in a `switch` on the width.
+    #[inline(always)]
+    pub(super) fn leave_width(&mut self, width: u32) {
+        if !self.is(Builds::V10_2) {
+            self.leave(1, width as i32);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn capacity(&mut self, [value]: [Word<N>; 1]) -> Option<Word<N>> {
+        let block = self.long_block(value)?;
+        if block == 0 {
+            return Some(Word::ZERO);
+        }
+        if self.facts().is_strict() && !self.is(Builds::EARLY) && !self.is(Builds::V10_2) {
+            // The check of a division keeps both operands.
+            let bytes = self.total_size([block])?;
+            self.leave(1, bytes);
+            self.leave(2, self.entry_size(block)? as i32);
+        }
+        self.flex.capacity(block.bits()).ok().map(Word::from_bits)
+    }
+
+    pub(super) fn set_capacity(&mut self, [value, entries]: [Word<N>; 2]) -> Option<Word<N>> {
+        if value == 0 {
+            return Some(Word::ZERO);
+        }
+        let block = self.mutable_block(value)?;
+        self.resize([block, entries * self.entry_size(block)? as i32])
+    }
+
+    #[inline(always)]
+    pub(super) fn read(&mut self, [value, index, is_long]: [Word<N>; 3]) -> Option<Word<N>> {
+        if value == 0 {
+            return Some(Word::ZERO);
+        }
+        let block = if is_long != 0 { value } else { self.long_block(value)? };
+        self.leave_width(self.entry_size(block)?);
+        self.flex.read_entry(block.bits(), index.bits()).ok().map(Word::from_bits)
+    }
+
+    #[inline(always)]
+    pub(super) fn write(&mut self, [value, index, entry, is_long]: [Word<N>; 4]) -> Option<Word<N>> {
+        if value == 0 {
+            return Some(Word::ZERO);
+        }
+        let block = if is_long != 0 { value } else { self.mutable_block(value)? };
+        self.leave_width(self.entry_size(block)?);
+        self.flex.write_entry(block.bits(), index.bits(), entry.bits()).ok().map(|()| Word::ONE)
+    }
+
+    pub(super) fn reader(&self, value: Word<N>) -> Option<Reader<N>> {
+        let block = self.long_block(value)?;
+        let width = self.entry_size(block)?;
+        Some(Reader { block: (value != 0).then_some(block), width, first: Word::ZERO, count: 0, address: 0 })
+    }
+
+    /// As [`Call::read`].
+    #[inline(always)]
+    pub(super) fn entry(&mut self, reader: &mut Reader<N>, index: Word<N>) -> Option<Word<N>> {
+        if (index - reader.first).bits() >= reader.count {
+            let Some(block) = reader.block else { return Some(Word::ZERO) };
+            self.seek(reader, block, index)?;
+        }
+        self.leave_width(reader.width);
+        let (memory, address) =
+            (&self.flex.memory.memory, reader.address + (index - reader.first).bits() * reader.width);
+        let entry = match reader.width {
+            1 => memory.read_u8(address).map(u32::from),
+            2 => memory.read_u16(address).map(u32::from),
+            _ => memory.read_u32(address),
+        };
+        entry.ok().map(Word::from_bits)
+    }
+
+    fn seek(&self, reader: &mut Reader<N>, block: Word<N>, index: Word<N>) -> Option<()> {
+        // Where the position of an entry overflows the word, the story's code finds some other entry.
+        let most = Word::<N>::SIZE.null() / 2 / reader.width;
+        let left = most.checked_sub(index.bits())?;
+        let span = self.flex.locate(block.bits(), index.bits() * reader.width).ok()?;
+        let count = Some((span.len / reader.width).min(left)).filter(|&count| count > 0)?;
+        self.flex.memory.load(span.address, count * reader.width).ok()?;
+        (reader.first, reader.count, reader.address) = (index, count, span.address);
+        Some(())
+    }
+
+    /// The index of the first zero among the first `count` entries.
+    pub(super) fn find_zero(&mut self, reader: &mut Reader<N>, count: Word<N>) -> Option<Option<Word<N>>> {
+        let mut index = Word::ZERO;
+        while index < count {
+            self.step()?;
+            self.seek(reader, reader.block?, index)?;
+            self.leave_width(reader.width);
+            let entries = reader.count.min((count - index).bits());
+            let bytes = self.flex.memory.load(reader.address, entries * reader.width).ok()?;
+            if let Some(at) = position_of_zero(bytes, reader.width) {
+                return Some(Some(index + at as i32));
+            }
+            index += entries as i32;
+        }
+        Some(None)
+    }
+
+    pub(super) fn seek_zero(&mut self, [value]: [Word<N>; 1]) -> Option<Word<N>> {
+        let mut block = self.long_block(value).filter(|&block| block != 0 && block != -1)?;
+        let flags = self.flex.flags(block.bits()).ok()?;
+        let (width, header) = (self.flex.entry_size(flags), self.flex.header_size(flags.has(Flags::MULTIPLE)));
+        self.leave_width(width);
+        let mut position = Word::ZERO;
+        while block != -1 {
+            self.step()?;
+            let (start, len) = (block + header as i32, self.size([block])? - header as i32);
+            // The story's loop compares addresses as signed words.
+            if len < 0 || start + len < start || len % width as i32 != 0 {
+                return None;
+            }
+            if let Some(at) = position_of_zero(self.flex.memory.load(start.bits(), len.bits()).ok()?, width) {
+                return Some((position + at as i32 * width as i32) / width as i32);
+            }
+            (position, block) = (position + len, Word::from_bits(self.flex.next(block.bits()).ok()?));
+        }
+        Some(Word::NULL)
+    }
+
+    /// The bytes of a copy's source, unless it overlaps the destination, where releases differ.
+    fn check_apart(to: Word<N>, to_len: u32, from: Word<N>, from_len: u32) -> Option<()> {
+        let ends_before = |start: Word<N>, len: u32, other: Word<N>| start.bits().saturating_add(len) <= other.bits();
+        (ends_before(to, to_len, from) || ends_before(from, from_len, to)).then_some(())
+    }
+
+    pub(super) fn copy_bytes(&mut self, [to, from, len]: [Word<N>; 3]) -> Option<Word<N>> {
+        let len = u32::try_from(len.get()).ok()?;
+        if len > 0 {
+            Self::check_apart(to, len, from, len)?;
+            self.flex.memory.load(from.bits(), len).ok()?;
+            self.flex.memory.store(to.bits(), len).ok()?;
+            self.flex.memory.memory.copy_within(from.bits(), to.bits(), len).ok()?;
+        }
+        Some(Word::ONE)
+    }
+
+    pub(super) fn copy_array(&mut self, [to, to_width, from, from_width, count]: [Word<N>; 5]) -> Option<Word<N>> {
+        if to_width == from_width {
+            return self.copy_bytes([to, from, to_width * count]);
+        }
+        if N != 4 || to_width != 2 || from_width != 4 {
+            return None;
+        }
+        let count = u16::try_from(count.get().max(0)).ok().map(u32::from)?;
+        Self::check_apart(to, 2 * count, from, 4 * count)?;
+        let (words, _) = self.flex.memory.load(from.bits(), 4 * count).ok()?.as_chunks();
+        let narrow = |&word| {
+            let word = i32::from_be_bytes(word);
+            [(word / 256) as u8, word as u8]
+        };
+        let halves: smallvec::SmallVec<[[u8; 2]; 256]> = words.iter().map(narrow).collect();
+        if count > 0 {
+            self.flex.memory.store(to.bits(), 2 * count).ok()?.copy_from_slice(halves.as_flattened());
+        }
+        Some(Word::ONE)
+    }
+
+    pub(super) fn copy_from_array(
+        &mut self,
+        [value, mut from, from_width, mut count]: [Word<N>; 4],
+    ) -> Option<Word<N>> {
+        let mut block = self.mutable_block(value)?;
+        let flags = self.flex.flags(block.bits()).ok()?;
+        if flags.has(Flags::MULTIPLE | Flags::TRUNCATED_MULTIPLE) {
+            self.set_capacity([value, count])?;
+        }
+        let width = Word::from_bits(self.flex.entry_size(flags));
+        let header = self.flex.header_size(flags.has(Flags::MULTIPLE)) as i32;
+        loop {
+            self.step()?;
+            let bytes = self.size([block])? - header;
+            if self.facts().is_strict() {
+                self.leave(1, bytes);
+                self.leave(2, width);
+            }
+            let room = bytes / width;
+            if count <= room {
+                if count > 0 {
+                    self.copy_array([block + header, width, from, from_width, count])?;
+                }
+                return Some(Word::ONE);
+            }
+            self.copy_array([block + header, width, from, from_width, room])?;
+            (count, from) = (count - room, from + room * from_width);
+            block = self.flex.next(block.bits()).ok().map(Word::from_bits).filter(|&next| next != 0)?;
+        }
+    }
+}
+
+#[inline]
+fn position_of_zero(bytes: &[u8], width: u32) -> Option<usize> {
+    match width {
+        1 => bytes.iter().position(|&entry| entry == 0),
+        2 => bytes.as_chunks().0.iter().position(|&entry| entry == [0; 2]),
+        _ => bytes.as_chunks().0.iter().position(|&entry| entry == [0; 4]),
+    }
+}

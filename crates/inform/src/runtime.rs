@@ -1,0 +1,141 @@
+//! What is known of one story's runtime: found routine by routine during play, or all at once.
+
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use throck_memory::Memory;
+use throck_memory::flex::WordSize;
+
+use crate::code::Code;
+use crate::facts::{Fact, Facts};
+use crate::native::{self, Body};
+use crate::recognise::{Fingerprints, Recogniser};
+use crate::routine::Routine;
+
+/// The most stack that the story's own code takes in a call that a native routine accepts, in
+/// words. With less free, a machine must run that code, so that it overflows where it would have.
+pub const STACK_MARGIN_WORDS: u32 = 1024;
+
+/// A routine that has a native version. It means something only to the [`Runtime`] that found it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Native(Routine);
+
+impl Native {
+    /// A number for compiled or decoded code to hold.
+    pub fn to_bits(self) -> u8 {
+        self.0 as u8
+    }
+
+    /// The reverse of [`Native::to_bits`].
+    #[inline(always)]
+    pub fn from_bits(bits: u8) -> Option<Native> {
+        Routine::ALL.get(usize::from(bits)).copied().map(Native)
+    }
+
+    /// Whether the story's code is so short that, once compiled, it beats the call to the native one.
+    pub fn is_small(self) -> bool {
+        matches!(self.0, Routine::VeneerCompare | Routine::UnsignedCompare | Routine::EntryIsBlank)
+    }
+}
+
+/// The `@accelfunc` that a routine of the Glulx veneer equals wherever it reports no error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Acceleration {
+    /// The function's number, 1 to 7.
+    pub number: u32,
+    /// The `@accelparam` values. The function uses none of those that are missing.
+    pub parameters: [Option<u32>; 9],
+}
+
+struct Bound {
+    body: Body,
+    facts: Facts,
+}
+
+/// One story's runtime. It is shared between the story's machines, and finds nothing until asked.
+pub struct Runtime {
+    pub(crate) code: Box<dyn Code>,
+    recogniser: Mutex<Recogniser>,
+    /// By routine.
+    natives: Box<[OnceLock<Box<Bound>>; Routine::ALL.len()]>,
+}
+
+impl Runtime {
+    /// The runtime in `code`.
+    pub fn new(code: Box<dyn Code>) -> Runtime {
+        let natives = Box::new(std::array::from_fn(|_| OnceLock::new()));
+        Runtime { code, recogniser: Mutex::new(Recogniser::new(Fingerprints::known())), natives }
+    }
+
+    /// Goes by other fingerprints than the built-in ones.
+    #[doc(hidden)]
+    pub fn set_fingerprints(&mut self, fingerprints: Fingerprints) {
+        self.recogniser = Mutex::new(Recogniser::new(fingerprints));
+    }
+
+    pub(crate) fn recogniser(&self) -> std::sync::MutexGuard<'_, Recogniser> {
+        self.recogniser.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The native version of the routine at byte `address`, if it has one. For most routines this
+    /// decodes five instructions; ask once for each, and keep the answer.
+    pub fn identify(&self, address: u32) -> Option<Native> {
+        self.code.entry(address)?;
+        let known = self.recogniser().recognise(&*self.code, address);
+        known.into_iter().find_map(|(routine, facts)| {
+            let body = match self.code.word_size() {
+                WordSize::Bits16 => native::body::<2>(routine, &facts, self.code.image()),
+                WordSize::Bits32 => native::body::<4>(routine, &facts, self.code.image()),
+            }?;
+            let slot = &self.natives[routine as usize];
+            // A second copy of a routine, for another heap say, runs as written.
+            (slot.get_or_init(|| Box::new(Bound { body, facts: facts.clone() })).facts == facts)
+                .then_some(Native(routine))
+        })
+    }
+
+    /// Does what calling the routine would, to the byte, and returns its result.
+    ///
+    /// `None` means that nothing has changed and that the story's own code must run: it would print,
+    /// fault, grow the heap, call something unknown, or take very long.
+    #[inline]
+    pub fn call(&self, native: Native, arguments: &[u32], memory: &mut Memory) -> Option<u32> {
+        let bound = self.natives[native.0 as usize].get()?;
+        (bound.body)(&bound.facts, arguments, memory)
+    }
+
+    /// Inform's name for the routine, in the story's release.
+    pub fn name(&self, native: Native) -> &'static str {
+        self.natives[native.0 as usize].get().map_or(native.0.names()[0], |bound| native.0.name(&bound.facts))
+    }
+
+    /// For a story that does not ask for acceleration itself: what the routine at `address` could ask for.
+    pub fn acceleration(&self, address: u32) -> Option<Acceleration> {
+        use Routine::*;
+        const NUMBERED: [Routine; 7] =
+            [Region, PropertyTable, PropertyAddress, PropertyLength, OfClass, PropertyValue, Provides];
+        self.code.entry(address).filter(|_| self.code.word_size() == WordSize::Bits32)?;
+        self.recogniser().recognise(&*self.code, address).into_iter().find_map(|(routine, facts)| {
+            let number = NUMBERED.iter().position(|&numbered| numbered == routine)? as u32 + 1;
+            let fact = |fact| facts.get(fact);
+            let parameters = [
+                fact(Fact::ClassTable),
+                Some(native::FIRST_INDIVIDUAL_PROPERTY),
+                fact(Fact::ClassObject),
+                fact(Fact::ObjectObject),
+                fact(Fact::RoutineObject),
+                fact(Fact::StringObject),
+                fact(Fact::SelfGlobal),
+                Some(native::ATTRIBUTE_BYTES),
+                fact(Fact::PropertyDefaults),
+            ];
+            Some(Acceleration { number, parameters })
+        })
+    }
+}
+
+impl std::fmt::Debug for Runtime {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Runtime").finish_non_exhaustive()
+    }
+}
