@@ -53,7 +53,8 @@ impl Routine {
     /// What a story with these facts calls it.
     pub(crate) fn name(self, facts: &Facts) -> &'static str {
         let names = self.names();
-        names[if facts.is(Builds::EARLY) { names.len() - 1 } else { 0 }]
+        let is_old = if self == Routine::WeakKind { !facts.is(Builds::V10_2) } else { facts.is(Builds::EARLY) };
+        names[if is_old { names.len() - 1 } else { 0 }]
     }
 }
 

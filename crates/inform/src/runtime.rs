@@ -104,8 +104,8 @@ impl Runtime {
         (bound.body)(&bound.facts, arguments, memory)
     }
 
-    /// Inform's name for the routine, in the story's release.
-    pub fn name(&self, native: Native) -> &'static str {
+    /// Inform's name for the routine, in the oldest release that has just this code.
+    pub(crate) fn name(&self, native: Native) -> &'static str {
         self.natives[native.0 as usize].get().map_or(native.0.names()[0], |bound| native.0.name(&bound.facts))
     }
 

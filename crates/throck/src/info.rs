@@ -45,7 +45,7 @@ pub struct Info {
 
 impl Info {
     pub(crate) fn of(story: &Story) -> Info {
-        let header = Header::of(story);
+        let (header, survey) = (Header::of(story), story.code().runtime().survey());
         let metadata = story.blorb().and_then(|blorb| blorb.metadata()).cloned().unwrap_or_default();
         let count = |usage| story.blorb().map_or(0, |blorb| blorb.numbers(usage).count());
         Info {
@@ -58,9 +58,9 @@ impl Info {
             title: metadata.title,
             author: metadata.author,
             headline: metadata.headline,
-            compiler: header.compiler,
-            dialect: None,
-            native_routines: Vec::new(),
+            compiler: with_inform7(header.compiler, &survey),
+            dialect: survey.heap.map(|heap| heap.dialect.name()),
+            native_routines: survey.native_routines,
             pictures: count(Usage::Picture),
             sounds: count(Usage::Sound),
         }
@@ -127,6 +127,15 @@ impl Header<'_> {
             (_, None) => format!("GLULX-{:08X}-{checksum:08X}", self.body.len()),
         }
     }
+}
+
+/// Inform 7 compiles through Inform 6, and only that is named in the header.
+fn with_inform7(compiler: Option<String>, survey: &throck_inform::Survey) -> Option<String> {
+    if !survey.is_inform7 {
+        return compiler;
+    }
+    let inform7 = format!("Inform 7 {}", survey.releases.join(" or "));
+    Some(format!("{}{}", inform7.trim_end(), compiler.map(|inform6| format!(" ({inform6})")).unwrap_or_default()))
 }
 
 fn inform_version(stamp: &[u8]) -> Option<String> {

@@ -24,6 +24,13 @@ impl Code {
             Format::Glulx => Code::Glulx(Arc::new(throck_glulx::Story::new(image)?)),
         })
     }
+
+    pub(crate) fn runtime(&self) -> &throck_inform::Runtime {
+        match self {
+            Code::ZCode(story) => story.runtime(),
+            Code::Glulx(story) => story.runtime(),
+        }
+    }
 }
 
 impl Options {
@@ -33,7 +40,8 @@ impl Options {
             Engine::Auto => (throck_jit::Engine::Auto, self.native_routines),
             Engine::Interpreter => (throck_jit::Engine::Interpreter, self.native_routines),
             Engine::Jit => (throck_jit::Engine::Jit, self.native_routines),
-            Engine::CrossCheck => (throck_jit::Engine::Reference, false),
+            // The reference runs the story's own code for each native call too, and compares.
+            Engine::CrossCheck => (throck_jit::Engine::Reference, self.native_routines),
         }
     }
 
@@ -41,13 +49,15 @@ impl Options {
         let mut options = throck_zmachine::Options::default();
         (options.seed, options.strict, options.undo_budget) = (self.seed, self.strict, self.undo_budget);
         (options.engine, options.native_routines) = self.machine_engine();
+        options.prove_natives = self.engine == Engine::CrossCheck;
         options
     }
 
     fn for_glulx(&self) -> throck_glulx::Options {
         let Options { seed, strict, max_memory, undo_budget, .. } = *self;
         let (engine, native_routines) = self.machine_engine();
-        throck_glulx::Options { seed, strict, engine, native_routines, max_memory, undo_budget }
+        let prove_natives = self.engine == Engine::CrossCheck;
+        throck_glulx::Options { seed, strict, engine, native_routines, prove_natives, max_memory, undo_budget }
     }
 }
 

@@ -4,11 +4,12 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
+use throck_memory::flex::WordSize;
+
 use super::shape::{Hole, Shape};
 use super::{Capture, Fingerprint, Sample, hash_literals, table};
 use crate::facts::{Builds, Fact, RELEASES};
 use crate::routine::{Reach, Routine};
-use crate::survey::compiler_version;
 
 /// Why two samples teach nothing.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -59,7 +60,8 @@ impl Fingerprints {
     ) -> Result<Vec<(&'static str, BTreeSet<String>)>, LearnError> {
         let bit = RELEASES.iter().position(|(name, _)| *name == release).ok_or(LearnError::Release(release.into()))?;
         let checks = if strict { Builds::STRICT } else { Builds::PLAIN };
-        let is_new = compiler_version(samples[0].code).is_some_and(|version| version >= "6.43");
+        let version_at = if samples[0].code.word_size() == WordSize::Bits16 { 0x3C } else { 0x2C };
+        let is_new = samples[0].code.image().get(version_at..version_at + 4) >= Some(b"6.43");
         let compiler = if is_new { Builds::NEW_COMPILER } else { Builds::OLD_COMPILER };
         let mut report = Vec::new();
         for &routine in Routine::ALL {

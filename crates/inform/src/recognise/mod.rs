@@ -96,12 +96,11 @@ impl Recogniser {
     }
 
     /// The facts in a routine's own code, whatever its callees are.
-    pub(crate) fn own_facts(&mut self, code: &dyn Code, address: u32) -> Vec<(Routine, Facts)> {
-        let own = |found: &Match| {
+    pub(crate) fn own_facts(&mut self, code: &dyn Code, address: u32) -> Option<(Routine, Facts)> {
+        self.matches_at(code, address).iter().find_map(|found| {
             let mut facts = Facts::default();
             found.add_to(&mut facts, |_, _| ()).map(|()| (found.routine, facts))
-        };
-        self.matches_at(code, address).iter().filter_map(own).collect()
+        })
     }
 
     fn facts_of_tree(&mut self, code: &dyn Code, routine: Routine, address: u32) -> Option<Facts> {
