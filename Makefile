@@ -19,7 +19,7 @@ RACE := python3 $(THROCK_SHARED)/tools/replay.py race '$(THROCK) --remglk --seed
 GLULX_CASES ?= compound rover scroll-thief bear-creek zork1-i7 scriptorium
 Z_CASES ?= hoosegow tristam sterne-de zork1 scriptorium-z
 
-.PHONY: build test lint stories bench bench-crates bench-race
+.PHONY: build test test-c lint lint-c stories bench bench-crates bench-race
 
 build:
 	$(CARGO) build --release
@@ -27,11 +27,23 @@ build:
 test:
 	$(CARGO) test --workspace
 
+test-c:
+	$(CARGO) test -p throck-capi --features header --test header
+	$(CARGO) test -p throck-glk-bridge --features library
+
 lint:
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --workspace --all-targets -- -D warnings
 	$(CARGO) check -p throck --no-default-features
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --workspace --lib --no-deps
+
+lint-c:
+	$(CARGO) clippy -p throck-capi -p throck-glk-bridge --all-targets --all-features -- -D warnings
+	$(CARGO) clippy -p throck-glk-bridge --features interpreter -- -D warnings
+	cppcheck --quiet --enable=warning,style,portability --error-exitcode=1 -I crates/capi/include crates/capi crates/glk-bridge
+	ruff format --check crates
+	ruff check crates
+	mypy --strict --cache-dir target/mypy crates/capi/examples/*.py crates/capi/tests/c_api/*.py
 
 stories: $(foreach story,$(STORIES),story-tests/$(story).ulx story-tests/$(story).z5)
 
