@@ -52,6 +52,13 @@ impl<'a> Cpu<'a> {
         Cpu { pc, sp, fp, floor: machine.stack.floor_at(fp), machine, story }
     }
 
+    /// A function for each byte, so that the optimiser folds each copy of `execute` before it joins them. With
+    /// `inline(always)` it would get all 256 whole copies in one function, and take many minutes.
+    #[inline]
+    fn execute_for<const FIRST: u8>(&mut self, code: &Code) -> Result<(), Exit> {
+        self.execute(FIRST, const { Opcode::of(FIRST, 8) }, code)
+    }
+
     /// Runs the instruction in `code`. Each first byte gets its own copy of `execute`, in which the opcode and, for
     /// most, the operand types are constants.
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -66,7 +73,7 @@ impl<'a> Cpu<'a> {
                         {
                             return Err(Exit::Service);
                         }
-                        self.execute($byte, OPCODE, code)
+                        self.execute_for::<$byte>(code)
                     })*
                 }
             };
