@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use throck_jit::QUESTION_BITS;
 use throck_memory::Memory;
 
 use crate::FaultKind;
@@ -11,8 +12,6 @@ use crate::search::find_property;
 
 /// The most addresses that can be accelerated at once. Further requests are ignored, as they may be.
 const MAX_REQUESTS: usize = 1024;
-/// A memo's question is the function's number above this bit, and its second argument below.
-pub(crate) const QUESTION_BITS: u32 = 28;
 
 /// What an accelerated function does, by the name of the routine that it replaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +62,10 @@ impl Acceleration {
         }
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.requests.is_empty()
+    }
+
     /// The number of the function that replaces the one at `address`.
     #[inline]
     pub(crate) fn at(&self, address: u32) -> Option<u32> {
@@ -99,7 +102,7 @@ impl<'a> Lookup<'a> {
         let veneer = Veneer::numbered(self.number).unwrap_or(Veneer::Region);
         self.cacheable &= veneer != Veneer::Region && argument >> QUESTION_BITS == 0;
         let question = self.number << QUESTION_BITS | argument;
-        let answer = match self.cacheable.then(|| self.memory.memo(object, question)).flatten() {
+        let answer = match self.cacheable.then(|| self.memory.recall(object, question)).flatten() {
             Some(answer) => answer,
             None => {
                 let answer = self.compute(veneer, object, argument)?;

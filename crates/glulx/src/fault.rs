@@ -14,7 +14,7 @@ pub struct Fault {
     pub kind: FaultKind,
     /// The name of the instruction, or `?` where there is none.
     pub instruction: &'static str,
-    /// The address of the instruction.
+    /// The address of the instruction; or of its end, for a call whose result cannot be stored.
     pub address: u32,
 }
 

@@ -4,6 +4,7 @@
 //! through the [`Glk`](throck_glk::Glk) that it is run with.
 
 mod accel;
+mod compile;
 pub mod decode;
 mod fault;
 mod float;

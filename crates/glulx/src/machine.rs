@@ -3,16 +3,19 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use throck_glk::{Dispatcher, Glk, Stop};
-use throck_jit::Engine;
+use throck_jit::{Code, Engine};
 use throck_memory::chunk::GlulxHeap;
 use throck_memory::{History, Memory};
 
 use crate::accel::Acceleration;
+use crate::compile::MEMO_SPACING;
 use crate::decode::opcode_at;
-use crate::interpret::Run;
+use crate::interpret::{Blame, Run};
 use crate::random::Random;
+use crate::runtime::StandIn;
 use crate::stack::{Stack, Stub};
 use crate::strings::StringCache;
 use crate::{Fault, FaultKind, LoadError, Story};
@@ -99,8 +102,10 @@ pub struct Machine {
     pub(crate) settings: Settings,
     pub(crate) history: History,
     pub(crate) strings: StringCache,
-    /// The native version, if any, of each function that the interpreter has called.
-    pub(crate) natives: rustc_hash::FxHashMap<u32, Option<throck_inform::Native>>,
+    /// The stand-in, if any, of each function that the interpreter has called.
+    pub(crate) stand_ins: FxHashMap<u32, Option<StandIn>>,
+    /// The compiled code that fits the settings, once it has been needed.
+    pub(crate) code: Option<Arc<Code>>,
     /// A machine that has faulted stays so, until a game is restored.
     pub(crate) fault: Option<Fault>,
     pub(crate) entered: Option<BTreeSet<u32>>,
@@ -116,8 +121,10 @@ impl Machine {
         if story.end_mem > options.max_memory {
             return Err(LoadError::TooLarge { needed: story.end_mem, limit: options.max_memory });
         }
+        let mut memory = Memory::new(Arc::clone(&story.image), story.end_mem, story.ram_start..u32::MAX);
+        memory.set_memo_spacing(MEMO_SPACING.into());
         Ok(Machine {
-            memory: Memory::new(Arc::clone(&story.image), story.end_mem, story.ram_start..u32::MAX),
+            memory,
             stack: Stack::new(story.stack_size),
             pc: story.start_function,
             heap: GlulxHeap::new(),
@@ -133,7 +140,8 @@ impl Machine {
             },
             history: History::new(options.undo_budget),
             strings: StringCache::default(),
-            natives: Default::default(),
+            stand_ins: Default::default(),
+            code: None,
             fault: None,
             entered: None,
             story,
@@ -149,16 +157,28 @@ impl Machine {
         if let Some(fault) = &self.fault {
             return Err(fault.clone());
         }
-        let mut run = Run::new(self, glk, *fuel);
+        let given = (*fuel).min(i64::MAX as u64);
+        let mut run = Run::new(self, glk, given);
         let stop = run.until_stopped();
-        *fuel = run.fuel;
-        stop.map_err(|kind| self.fail(kind))
+        *fuel -= given - run.fuel;
+        stop.map_err(|(kind, blame)| self.fail(kind, blame))
     }
 
-    fn fail(&mut self, kind: FaultKind) -> Fault {
+    fn fail(&mut self, kind: FaultKind, blame: Blame) -> Fault {
         let opcode = opcode_at(self.memory.bytes(), self.pc).filter(|_| self.settings.phase == Phase::Running);
-        let fault = Fault { kind, instruction: opcode.map_or("?", |opcode| opcode.name()), address: self.pc };
+        let instruction = match blame {
+            Blame::Instruction => opcode.map_or("?", |opcode| opcode.name()),
+            Blame::Result => "call",
+        };
+        let fault = Fault { kind, instruction, address: self.pc };
         self.fault.insert(fault).clone()
+    }
+
+    /// Drops all that depends on which functions are accelerated, and how.
+    pub(crate) fn acceleration_changed(&mut self) {
+        self.memory.forget_memos();
+        self.stand_ins.clear();
+        self.code = None;
     }
 
     /// The story that it plays.

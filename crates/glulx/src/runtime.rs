@@ -1,15 +1,17 @@
 //! Inform's runtime: shows a story's code to `throck-inform`, and calls the native routines that it finds.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use throck_inform::code::{self, Code, Entry};
 use throck_inform::{Native, Proof, STACK_MARGIN_WORDS};
 use throck_memory::Image;
 use throck_memory::flex::WordSize;
 
+use crate::accel::{Acceleration, Lookup, Parameters};
 use crate::decode::{Function, Instruction, Opcode, Operand, Target};
 use crate::interpret::{Halt, Run, Step};
-use crate::stack::Stub;
+use crate::stack::Stack;
+use crate::{Machine, Story};
 
 /// The fuel that the story's code gets to do what a native routine has done.
 const PROOF_FUEL: u64 = 1 << 28;
@@ -88,43 +90,91 @@ impl Code for Rom {
     }
 }
 
+/// For each of the accelerated functions 1 to 7, the routine that equals it and its parameters, once one has been found.
+pub(crate) type RecognisedVeneer = [OnceLock<(u32, Parameters)>; 7];
+
+/// What can run in place of a function that the story has not asked to have accelerated.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum StandIn {
+    Native(Native),
+    /// The accelerated function with this number, wherever that reports no error.
+    Veneer(u32),
+}
+
+impl Story {
+    /// The stand-in for the function at `address`, in a machine that has asked for `acceleration`.
+    pub(crate) fn stand_in(&self, address: u32, acceleration: &Acceleration) -> Option<StandIn> {
+        // Both kinds of acceleration share their memos, and may differ in their parameters.
+        let veneer = acceleration.is_empty().then(|| self.runtime().acceleration(address)).flatten().filter(|found| {
+            let parameters = Parameters(found.parameters.map(Option::unwrap_or_default));
+            self.veneer[found.number as usize - 1].get_or_init(|| (address, parameters)).0 == address
+        });
+        match veneer {
+            Some(found) => Some(StandIn::Veneer(found.number)),
+            None => self.runtime().identify(address).map(StandIn::Native),
+        }
+    }
+}
+
 impl Run<'_> {
-    /// The result of the function at `address`, if it has a native version that takes this call.
+    /// The result of the function at `address`, if it has a stand-in that takes this call.
     #[inline]
     pub(crate) fn call_recognised(&mut self, address: u32, arguments: &[u32]) -> Step<Option<u32>> {
-        let machine = &mut *self.machine;
-        if !machine.options.native_routines {
+        let Machine { options, stand_ins, story, settings, stack, .. } = &mut *self.machine;
+        if !options.native_routines || self.is_proving {
             return Ok(None);
         }
-        let native = *machine.natives.entry(address).or_insert_with(|| machine.story.runtime().identify(address));
-        let Some(native) = native.filter(|_| machine.stack.room() >= STACK_MARGIN_WORDS as usize) else {
+        let above = stack.top;
+        match *stand_ins.entry(address).or_insert_with(|| story.stand_in(address, &settings.acceleration)) {
+            Some(StandIn::Native(native)) => self.call_native(native, arguments, above),
+            Some(StandIn::Veneer(number)) if self.has_margin(above) => Ok(self.call_veneer(number, arguments)),
+            _ => Ok(None),
+        }
+    }
+
+    /// Whether the story's own code would surely have room above word `above` of the stack.
+    #[inline]
+    fn has_margin(&self, above: usize) -> bool {
+        above + STACK_MARGIN_WORDS as usize <= self.machine.stack.words.len()
+    }
+
+    /// `None` where the story's own routine would print an error or fault.
+    pub(crate) fn call_veneer(&mut self, number: u32, arguments: &[u32]) -> Option<u32> {
+        let Machine { story, memory, .. } = &mut *self.machine;
+        let [object, argument] = [0, 1].map(|index| arguments.get(index).copied().unwrap_or(0));
+        let mut lookup = Lookup::new(memory, &story.veneer[number as usize - 1].get()?.1, number, true);
+        lookup.call(object, argument).ok().filter(|_| lookup.complaints.is_empty())
+    }
+
+    /// Calls a native routine. The stack is free from word `above` on.
+    #[inline]
+    pub(crate) fn call_native(&mut self, native: Native, arguments: &[u32], above: usize) -> Step<Option<u32>> {
+        if !self.has_margin(above) {
             return Ok(None);
-        };
-        let result = match machine.options.prove_natives {
-            true => self.prove(native, address, arguments)?,
-            false => machine.story.runtime().call(native, arguments, &mut machine.memory),
-        };
-        self.burn(result.is_some().into());
-        Ok(result)
+        }
+        let machine = &mut *self.machine;
+        match machine.options.prove_natives {
+            true => self.prove(native, arguments, above),
+            false => Ok(machine.story.runtime().call(native, arguments, &mut machine.memory)),
+        }
     }
 
     /// Does the call both ways and compares.
     #[cold]
-    fn prove(&mut self, native: Native, address: u32, arguments: &[u32]) -> Step<Option<u32>> {
+    fn prove(&mut self, native: Native, arguments: &[u32], above: usize) -> Step<Option<u32>> {
         let machine = &mut *self.machine;
         let Some(proof) = Proof::begin(machine.story.runtime(), native, arguments, &mut machine.memory)? else {
             return Ok(None);
         };
-        let (pc, frame, fuel) = (machine.pc, machine.stack.frame, std::mem::replace(&mut self.fuel, PROOF_FUEL));
-        machine.options.native_routines = false;
-        let mut outcome = machine.stack.push_stub(Stub::storing(Operand::Stack, pc)).map_err(Halt::from);
-        outcome = outcome.and_then(|()| self.push_frame(address, arguments));
-        while outcome.is_ok() && self.machine.stack.frame != frame && self.fuel > 0 {
-            outcome = self.step();
-        }
+        let Stack { frame, locals, values, top, .. } = machine.stack;
+        let address = machine.story.runtime().address(native);
+        let before = (machine.pc, self.fuel, self.floor);
+        (machine.stack.top, self.fuel, self.floor, self.is_proving) = (above, PROOF_FUEL, Some(above), true);
+        let halt = self.push_frame(address, arguments).err().unwrap_or_else(|| self.interpret());
         let machine = &mut *self.machine;
-        let result = (outcome.is_ok() && machine.stack.frame == frame).then(|| machine.stack.pop()).transpose()?;
-        (machine.options.native_routines, self.fuel) = (true, fuel);
+        ((machine.pc, self.fuel, self.floor), self.is_proving) = (before, false);
+        (machine.stack.frame, machine.stack.locals, machine.stack.values, machine.stack.top) = (frame, locals, values, top);
+        let result = if let Halt::Returned(value) = halt { Some(value) } else { None };
         proof.finish(result, &mut machine.memory)?;
         Ok(result)
     }

@@ -81,12 +81,6 @@ impl Stack {
         &self.words[..self.top]
     }
 
-    /// How many more words fit.
-    #[inline]
-    pub(crate) fn room(&self) -> usize {
-        self.words.len() - self.top
-    }
-
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
         self.used().iter().flat_map(|word| word.to_be_bytes()).collect()
     }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use throck_inform::Runtime;
 use throck_memory::Image;
 
-use crate::runtime::Rom;
+use crate::runtime::{RecognisedVeneer, Rom};
+use crate::compile::CodeCache;
 
 /// The largest stack that a story gets, in bytes, whatever its header asks for.
 pub const MAX_STACK: u32 = 16 << 20;
@@ -39,6 +40,8 @@ pub struct Story {
     pub(crate) start_function: u32,
     pub(crate) string_table: u32,
     runtime: Runtime,
+    pub(crate) veneer: RecognisedVeneer,
+    pub(crate) code: CodeCache,
 }
 
 /// An image without the bytes that follow the story in its file.
@@ -77,12 +80,14 @@ impl Story {
         let runtime = Runtime::new(Box::new(Rom { image: Arc::clone(&image), ram_start }));
         Ok(Story {
             runtime,
+            veneer: Default::default(),
             image,
             ram_start,
             end_mem,
             stack_size: stack_size.min(MAX_STACK),
             start_function,
             string_table,
+            code: CodeCache::default(),
         })
     }
 

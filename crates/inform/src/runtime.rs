@@ -48,6 +48,7 @@ pub struct Acceleration {
 }
 
 struct Bound {
+    address: u32,
     body: Body,
     facts: Facts,
 }
@@ -89,7 +90,7 @@ impl Runtime {
             }?;
             let slot = &self.natives[routine as usize];
             // A second copy of a routine, for another heap say, runs as written.
-            (slot.get_or_init(|| Box::new(Bound { body, facts: facts.clone() })).facts == facts)
+            (slot.get_or_init(|| Box::new(Bound { address, body, facts: facts.clone() })).facts == facts)
                 .then_some(Native(routine))
         })
     }
@@ -102,6 +103,11 @@ impl Runtime {
     pub fn call(&self, native: Native, arguments: &[u32], memory: &mut Memory) -> Option<u32> {
         let bound = self.natives[native.0 as usize].get()?;
         (bound.body)(&bound.facts, arguments, memory)
+    }
+
+    /// The address of the story's own code for a native routine.
+    pub fn address(&self, native: Native) -> u32 {
+        self.natives[native.0 as usize].get().map_or(0, |bound| bound.address)
     }
 
     /// Inform's name for the routine, in the oldest release that has just this code.

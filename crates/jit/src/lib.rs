@@ -1,4 +1,27 @@
-//! Guest-neutral intermediate code to native code.
+//! Guest-neutral compilation of story code.
+//!
+//! A machine describes its instructions through [`Source`], and lends itself as a [`Guest`]. Hot
+//! routines are translated to intermediate code, with constants propagated and small routines
+//! inlined, and from there to x86-64 or to portable bytecode.
+//!
+//! Compiled code does only the common case. For anything else, faults included, it lays its frames out
+//! as the guest's interpreter would have them and lets that finish the routine.
+
+mod code;
+mod guest;
+mod ir;
+#[allow(unsafe_code)]
+mod portable;
+mod sites;
+mod translate;
+#[cfg(native)]
+#[allow(unsafe_code)]
+mod x64;
+
+pub use code::{Code, Outcome};
+pub use guest::{Flow, Frame, Guest, Layout, ResumePoint, Routine, Source, State};
+pub use ir::{Address, BinaryOp, Condition, Label, MAX_ARGUMENTS, Value, Width};
+pub use translate::{Builder, Destination, Lookup, QUESTION_BITS, Unsupported};
 
 /// How a machine runs story code.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -10,6 +33,6 @@ pub enum Engine {
     Interpreter,
     /// The machine's plain interpreter alone, which the others are checked against.
     Reference,
-    /// Native code from the first instruction, where it is to be had.
+    /// Native code from a routine's first call, where it is to be had.
     Jit,
 }

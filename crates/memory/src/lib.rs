@@ -8,4 +8,6 @@ mod history;
 mod story;
 
 pub use history::History;
-pub use story::{AccessError, BadPatch, Image, MEMO_SLOTS, MemoSlot, Memory, PAGE_SHIFT, RawMemory, memo_index};
+pub use story::{
+    AccessError, BadPatch, Image, MEMO_ROW_BITS, MEMO_ROW_FACTOR, Memory, PAGE_SHIFT, RawMemory, memo_row,
+};

@@ -1,6 +1,7 @@
 //! Branches, calls, returns and continuations (Glulx 1.3.3, 2.2, 2.6 and 2.7).
 
 use throck_glk::Stop;
+use throck_jit::Engine;
 
 use super::{Halt, Run, Step};
 use crate::FaultKind;
@@ -36,11 +37,11 @@ impl Run<'_> {
 
     #[inline]
     pub(super) fn jump(&mut self, address: u32) -> Step {
-        if address < self.machine.pc {
-            self.burn(1);
+        if std::mem::replace(&mut self.machine.pc, address) <= address {
+            return Ok(());
         }
-        self.machine.pc = address;
-        Ok(())
+        self.burn(1);
+        self.resume_compiled()
     }
 
     /// Pops `count` arguments and lends them, first argument first.
@@ -55,10 +56,13 @@ impl Run<'_> {
 
     pub(super) fn call(&mut self, address: u32, args: &[u32], stub: Stub) -> Step {
         if let Some(value) = self.call_built_in(address, args)? {
-            return self.store(stub.destination().unwrap_or(Operand::Constant(0)), value);
+            return self.store_result(stub.destination().unwrap_or(Operand::Constant(0)), value);
         }
         self.machine.stack.push_stub(stub)?;
-        self.enter(address, args)?.map_or(Ok(()), |value| self.deliver(value))
+        match self.call_compiled(address, args)? {
+            Some(value) => self.deliver(value),
+            None => self.push_frame(address, args),
+        }
     }
 
     pub(super) fn tail_call(&mut self, address: u32, args: &[u32]) -> Step {
@@ -69,12 +73,6 @@ impl Run<'_> {
         self.push_frame(address, args)
     }
 
-    /// Starts a function whose stub is on top of the stack. Gives its result, if it has already returned.
-    pub(super) fn enter(&mut self, address: u32, args: &[u32]) -> Step<Option<u32>> {
-        self.push_frame(address, args)?;
-        Ok(None)
-    }
-
     #[inline]
     fn note_entry(&mut self, address: u32) {
         if let Some(entered) = &mut self.machine.entered {
@@ -82,6 +80,7 @@ impl Run<'_> {
         }
     }
 
+    /// Starts a function on top of the stack.
     pub(crate) fn push_frame(&mut self, address: u32, args: &[u32]) -> Step {
         self.note_entry(address);
         let machine = &mut *self.machine;
@@ -94,7 +93,7 @@ impl Run<'_> {
 
     /// The result of a function that needs no frame, because it runs as Rust.
     #[inline]
-    pub(super) fn call_built_in(&mut self, address: u32, args: &[u32]) -> Step<Option<u32>> {
+    pub(crate) fn call_built_in(&mut self, address: u32, args: &[u32]) -> Step<Option<u32>> {
         self.note_entry(address);
         let argument = |index: usize| args.get(index).copied().unwrap_or(0);
         match self.machine.settings.acceleration.at(address) {
@@ -105,16 +104,20 @@ impl Run<'_> {
 
     pub(crate) fn call_accelerated(&mut self, number: u32, object: u32, argument: u32) -> Step<u32> {
         let machine = &mut *self.machine;
-        let mut lookup = Lookup::new(&mut machine.memory, &machine.settings.acceleration.parameters, number, true);
-        let result = lookup.call(object, argument);
+        let cached = machine.options.engine != Engine::Reference;
+        let mut lookup = Lookup::new(&mut machine.memory, &machine.settings.acceleration.parameters, number, cached);
+        let result = lookup.call(object, argument)?;
         if machine.settings.io_system == IoSystem::Glk {
             lookup.complaints.iter().for_each(|complaint| self.glk.put_str(&format!("\n{complaint}\n")));
         }
-        Ok(result?)
+        Ok(result)
     }
 
     /// Returns from the current function.
-    pub(super) fn leave(&mut self, value: u32) -> Step {
+    pub(crate) fn leave(&mut self, value: u32) -> Step {
+        if self.floor == Some(self.machine.stack.frame) {
+            return Err(Halt::Returned(value));
+        }
         self.machine.stack.top = self.machine.stack.frame;
         if self.machine.stack.top == 0 { Err(self.quit()) } else { self.deliver(value) }
     }
@@ -124,9 +127,15 @@ impl Run<'_> {
         let stub = self.machine.stack.pop_stub()?;
         if let Some(destination) = stub.destination() {
             self.machine.pc = stub.pc;
-            return self.store(destination, value);
+            return self.store_result(destination, value);
         }
         self.resume_printing(Cursor::from_stub(stub).ok_or(FaultKind::BadCallStub)?)
+    }
+
+    /// Which instruction of the callee returned is not known on every engine, so a fault here is the call's.
+    fn store_result(&mut self, destination: Operand, value: u32) -> Step {
+        self.store(destination, value)
+            .map_err(|halt| if let Halt::Fault(kind) = halt { Halt::BadResult(kind) } else { halt })
     }
 
     pub(super) fn catch(&mut self, destination: Operand, offset: u32) -> Step {

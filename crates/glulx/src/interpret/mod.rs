@@ -8,7 +8,7 @@ pub(crate) mod system;
 
 use throck_glk::{Glk, Stop};
 
-use crate::decode::{Instruction, Operand};
+use crate::decode::{Instruction, Opcode, Operand};
 use crate::machine::Phase;
 use crate::stack::mask;
 use crate::{FaultKind, Machine};
@@ -18,6 +18,21 @@ use crate::{FaultKind, Machine};
 pub(crate) enum Halt {
     Stop(Stop),
     Fault(FaultKind),
+    /// A result could not be stored. The program counter is where its stub said.
+    BadResult(FaultKind),
+    /// The frame that a nested interpreter was to finish has returned this.
+    Returned(u32),
+    /// A nested interpreter cannot run the next instruction.
+    NeedsWholeStack,
+    /// An interpreter further in has halted, for the reason in `pending`, and the machine is where that left it.
+    Unwound,
+}
+
+/// What a fault is reported against.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Blame {
+    Instruction,
+    Result,
 }
 
 impl<T: Into<FaultKind>> From<T> for Halt {
@@ -34,28 +49,50 @@ pub(crate) struct Run<'a> {
     pub(crate) machine: &'a mut Machine,
     pub(crate) glk: &'a mut dyn Glk,
     pub(crate) fuel: u64,
+    /// The frame at whose return a nested interpreter ends.
+    pub(crate) floor: Option<usize>,
+    pub(crate) nesting: u32,
+    /// Why compiled code is being unwound.
+    pub(crate) pending: Option<Halt>,
+    /// Whether `pending` is a fault in starting a call, which belongs to the next frame that is laid out.
+    pub(crate) caller_is_at_fault: bool,
+    /// Whether a native routine is being checked against the story's own code, which the interpreter alone must run.
+    pub(crate) is_proving: bool,
     /// Holds the arguments of a call; kept for its allocation.
     arguments: Vec<u32>,
 }
 
 impl<'a> Run<'a> {
     pub(crate) fn new(machine: &'a mut Machine, glk: &'a mut dyn Glk, fuel: u64) -> Run<'a> {
-        Run { machine, glk, fuel, arguments: Vec::new() }
-    }
-
-    pub(crate) fn until_stopped(&mut self) -> Result<Stop, FaultKind> {
-        let started = match self.machine.settings.phase {
-            Phase::Starting => self.start(),
-            Phase::Running => Ok(()),
-            Phase::Ended => return Ok(Stop::Ended),
-        };
-        match started.map_or_else(|halt| halt, |()| self.interpret()) {
-            Halt::Fault(kind) => Err(kind),
-            Halt::Stop(stop) => Ok(stop),
+        Run {
+            machine,
+            glk,
+            fuel,
+            floor: None,
+            nesting: 0,
+            pending: None,
+            caller_is_at_fault: false, is_proving: false,
+            arguments: Vec::new(),
         }
     }
 
-    fn interpret(&mut self) -> Halt {
+    pub(crate) fn until_stopped(&mut self) -> Result<Stop, (FaultKind, Blame)> {
+        let mut halt = match self.machine.settings.phase {
+            Phase::Starting => self.start().err(),
+            Phase::Running => None,
+            Phase::Ended => return Ok(Stop::Ended),
+        };
+        loop {
+            halt = match halt.unwrap_or_else(|| self.interpret()) {
+                Halt::Stop(stop) => return Ok(stop),
+                Halt::Fault(kind) => return Err((kind, Blame::Instruction)),
+                Halt::BadResult(kind) => return Err((kind, Blame::Result)),
+                Halt::Unwound | Halt::NeedsWholeStack | Halt::Returned(_) => self.pending.take(),
+            };
+        }
+    }
+
+    pub(crate) fn interpret(&mut self) -> Halt {
         loop {
             if self.fuel == 0 {
                 return Halt::Stop(Stop::OutOfFuel);
@@ -68,9 +105,17 @@ impl<'a> Run<'a> {
 
     /// Runs one instruction. After a fault the program counter is at that instruction.
     #[inline(always)]
-    pub(crate) fn step(&mut self) -> Step {
+    fn step(&mut self) -> Step {
+        use Opcode::*;
         let machine = &mut *self.machine;
         let instruction = Instruction::decode(machine.memory.bytes(), machine.story.ram_start, machine.pc)?;
+        let needs_whole_stack = matches!(
+            instruction.opcode,
+            Throw | Restart | Save | Restore | Saveundo | Restoreundo | Accelfunc | Accelparam
+        );
+        if needs_whole_stack && self.floor.is_some() {
+            return Err(Halt::NeedsWholeStack);
+        }
         machine.pc = instruction.next;
         self.execute(&instruction).inspect_err(|halt| {
             if matches!(halt, Halt::Fault(_)) {

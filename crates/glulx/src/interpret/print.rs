@@ -98,10 +98,7 @@ impl Run<'_> {
             };
             if self.call_built_in(function, &args)?.is_none() {
                 self.machine.stack.push_stub(cursor.to_stub())?;
-                if self.enter(function, &args)?.is_none() {
-                    return Ok(());
-                }
-                self.machine.stack.pop_stub()?;
+                return self.push_frame(function, &args);
             }
         }
         Err(FaultKind::EndlessString.into())

@@ -34,12 +34,13 @@ impl Run<'_> {
             Accelfunc => {
                 Function::decode(machine.memory.bytes(), b)?;
                 machine.settings.acceleration.request(a, b);
+                machine.acceleration_changed();
                 Ok(())
             }
             Accelparam => {
                 if let Some(parameter) = machine.settings.acceleration.parameters.0.get_mut(a as usize) {
                     *parameter = b;
-                    machine.memory.forget_memos();
+                    machine.acceleration_changed();
                 }
                 Ok(())
             }

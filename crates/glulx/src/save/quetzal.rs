@@ -60,7 +60,7 @@ impl Machine {
         restored.settings.phase = Phase::Running;
         // A story can only have saved in this system.
         restored.settings.io_system = IoSystem::Glk;
-        if let Err(Halt::Fault(kind)) = Run::new(&mut restored, glk, 0).deliver(RESTORED) {
+        if let Err(Halt::Fault(kind) | Halt::BadResult(kind)) = Run::new(&mut restored, glk, 0).deliver(RESTORED) {
             return Err(RestoreError::CannotContinue(kind));
         }
         *self = restored;

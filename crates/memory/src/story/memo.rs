@@ -3,35 +3,12 @@
 
 use std::ops::Range;
 
+use super::memo_table::MemoTable;
 use super::{Memory, PAGE, PAGE_SHIFT, WATCHED, pages_of};
-
-/// The number of slots in the table.
-pub const MEMO_SLOTS: usize = 1 << 13;
-
-/// One cached look-up. Native code reads these, so the layout is fixed.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C, align(16))]
-pub struct MemoSlot {
-    /// The first half of the key.
-    pub subject: u32,
-    /// The second half. Never zero in a slot that is in use.
-    pub question: u32,
-    /// The cached result.
-    pub answer: u32,
-}
-
-/// The only slot that can hold a key: `subject` plus a hash of `question`. One addition is all that
-/// native code does for a constant question.
-#[inline(always)]
-pub const fn memo_index(subject: u32, question: u32) -> usize {
-    subject.wrapping_add(question.wrapping_mul(0x9E37_79B1) >> 16) as usize % MEMO_SLOTS
-}
 
 #[derive(Default)]
 pub(super) struct Memo {
-    /// Empty until first used, then `MEMO_SLOTS` long.
-    slots: Vec<MemoSlot>,
-    used_slots: Vec<u16>,
+    pub(super) table: MemoTable,
     /// For each page, one more than its index in `watches`, or zero.
     watch_of_page: Vec<u32>,
     watches: Vec<PageWatch>,
@@ -52,12 +29,11 @@ struct PageWatch {
 }
 
 impl Memo {
-    #[inline]
-    pub(super) fn slots(&mut self) -> *const MemoSlot {
-        if self.slots.is_empty() {
-            self.slots = vec![MemoSlot::default(); MEMO_SLOTS];
-        }
-        self.slots.as_ptr()
+    /// An empty cache that is laid out as this one is.
+    pub(super) fn emptied(&self) -> Memo {
+        let mut memo = Memo::default();
+        memo.table.shift = self.table.shift;
+        memo
     }
 
     fn has(&self, at: usize, bits: impl Fn(&PageWatch) -> &Bits) -> bool {
@@ -95,19 +71,24 @@ impl Memory {
     /// The answer that [`Memory::memoize`] stored, unless it has been dropped since.
     #[inline(always)]
     pub fn memo(&self, subject: u32, question: u32) -> Option<u32> {
-        let slot = self.memo.slots.get(memo_index(subject, question))?;
-        (slot.subject == subject && slot.question == question && question != 0).then_some(slot.answer)
+        self.memo.table.get(subject, question)
+    }
+
+    /// As [`Memory::memo`], but tries harder. Call it before working an answer out again.
+    pub fn recall(&mut self, subject: u32, question: u32) -> Option<u32> {
+        self.memo.table.recall(subject, question)
+    }
+
+    /// Says that subjects lie at least `1 << shift` apart, which keeps the table dense.
+    pub fn set_memo_spacing(&mut self, shift: u32) {
+        self.forget_memos();
+        self.memo.table.shift = shift.min(16);
     }
 
     /// Caches an answer. First [`Memory::watch`] all that it was read from. Question 0 is never cached.
     pub fn memoize(&mut self, subject: u32, question: u32, answer: u32) {
         if question != 0 {
-            self.memo.slots();
-            let index = memo_index(subject, question);
-            if self.memo.slots[index].question == 0 {
-                self.memo.used_slots.push(index as u16);
-            }
-            self.memo.slots[index] = MemoSlot { subject, question, answer };
+            self.memo.table.insert(subject, question, answer);
         }
     }
 
@@ -145,9 +126,7 @@ impl Memory {
     /// Drops every memo and every watch.
     #[cold]
     pub fn forget_memos(&mut self) {
-        for index in self.memo.used_slots.drain(..) {
-            self.memo.slots[usize::from(index)] = MemoSlot::default();
-        }
+        self.memo.table.clear();
         for PageWatch { page, .. } in self.memo.watches.drain(..) {
             self.memo.watch_of_page[page] = 0;
             for gate in &mut self.gates[page.saturating_sub(1)..page + 2] {

@@ -7,6 +7,7 @@
 mod backing;
 mod journal;
 mod memo;
+mod memo_table;
 mod patch;
 mod record;
 
@@ -17,7 +18,7 @@ use backing::Backing;
 pub use backing::Image;
 use journal::Journal;
 use memo::Memo;
-pub use memo::{MEMO_SLOTS, MemoSlot, memo_index};
+pub use memo_table::{MEMO_ROW_BITS, MEMO_ROW_FACTOR, memo_row};
 pub use patch::BadPatch;
 
 /// The binary logarithm of the size of a page.
@@ -78,8 +79,8 @@ pub struct RawMemory {
     pub write_end: u32,
     /// One byte per page.
     pub gates: *const u8,
-    /// [`MEMO_SLOTS`] slots.
-    pub memo: *const MemoSlot,
+    /// The table of cached look-ups, laid out as `memo_table.rs` says.
+    pub memo: *const [u32; 2],
 }
 
 impl Memory {
@@ -250,7 +251,7 @@ impl Memory {
             len: self.len,
             write_end: self.writable().end,
             gates: self.gates.as_ptr(),
-            memo: self.memo.slots(),
+            memo: self.memo.table.as_ptr(),
         }
     }
 
@@ -333,8 +334,8 @@ impl Clone for Memory {
             writable: self.writable.clone(),
             gates: self.gates.iter().map(|gate| gate & !WATCHED).collect(),
             journal: self.journal.clone(),
-            memo: Memo::default(),
             record: None,
+            memo: self.memo.emptied(),
         }
     }
 }

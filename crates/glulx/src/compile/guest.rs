@@ -1,0 +1,144 @@
+//! The machine as compiled code sees it, and the interpreter's ways into compiled code.
+//!
+//! The two call each other. An interpreter that compiled code has called is *nested*: the frames below it lack
+//! their headers and stubs, so before anything that needs the whole stack it stops, and they are unwound.
+
+use std::sync::Arc;
+
+use throck_jit::{Frame, Guest, Outcome, ResumePoint, Source, State};
+
+use super::translate::GlulxSource;
+use crate::decode::{Function, Instruction};
+use crate::interpret::{Halt, Run, Step};
+use crate::stack::{STUB_WORDS, Stub};
+
+/// Deeper than this, the stack is unwound, which bounds the host's own.
+const MAX_NESTING: u32 = 24;
+
+impl Run<'_> {
+    fn compiled_code(&mut self) -> Arc<throck_jit::Code> {
+        let machine = &mut *self.machine;
+        if machine.code.is_none() {
+            machine.code = Some(machine.code());
+        }
+        Arc::clone(machine.code.as_ref().expect("it was just set"))
+    }
+
+    fn result_of(&mut self, outcome: Outcome) -> Step<Option<u32>> {
+        match outcome {
+            Outcome::Cold => Ok(None),
+            Outcome::Returned(value) => Ok(Some(value)),
+            Outcome::Unwound => Err(Halt::Unwound),
+        }
+    }
+
+    /// Runs a function whose stub is on top of the stack, if it is hot, and leaves the stub there.
+    pub(crate) fn call_compiled(&mut self, address: u32, args: &[u32]) -> Step<Option<u32>> {
+        if self.is_proving {
+            return Ok(None);
+        }
+        let frame = self.machine.stack.top;
+        let outcome = self.compiled_code().call(self, address, args, frame);
+        let result = self.result_of(outcome)?;
+        self.machine.stack.top = frame;
+        Ok(result)
+    }
+
+    /// Runs the rest of the current function, if it often comes to this place.
+    pub(crate) fn resume_compiled(&mut self) -> Step {
+        let (pc, stack) = (self.machine.pc, &self.machine.stack);
+        let frame = stack.frame;
+        let sizes = [stack.locals - frame, stack.values - stack.locals, stack.top - stack.values].map(u16::try_from);
+        let [Ok(header_words), Ok(locals), Ok(depth)] = sizes else { return Ok(()) };
+        // A fault in the rest of a string would be blamed on this instruction instead of the return.
+        let is_in_string = stack.stub_below(frame).is_some_and(|(stub, _)| stub.destination().is_none());
+        if self.is_proving || (is_in_string && self.floor != Some(frame)) {
+            return Ok(());
+        }
+        let outcome = self.compiled_code().resume(self, ResumePoint { pc, header_words, locals, depth }, frame);
+        let Some(value) = self.result_of(outcome)? else { return Ok(()) };
+        self.machine.stack.frame = frame;
+        self.leave(value)
+    }
+
+    /// Interprets until the frame at `floor` returns.
+    fn nest(&mut self, floor: usize) -> Option<u32> {
+        if self.pending.is_some() {
+            return None;
+        }
+        let outer = self.floor.replace(floor);
+        self.nesting += 1;
+        let halt = if self.nesting > MAX_NESTING { Halt::NeedsWholeStack } else { self.interpret() };
+        self.nesting -= 1;
+        self.floor = outer;
+        match halt {
+            Halt::Returned(value) => return Some(value),
+            Halt::Unwound => {}
+            _ => self.pending = Some(halt),
+        }
+        None
+    }
+
+    /// Makes a frame that has been laid out the current one.
+    fn adopt(&mut self, frame: &Frame) {
+        let stack = &mut self.machine.stack;
+        let [len, locals] = [0, 1].map(|index| stack.words[frame.start + index] as usize / 4);
+        (stack.frame, stack.locals, stack.values, stack.top) =
+            (frame.start, frame.start + locals, frame.start + len, frame.top);
+        self.machine.pc = frame.pc;
+    }
+}
+
+impl Guest for Run<'_> {
+    fn source(&self) -> impl Source {
+        GlulxSource::of(self.machine)
+    }
+
+    #[inline(always)]
+    fn state(&mut self) -> State<'_> {
+        State { memory: &mut self.machine.memory, stack: &mut self.machine.stack.words, fuel: &mut self.fuel }
+    }
+
+    #[inline]
+    fn helper(&mut self, helper: u32, args: &[u32], above: usize) -> Option<u32> {
+        self.help(helper, args, above)
+    }
+
+    fn call(&mut self, address: u32, args: &[u32], frame: usize) -> Option<u32> {
+        self.machine.stack.top = frame;
+        // A fault may be waiting from a helper that then declined.
+        let built_in = self.pending.take().map_or_else(|| self.call_built_in(address, args), Err);
+        let started = built_in.and_then(|result| match result {
+            None => self.push_frame(address, args).map(|()| None),
+            Some(_) => Ok(result),
+        });
+        match started {
+            Ok(result) => result.or_else(|| self.nest(frame)),
+            Err(halt) => {
+                (self.pending, self.caller_is_at_fault) = (Some(halt), true);
+                None
+            }
+        }
+    }
+
+    fn lay_out(&mut self, frame: &Frame, calling: bool) {
+        let (story, words) = (&self.machine.story, &mut self.machine.stack.words);
+        if let Some((address, _)) = frame.called {
+            let function = Function::decode(story.rom(), address).expect("it was compiled");
+            function.write_header(story.rom(), &mut words[frame.start..]);
+        }
+        if calling {
+            let call = Instruction::decode(story.rom(), story.ram_start, frame.pc).expect("it was compiled");
+            let stub = Stub::storing(*call.used_operands().last().expect("a call has a destination"), call.next);
+            words[frame.top..][..STUB_WORDS].copy_from_slice(&stub.words(frame.start));
+        }
+        if std::mem::take(&mut self.caller_is_at_fault) {
+            self.adopt(frame);
+        }
+    }
+
+    fn resume(&mut self, innermost: &Frame, outermost: usize) -> Option<u32> {
+        self.adopt(innermost);
+        self.nest(outermost)
+    }
+}

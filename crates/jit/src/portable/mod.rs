@@ -1,0 +1,82 @@
+//! The portable back end: the intermediate code as compact bytecode, for wherever native code is not to be had.
+
+mod bytecode;
+mod run;
+
+use std::sync::atomic::{AtomicPtr, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use throck_memory::arena::Arena;
+
+use crate::code::Unit;
+use crate::ir::{Program, Slot};
+use crate::sites::SiteMap;
+use bytecode::{Lowered, SCRATCH_SLOTS};
+
+/// The most operations that one story gets. What comes after is interpreted.
+const MAX_OPERATIONS: usize = 2 << 20;
+const COMPUTED_BITS: u32 = 12;
+
+/// A lowered unit.
+struct Routine {
+    body: Lowered,
+    sites: SiteMap,
+    address: Option<u32>,
+    parameters: Box<[Slot]>,
+    extent: usize,
+}
+
+#[derive(Default)]
+struct Owned {
+    /// Never removed, so pointers to them are good for as long as the back end lives.
+    routines: Vec<Arc<Routine>>,
+    operations: usize,
+}
+
+pub(crate) struct Backend {
+    owned: Mutex<Owned>,
+    /// The latest routines that computed calls went to, by a hash of address and count of arguments.
+    computed: Box<[AtomicPtr<Routine>]>,
+}
+
+impl Default for Backend {
+    fn default() -> Backend {
+        Backend { owned: Mutex::default(), computed: (0..1 << COMPUTED_BITS).map(|_| AtomicPtr::default()).collect() }
+    }
+}
+
+impl Backend {
+    /// `None` when there is no room for more code.
+    pub(crate) fn compile(&self, arena: &Arena, mut program: Program<'_>) -> Option<Unit> {
+        let mut owned = self.owned.lock().unwrap_or_else(PoisonError::into_inner);
+        if owned.operations > MAX_OPERATIONS {
+            return None;
+        }
+        let (body, extent) = (bytecode::lower(arena, &program), usize::from(program.extent + SCRATCH_SLOTS));
+        owned.operations += body.code.len();
+        let (sites, parameters) = (program.sites.finished(), program.parameters.into());
+        let routine = Arc::new(Routine { body, sites, address: program.address, parameters, extent });
+        let handle = Arc::as_ptr(&routine).expose_provenance();
+        owned.routines.push(routine);
+        Some(Unit { handle, extent })
+    }
+
+    /// The routine that one of this back end's units stands for.
+    fn routine(&self, unit: Unit) -> &Routine {
+        // SAFETY: a `Code` has one back end, and keeps only units that it made, which point at routines that it owns.
+        unsafe { &*std::ptr::with_exposed_provenance(unit.handle) }
+    }
+
+    /// The routine that a link or a table entry of this back end points at.
+    #[inline(always)]
+    fn linked(&self, link: &AtomicPtr<Routine>) -> Option<&Routine> {
+        // SAFETY: links are null, or point at routines that this back end owns.
+        unsafe { link.load(Ordering::Acquire).as_ref() }
+    }
+
+    #[inline(always)]
+    fn computed(&self, address: u32, argument_count: u8) -> &AtomicPtr<Routine> {
+        let hash = address.wrapping_add(argument_count.into()).wrapping_mul(0x9E37_79B1);
+        &self.computed[(hash >> (32 - COMPUTED_BITS)) as usize]
+    }
+}

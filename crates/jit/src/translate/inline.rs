@@ -1,0 +1,71 @@
+//! Inlining: a callee is translated into its caller, and taken out again if it comes out too long.
+
+use super::frame::{FrameState, Results, Word};
+use super::outline::Outline;
+use super::{Destination, MAX_LOCALS, MAX_SLOT, Translator, fill_frame};
+use crate::ir::{Arguments, Value};
+use crate::sites::Activation;
+use crate::{MAX_ARGUMENTS, Source};
+
+/// Longer routines are not tried, however much their arguments might fold away.
+const MAX_CALLEE_INSTRUCTIONS: usize = 60;
+/// How many operations an inlined call may come to, outside a loop and in one.
+const OPS_ALLOWED: [usize; 2] = [16, 60];
+const MAX_NESTING: u32 = 6;
+/// A unit that has taken this many instructions' work inlines no more.
+const MAX_WORK: usize = 6000;
+
+impl<S: Source> Translator<'_, S> {
+    /// Translates a call in place, and gives the ways in which it returns. `None` leaves all as it was.
+    pub(super) fn inline(&mut self, address: u32, args: Arguments, destination: Destination) -> Option<Results> {
+        let (source, builder) = (self.source, &mut self.builder);
+        let (arena, caller) = (builder.arena, &builder.frame);
+        if caller.nesting == MAX_NESTING || self.work > MAX_WORK || source.is_built_in(address) {
+            return None;
+        }
+        let routine = source.routine(address).filter(|routine| routine.locals <= MAX_LOCALS)?;
+        let start = caller.top() + builder.layout.link_words;
+        let base = start.checked_add(routine.header_words).filter(|base| base + routine.locals < MAX_SLOT)?;
+        let scan = || Outline::of(arena, source, routine.code, routine.locals, MAX_CALLEE_INSTRUCTIONS);
+        let outline = (*self.outlines.entry(address).or_insert_with(scan))?;
+
+        // The arguments stay where they are, which must be below the callee's own locals.
+        let values = &builder.arguments[args.start as usize..][..args.len.into()];
+        if values.iter().any(|value| matches!(value, Value::Slot(slot) if *slot >= base)) {
+            return None;
+        }
+        let mut words = [Word::Unknown; MAX_ARGUMENTS];
+        words.iter_mut().zip(values).for_each(|(word, value)| *word = Word::Unwritten(*value));
+        let mut frame = FrameState::new(arena, base, routine.locals, outline, Results::new(destination, caller.top()));
+        fill_frame(&mut frame, source, address, routine, &words[..values.len()]);
+        frame.nesting = caller.nesting + 1;
+        frame.called_in_loop = caller.called_in_loop || caller.outline.loop_writes(builder.current.pc).is_some();
+        frame.activation = u16::try_from(builder.sites.activations.len()).ok()?;
+        let limit = builder.code.len() + OPS_ALLOWED[usize::from(frame.called_in_loop && !outline.has_loops())];
+
+        let before =
+            (builder.code.len(), builder.labels.len(), builder.arguments.len(), builder.extent, builder.current);
+        let sites_before = (builder.sites.sites.len(), builder.sites.activations.len(), builder.sites.unwritten.len());
+        let call = builder.site_with(builder.frame.len);
+        builder.sites.activations.push(Activation { start, called: Some((address, args.len)), caller: Some(call) });
+        builder.extent = builder.extent.max(frame.top());
+        let caller = std::mem::replace(&mut builder.frame, frame);
+        let limit = limit.min(self.op_limit);
+        let outer_limit = std::mem::replace(&mut self.op_limit, limit);
+        self.routine_body(routine.code);
+        self.op_limit = outer_limit;
+        let builder = &mut self.builder;
+        let callee = std::mem::replace(&mut builder.frame, caller);
+        if builder.code.len() <= limit {
+            return Some(callee.returns);
+        }
+        builder.code.truncate(before.0);
+        builder.labels.truncate(before.1);
+        builder.arguments.truncate(before.2);
+        (builder.extent, builder.current) = (before.3, before.4);
+        builder.sites.sites.truncate(sites_before.0);
+        builder.sites.activations.truncate(sites_before.1);
+        builder.sites.unwritten.truncate(sites_before.2);
+        None
+    }
+}

@@ -1,0 +1,129 @@
+//! The x86-64 back end: one pass over the intermediate code, with slots kept in registers between calls.
+
+mod access;
+mod asm;
+mod calls;
+mod context;
+mod emit;
+mod joins;
+mod links;
+mod pages;
+mod registers;
+mod run;
+
+use std::io;
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
+
+use rustc_hash::FxHashMap;
+use throck_memory::arena::Arena;
+
+use crate::Layout;
+use crate::code::Unit;
+use crate::ir::{Program, Slot};
+use crate::sites::{SiteId, SiteMap};
+use asm::Assembler;
+use context::Thunks;
+use links::Links;
+use pages::Pages;
+
+const UNIT_ALIGNMENT: usize = 32;
+
+/// A return address that the interpreter may take over from.
+#[derive(Clone, Copy, Debug)]
+struct Point {
+    offset: u32,
+    site: SiteId,
+    /// After a call, the slot that the callee's frame started at.
+    callee_frame: Slot,
+    /// After a request, the slot that each register has not been written to.
+    unsaved: [Slot; registers::COUNT],
+}
+
+/// All that is kept of a unit beside its code.
+struct UnitMap {
+    start: usize,
+    /// In order of offset.
+    points: Box<[Point]>,
+    sites: Arc<SiteMap>,
+}
+
+/// How to call a routine with some count of arguments.
+#[derive(Clone, Copy)]
+enum Callee {
+    Compiled(usize),
+    /// Through the cell at this offset in the links.
+    Cell(i32),
+}
+
+struct Linker {
+    assembler: Assembler,
+    /// Where the next unit goes.
+    end: usize,
+    callees: FxHashMap<(u32, u8), Callee>,
+    cells: usize,
+}
+
+pub(crate) struct Backend {
+    pages: Pages,
+    links: Links,
+    thunks: Thunks,
+    linker: Mutex<Linker>,
+    /// In order of offset.
+    units: RwLock<Vec<UnitMap>>,
+}
+
+impl Backend {
+    pub(crate) fn new() -> io::Result<Backend> {
+        if !is_x86_feature_detected!("movbe") {
+            return Err(io::Error::other("the processor lacks MOVBE"));
+        }
+        let (pages, mut assembler) = (Pages::new()?, Assembler::new(0));
+        let thunks = Thunks::assemble(&mut assembler);
+        let code = assembler.take().map_err(io::Error::other)?;
+        pages.write(0, &code)?;
+        let end = code.len().next_multiple_of(UNIT_ALIGNMENT);
+        let linker = Mutex::new(Linker { assembler, end, callees: FxHashMap::default(), cells: 0 });
+        Ok(Backend { pages, links: Links::new()?, thunks, linker, units: RwLock::default() })
+    }
+
+    /// `None` when there is no room for more code.
+    pub(crate) fn compile(&self, arena: &Arena, mut program: Program<'_>, layout: &Layout) -> Option<Unit> {
+        let mut linker = self.linker.lock().unwrap_or_else(PoisonError::into_inner);
+        let start = linker.end;
+        linker.assembler.reserve_ops(24 * program.code.len() + 64);
+        let points = emit::unit(self, &mut linker, arena, &program, layout);
+        let code = linker.assembler.take().expect("every label is placed");
+        let points = Box::from(&*points?);
+        self.pages.write(start, &code).inspect_err(|error| log::info!("no more native code: {error}")).ok()?;
+        log::debug!("compiled {:x?} to {:#x}, {} bytes", program.address, self.pages.base() + start, code.len());
+        linker.end = (start + code.len()).next_multiple_of(UNIT_ALIGNMENT);
+        let sites = Arc::new(program.sites.finished());
+        self.units.write().unwrap_or_else(PoisonError::into_inner).push(UnitMap { start, points, sites });
+        if let Some(address) = program.address
+            && let Some(Callee::Cell(cell)) =
+                linker.callees.insert((address, program.parameters.len() as u8), Callee::Compiled(start))
+        {
+            self.links.set(cell, (self.pages.base() + start) as u64);
+        }
+        Some(Unit { handle: start, extent: program.extent.into() })
+    }
+
+    /// `None` when there is no room for another cell.
+    fn callee(&self, linker: &mut Linker, address: u32, argument_count: u8) -> Option<Callee> {
+        if let Some(callee) = linker.callees.get(&(address, argument_count)) {
+            return Some(*callee);
+        }
+        let cell = Links::cell_offset(linker.cells)?;
+        linker.cells += 1;
+        self.links.set(cell, (self.pages.base() + self.thunks.unlinked[usize::from(argument_count)]) as u64);
+        linker.callees.insert((address, argument_count), Callee::Cell(cell));
+        Some(Callee::Cell(cell))
+    }
+
+    fn point(&self, offset: usize) -> (Arc<SiteMap>, Point) {
+        let units = self.units.read().unwrap_or_else(PoisonError::into_inner);
+        let unit = &units[units.partition_point(|unit| unit.start < offset) - 1];
+        let index = unit.points.binary_search_by_key(&(offset as u32), |point| point.offset);
+        (Arc::clone(&unit.sites), unit.points[index.expect("every request that can fail has a point")])
+    }
+}

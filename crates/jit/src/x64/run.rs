@@ -1,0 +1,190 @@
+//! Running native code, and answering its requests.
+
+use std::any::Any;
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use super::asm::FRAME_BIAS;
+use super::context::{Answer, Context, Enter, Next, link};
+use super::registers::NO_SLOT;
+use super::{Backend, Point};
+use crate::code::Unit;
+use crate::translate::{Entry, MAX_EXTENT};
+use crate::{Code, Guest, Source};
+
+/// One entry into native code.
+#[repr(C)]
+struct Run<'a, G> {
+    /// First, so that a pointer to it is a pointer to the run.
+    context: Context,
+    guest: &'a mut G,
+    code: &'a Code,
+    backend: &'a Backend,
+    stack: Range<*mut u32>,
+    /// A panic cannot cross native frames, so it waits here while they are dropped.
+    panic: Option<Box<dyn Any + Send>>,
+}
+
+impl Backend {
+    /// Runs a unit whose frame starts where `window` does. The caller has checked that it fits.
+    pub(crate) fn run<G: Guest>(
+        &self,
+        code: &Code,
+        guest: &mut G,
+        unit: Unit,
+        args: &[u32],
+        window: Range<usize>,
+    ) -> Option<u32> {
+        let stack = guest.state().stack.as_mut_ptr_range();
+        let biased = |index: usize| stack.start as usize + 4 * index + FRAME_BIAS as usize;
+        let context = Context {
+            read_limits: [0; 3],
+            write_limits: [0; 3],
+            gates: std::ptr::null(),
+            memo: std::ptr::null(),
+            links: self.links.base(),
+            code: self.pages.base(),
+            stack_limit: biased(window.end),
+            memory: std::ptr::null_mut(),
+            fuel: 0,
+            frame: biased(window.start),
+            args: Default::default(),
+            registers: std::array::from_fn(|index| args.get(index).copied().unwrap_or(0)),
+            stack_now: std::ptr::null(),
+            stack_at_entry: std::ptr::null(),
+            callbacks: [callback::<G, 0>, callback::<G, 1>, callback::<G, 2>, callback::<G, 3>, callback::<G, 4>],
+        };
+        let mut run = Run { context, guest, code, backend: self, stack, panic: None };
+        run.refresh();
+        // SAFETY: both addresses are of code that this back end assembled and that lives as long as it does. That code
+        // stays within the window, checks story addresses against the limits that `refresh` keeps true, and restores the
+        // registers that the ABI asks for.
+        let answer = unsafe {
+            let enter = std::mem::transmute::<usize, Enter>(self.pages.base() + self.thunks.enter);
+            enter((&raw mut run).cast(), self.pages.base() + unit.handle)
+        };
+        if let Some(panic) = run.panic {
+            resume_unwind(panic);
+        }
+        *run.guest.state().fuel = run.context.fuel.max(0) as u64;
+        (answer.next == Next::Continue).then_some(answer.value as u32)
+    }
+}
+
+/// `REQUEST` is a [`Request`](super::context::Request).
+///
+/// # Safety
+/// `context` must be that of a `Run<G>` whose native code is waiting for this answer.
+unsafe extern "sysv64" fn callback<G: Guest, const REQUEST: usize>(context: *mut Context, word: u32) -> Answer {
+    // SAFETY: as required above; nothing else touches the run until this returns.
+    let run = unsafe { &mut *context.cast::<Run<'_, G>>() };
+    let answer = catch_unwind(AssertUnwindSafe(|| {
+        *run.guest.state().fuel = run.context.fuel.max(0) as u64;
+        let answer = match REQUEST {
+            0 => run.helper(word).map_or_else(|| run.exit(Next::Return), proceed),
+            1 => run.helper(word).map_or(Answer { value: 0, next: Next::Declined }, proceed),
+            2 => run.store(word).map_or_else(|| run.exit(Next::Return), |()| proceed(0)),
+            3 => run.exit(Next::Continue),
+            _ => run.link(word),
+        };
+        run.refresh();
+        answer
+    }));
+    answer.unwrap_or_else(|panic| {
+        run.panic = Some(panic);
+        Answer { value: 0, next: Next::Unwind }
+    })
+}
+
+fn proceed(value: u32) -> Answer {
+    Answer { value: value.into(), next: Next::Continue }
+}
+
+impl<G: Guest> Run<'_, G> {
+    /// Copies from the guest all that it may have changed.
+    #[inline(always)]
+    fn refresh(&mut self) {
+        let (state, context) = (self.guest.state(), &mut self.context);
+        let memory = state.memory.raw();
+        assert!(memory.len >= self.code.layout.least_len && state.stack.as_mut_ptr_range() == self.stack);
+        context.read_limits = [0, 1, 3].map(|overhang| memory.len.saturating_sub(overhang));
+        context.write_limits = [0, 1, 3].map(|overhang| memory.write_end.saturating_sub(overhang));
+        (context.memory, context.gates, context.memo) = (memory.bytes, memory.gates, memory.memo);
+        context.fuel = i64::try_from(*state.fuel).unwrap_or(i64::MAX);
+    }
+
+    /// Where in the guest's stack the innermost frame starts.
+    #[inline(always)]
+    fn frame(&self) -> usize {
+        (self.context.frame - FRAME_BIAS as usize - self.stack.start as usize) / 4
+    }
+
+    #[inline(always)]
+    fn helper(&mut self, word: u32) -> Option<u32> {
+        let above = self.frame() + MAX_EXTENT;
+        self.guest.helper(word >> 4, &self.context.args[..word as usize & 0xF], above)
+    }
+
+    fn store(&mut self, bytes: u32) -> Option<()> {
+        let ([address, value, ..], memory) = (self.context.args, self.guest.state().memory);
+        match bytes {
+            1 => memory.write_u8(address, value as u8).ok(),
+            2 => memory.write_u16(address, value as u16).ok(),
+            _ => memory.write_u32(address, value).ok(),
+        }
+    }
+
+    /// The offsets that the request and then each call will return to, innermost first.
+    fn return_offsets(&self) -> impl Iterator<Item = usize> + use<G> {
+        let (now, entry, base) = (self.context.stack_now, self.context.stack_at_entry, self.context.code);
+        // The last address leads back to Rust.
+        let count = (entry as usize - now as usize) / size_of::<usize>() - 1;
+        // SAFETY: native code pushes only return addresses, so these words are that, and stay until it is answered.
+        (0..count).map(move |index| unsafe { now.add(index).read() } - base)
+    }
+
+    /// Lets the interpreter finish the unit that made the request.
+    #[cold]
+    fn exit(&mut self, then: Next) -> Answer {
+        let (mut offsets, frame) = (self.return_offsets(), self.frame());
+        let (sites, Point { site, unsaved, .. }) = self.backend.point(offsets.next().expect("a unit has asked"));
+        let slots = &mut self.guest.state().stack[frame..];
+        for (slot, value) in unsaved.into_iter().zip(self.context.registers).filter(|(slot, _)| *slot != NO_SLOT) {
+            slots[usize::from(slot)] = value;
+        }
+        match sites.exit(self.guest, site, frame) {
+            Some(value) => Answer { value: value.into(), next: then },
+            None => self.unwind(offsets),
+        }
+    }
+
+    fn link(&mut self, word: u32) -> Answer {
+        let (address, argument_count, frame) = (self.context.args[0], word as u8 & 0xF, self.frame());
+        let is_computed = word & link::COMPUTED != 0;
+        if word & link::REFUSED == 0
+            && !(is_computed && self.guest.source().is_built_in(address))
+            && let Some(unit) = self.code.unit(self.guest, Entry::Call { address, argument_count })
+        {
+            if is_computed {
+                self.backend.links.set_computed(address, argument_count, unit.handle);
+            }
+            return Answer { value: (self.context.code + unit.handle) as u64, next: Next::Jump };
+        }
+        match self.guest.call(address, &self.context.registers[..argument_count.into()], frame) {
+            Some(value) => proceed(value),
+            None => self.unwind(self.return_offsets()),
+        }
+    }
+
+    /// Lays out the frames of the calls that would return to `offsets`.
+    #[cold]
+    fn unwind(&mut self, offsets: impl Iterator<Item = usize>) -> Answer {
+        let mut frame = self.frame();
+        for offset in offsets {
+            let (sites, point) = self.backend.point(offset);
+            frame -= usize::from(point.callee_frame);
+            sites.lay_out(self.guest, point.site, frame, true);
+        }
+        Answer { value: 0, next: Next::Unwind }
+    }
+}
