@@ -125,7 +125,8 @@ impl Run<'_> {
             return Ok(None);
         }
         let above = stack.top;
-        match *stand_ins.entry(address).or_insert_with(|| story.stand_in(address, &settings.acceleration)) {
+        let stand_in = *stand_ins.entry(address).or_insert_with(|| story.stand_in(address, &settings.acceleration));
+        match stand_in {
             Some(StandIn::Native(native)) => self.call_native(native, arguments, above),
             Some(StandIn::Veneer(number)) if self.has_margin(above) => Ok(self.call_veneer(number, arguments)),
             _ => Ok(None),
@@ -173,7 +174,8 @@ impl Run<'_> {
         let halt = self.push_frame(address, arguments).err().unwrap_or_else(|| self.interpret());
         let machine = &mut *self.machine;
         ((machine.pc, self.fuel, self.floor), self.is_proving) = (before, false);
-        (machine.stack.frame, machine.stack.locals, machine.stack.values, machine.stack.top) = (frame, locals, values, top);
+        (machine.stack.frame, machine.stack.locals, machine.stack.values, machine.stack.top) =
+            (frame, locals, values, top);
         let result = if let Halt::Returned(value) = halt { Some(value) } else { None };
         proof.finish(result, &mut machine.memory)?;
         Ok(result)

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use throck_inform::Runtime;
 use throck_memory::Image;
 
-use crate::runtime::{RecognisedVeneer, Rom};
 use crate::compile::CodeCache;
+use crate::runtime::{RecognisedVeneer, Rom};
 
 /// The largest stack that a story gets, in bytes, whatever its header asks for.
 pub const MAX_STACK: u32 = 16 << 20;

@@ -58,8 +58,8 @@ pub(crate) struct Streams {
     screen_is_off: bool,
     /// The header's fixed-pitch bit, as last seen.
     is_fixed: bool,
-/// The first half of a character beyond 16 bits, which stories print as a UTF-16 pair.
-high_surrogate: Option<u16>,
+    /// The first half of a character beyond 16 bits, which stories print as a UTF-16 pair.
+    high_surrogate: Option<u16>,
     transcript: FileStream,
     tables: Vec<Table>,
     record: FileStream,
@@ -134,11 +134,14 @@ impl Machine {
 
     pub(crate) fn print_unicode(&mut self, glk: &mut dyn Glk, code: u16) -> Result<(), FaultKind> {
         let high = self.state.streams.high_surrogate.take();
-if (0xD800..0xDC00).contains(&code) {
-self.state.streams.high_surrogate = Some(code);
-return Ok(());
-}
-let character = char::decode_utf16(high.into_iter().chain([code])).last().and_then(Result::ok).filter(|&character| is_printable(character));
+        if (0xD800..0xDC00).contains(&code) {
+            self.state.streams.high_surrogate = Some(code);
+            return Ok(());
+        }
+        let character = char::decode_utf16(high.into_iter().chain([code]))
+            .last()
+            .and_then(Result::ok)
+            .filter(|&character| is_printable(character));
         let character = character.unwrap_or(char::REPLACEMENT_CHARACTER);
         if !self.state.streams.tables.is_empty() {
             return self.print(glk, &[self.story.charset.to_zscii(character).unwrap_or(b'?')]);

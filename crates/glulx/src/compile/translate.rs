@@ -43,7 +43,12 @@ impl GlulxSource<'_> {
             None => match self.stand_in(address) {
                 Some(StandIn::Veneer(number)) => (Helper::Veneer, number),
                 Some(StandIn::Native(native)) => {
-                    return builder.call_built_in(Helper::Native.with(native.to_bits().into()), address, args, destination);
+                    return builder.call_built_in(
+                        Helper::Native.with(native.to_bits().into()),
+                        address,
+                        args,
+                        destination,
+                    );
                 }
                 None => return builder.call(callee, args, destination),
             },

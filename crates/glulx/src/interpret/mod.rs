@@ -71,7 +71,8 @@ impl<'a> Run<'a> {
             floor: None,
             nesting: 0,
             pending: None,
-            caller_is_at_fault: false, is_proving: false,
+            caller_is_at_fault: false,
+            is_proving: false,
             arguments: Vec::new(),
         }
     }

@@ -217,7 +217,9 @@ impl<'a, G: Guest> Run<'a, G> {
                         memo!(to, answer.filter(|_| question >> QUESTION_BITS == 0), then_load);
                     }
                     Bytecode::Helper { helper, to, first, count } => {
-                        let value = or_exit!(self.guest.helper(helper, gather!(first, count), frame + routine.extent).ok_or(()));
+                        let value = or_exit!(
+                            self.guest.helper(helper, gather!(first, count), frame + routine.extent).ok_or(())
+                        );
                         slots = self.slots(frame);
                         set!(to, value);
                     }

@@ -56,7 +56,10 @@ fn the_default_table_has_the_accented_letters() {
 
 #[test]
 fn a_surrogate_pair_is_one_character() {
-    assert_eq!(output(5, "print_unicode $D83D; print_unicode $DE03; print_unicode $D83D; print_unicode 'a'; quit"), "😃a");
+    assert_eq!(
+        output(5, "print_unicode $D83D; print_unicode $DE03; print_unicode $D83D; print_unicode 'a'; quit"),
+        "😃a"
+    );
 }
 
 #[test]
