@@ -1,4 +1,5 @@
 //! Glulx's `@glk` opcode: numbered calls whose arguments are addresses in story memory.
+#![allow(clippy::unit_arg, reason = "`nothing(call)` keeps each function without a result to one arm of a table")]
 
 mod arguments;
 mod clock;
