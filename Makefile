@@ -14,12 +14,12 @@ THROCK_SHARED ?= $(abspath ../shared)
 export THROCK_SHARED
 
 THROCK := target/release/throck
-STORIES := lamp probe
+STORIES := lamp probe stage
 RACE := python3 $(THROCK_SHARED)/tools/replay.py race '$(THROCK) --remglk --seed {seed} {story}'
 GLULX_CASES ?= compound rover scroll-thief bear-creek zork1-i7 scriptorium
 Z_CASES ?= hoosegow tristam sterne-de zork1 scriptorium-z
 
-.PHONY: build test test-c lint lint-c stories bench bench-crates bench-race
+.PHONY: build test test-c lint lint-c stories picture bench bench-crates bench-race
 
 build:
 	$(CARGO) build --release
@@ -52,6 +52,9 @@ story-tests/%.ulx: story-tests/%.inf $(wildcard story-tests/lib/*.h)
 
 story-tests/%.z5: story-tests/%.inf $(wildcard story-tests/lib/*.h)
 	$(INFORM) -~S -v5 +include_path=story-tests/lib $< $@
+
+picture:
+	$(CARGO) test -p throck-cli --test cli -- --ignored write_picture
 
 bench: bench-race bench-crates
 

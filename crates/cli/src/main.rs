@@ -3,20 +3,24 @@
 mod args;
 mod failure;
 mod info;
+mod manuals;
 mod play;
 mod remglk;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
-  throck story.gblorb                         Play
+  throck story.gblorb                         Play; F1 shows the commands
+  throck                                      Go back to a recent story
   throck story.z5 --plain                     Play with a screen reader
   throck story.z5 --restore cellar.glksave    Go on from a save
   throck story.ulx --seed 1 < commands.txt    Print a transcript
   throck info story.gblorb                    Say what a file is
+  source <(throck completions bash)           Complete arguments with Tab
+  throck man | man -l -                       Read the manual
 
 Exit status: 0 for success; 1 for a failed test, a heap problem or a fault in the story; 2 for bad usage or an
 unreadable file. RUST_LOG=warn shows the illegal acts that a story is forgiven.";
@@ -36,6 +40,13 @@ struct Cli {
 enum Command {
     /// Says what a story is, and what throck recognises in it
     Info(info::Args),
+    /// Prints a script that teaches a shell to complete throck's arguments
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Prints the manual page
+    Man,
 }
 
 fn main() -> ExitCode {
@@ -44,6 +55,8 @@ fn main() -> ExitCode {
     let result = match cli.command {
         None => play::run(cli.play),
         Some(Command::Info(args)) => info::run(&args),
+        Some(Command::Completions { shell }) => manuals::completions(shell, Cli::command()),
+        Some(Command::Man) => manuals::man(Cli::command()),
     };
     result.unwrap_or_else(|failure| failure.report())
 }

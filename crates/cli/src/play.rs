@@ -1,21 +1,33 @@
 //! `throck STORY`
 
+use std::io::{self, Write};
+use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use throck::plain::Renderer;
 use throck::{DiskHost, Session};
 use throck_terminal::plain::{self, PlainError};
+use throck_terminal::{FullScreen, Opening, PlayError, Recent, Resume};
 
 use crate::args::{self, open_story};
 use crate::failure::{Failure, Outcome};
 use crate::remglk;
 
+const HOW_TO_START: &str = "\
+throck plays interactive fiction. Name a story to start:
+
+  throck story.gblorb
+
+Stories end in .z3, .z5, .z8, .zblorb, .ulx or .gblorb, and https://ifdb.org lists thousands that are free.
+Once you have played one, throck alone takes you back to it. For all else, see throck --help.
+";
+
 #[derive(Debug, clap::Args)]
 #[group(id = "play")]
 pub struct Args {
-    /// A Z-machine or Glulx story: bare, in a Blorb or in a zip
-    #[arg(required = true)]
+    /// A Z-machine or Glulx story: bare, in a Blorb or in a zip. Without one, choose among recent stories
+    #[arg(value_hint = clap::ValueHint::FilePath)]
     story: Option<PathBuf>,
     /// Print only new text, for a screen reader; the default when input or output is not a terminal
     #[arg(long)]
@@ -24,8 +36,8 @@ pub struct Args {
     #[arg(long, conflicts_with = "plain")]
     remglk: bool,
     /// The width of the screen that the story sees
-    #[arg(long, value_name = "COLUMNS", requires = "remglk")]
-    width: Option<u32>,
+    #[arg(long, value_name = "COLUMNS", conflicts_with = "plain")]
+    width: Option<NonZeroU16>,
     #[command(flatten)]
     start: args::Start,
     #[command(flatten)]
@@ -35,15 +47,48 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let path = args.story.as_deref().ok_or_else(|| Failure::Usage("name a story to play".into()))?;
+    let is_full_screen = !args.remglk && !args.plain && FullScreen::is_possible();
+    let (path, resume) = match args.story.clone() {
+        Some(path) => (path, Resume::Offer),
+        None if is_full_screen => match FullScreen::load().and_then(|player| player.choose_recent())? {
+            Recent::Chosen(path) => (path, Resume::Latest),
+            Recent::Declined => return Ok(ExitCode::SUCCESS),
+            Recent::Empty => return Ok(io::stdout().write_all(HOW_TO_START.as_bytes()).map(|()| ExitCode::SUCCESS)?),
+        },
+        None => return Err(Failure::Usage("name a STORY to play; throck --help has examples".into())),
+    };
+    let path = path.as_path();
     if args.remglk {
-        return remglk::run(path, &args.server, args.width, &args.start, &args.machine);
+        return remglk::run(path, &args.server, args.width.map(|width| width.get().into()), &args.start, &args.machine);
     }
     let story = open_story(path)?;
     let host = Box::new(DiskHost::new("."));
     let mut session =
         Session::with_host(&story, args.machine.options(), host).map_err(|error| Failure::of(path, error))?;
-    play_plain(&mut session, path, &args.start)
+    match is_full_screen {
+        true => play_full_screen(&mut session, path, resume, &args),
+        false => play_plain(&mut session, path, &args.start),
+    }
+}
+
+fn play_full_screen(session: &mut Session, path: &Path, resume: Resume, args: &Args) -> Outcome {
+    let (mut player, mut opening) = (FullScreen::load()?, Opening::default());
+    args.width.into_iter().for_each(|width| player.set_width(width));
+    (opening.path, opening.script) = (path.into(), args.start.script()?);
+    opening.resume = if args.start.restore.is_some() || args.start.commands.is_some() { Resume::Never } else { resume };
+    player.configure(session)?;
+    args.start.restore(session)?;
+    match player.play(session, opening) {
+        Ok(()) => Ok(ExitCode::SUCCESS),
+        Err(PlayError::Story(error)) => Err(Failure::of(path, error)),
+        Err(error) => Err(error.into()),
+    }
+}
+
+impl From<PlayError> for Failure {
+    fn from(error: PlayError) -> Failure {
+        Failure::Usage(error.to_string())
+    }
 }
 
 fn play_plain(session: &mut Session, path: &Path, start: &args::Start) -> Outcome {

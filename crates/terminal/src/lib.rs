@@ -1,4 +1,18 @@
-//! throck's terminal player.
+//! throck's terminal players: [`FullScreen`], and [`plain`] for pipes and screen readers.
 
+mod editor;
+mod files;
+mod full_screen;
+mod log;
 pub mod meta;
 pub mod plain;
+mod player;
+mod screen;
+mod settings;
+mod store;
+mod transcript;
+mod tty;
+mod widgets;
+
+pub use full_screen::{FullScreen, Opening, PlayError, Recent, Resume};
+pub use settings::SettingsError;

@@ -10,6 +10,10 @@ pub enum Meta<'a> {
     Status,
     /// Takes back a turn.
     Undo,
+    /// Steps back through earlier turns.
+    Rewind,
+    /// Searches what has been shown, for these words if there are any.
+    Find(Option<&'a str>),
     /// Saves, to this file if one is named.
     Save(Option<&'a str>),
     /// Restores, from this file if one is named.
@@ -31,6 +35,8 @@ impl<'a> Meta<'a> {
             ("help" | "?", None) => Meta::Help,
             ("status", None) => Meta::Status,
             ("undo", None) => Meta::Undo,
+            ("rewind", None) => Meta::Rewind,
+            ("find" | "search", _) => Meta::Find(file),
             ("save", _) => Meta::Save(file),
             ("restore", _) => Meta::Restore(file),
             ("transcript" | "script", _) => Meta::Transcript(file),

@@ -7,3 +7,5 @@ mod plain;
 mod remglk;
 mod saves;
 mod support;
+#[cfg(unix)]
+mod terminal;

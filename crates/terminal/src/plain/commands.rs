@@ -1,26 +1,26 @@
 //! Plain mode's own commands, and its questions about files.
 
-use std::io;
 use std::ops::ControlFlow::{Break, Continue};
-use std::path::Path;
 
 use throck::plain::{file_question, printable};
 use throck::protocol::{FileKind, FileMode};
-use throck::{DiskHost, FileName, Host};
+use throck::{FileName, Host};
 
 use super::lines::Next;
 use super::{Flow, PlainError, Player};
+use crate::files::{self, disk, file_named};
 use crate::meta::Meta;
 
 /// How many lines ahead a script is searched for `/undo`, and so the most turns that it can take back.
 pub(super) const MAX_UNDO_LOOKAHEAD: usize = 200;
-/// The most text that is kept for a transcript that has not yet been asked for. Past it, the older half goes.
-const MAX_TRANSCRIPT_BYTES: usize = 16 << 20;
+/// How many lines `/find` reads out.
+const MAX_FOUND: usize = 3;
 
 const HELP: &str = "\
 These commands work in every story.
 /status reads out the status line.
 /undo takes back a turn.
+/find and some words reads out the last lines that had them.
 /save and /restore take a file name, or ask for one.
 /transcript writes the game so far to a file, and keeps it up to date.
 /wait lets the story's timer run out.
@@ -28,52 +28,17 @@ These commands work in every story.
 When a story wants one key, type it and press Return. Return alone is the Return key.
 Other keys go by name: space, up, down, left, right, escape, delete, tab.";
 
-/// All that has been shown, and the file that follows it.
-#[derive(Default)]
-pub(super) struct Transcript {
-    text: String,
-    file: Option<FileName>,
-}
-
-impl Transcript {
-    /// After an error, the file is no longer followed.
-    pub(super) fn add(&mut self, text: &str) -> io::Result<()> {
-        if self.text.len() > MAX_TRANSCRIPT_BYTES {
-            let half = (self.text.len() / 2..).find(|&at| self.text.is_char_boundary(at));
-            self.text.drain(..half.unwrap_or(0));
-        }
-        self.text += text;
-        let Some(file) = self.file.as_ref().filter(|_| !text.is_empty()) else { return Ok(()) };
-        disk().append(file, text.as_bytes()).inspect_err(|_| self.file = None)
-    }
-
-    fn follow(&mut self, file: FileName) -> io::Result<()> {
-        disk().write(&file, self.text.as_bytes())?;
-        self.file = Some(file);
-        Ok(())
-    }
-}
-
-fn disk() -> DiskHost {
-    DiskHost::new(".")
-}
-
-/// The file that the player means, as a story's own prompts take it: a name with no suffix gets the usual one.
-fn file_named(name: &str, kind: FileKind) -> FileName {
-    let suffix = if Path::new(name).extension().is_some() { "" } else { kind.suffix() };
-    FileName::Chosen(format!("{}{suffix}", name.trim()))
-}
-
 impl Player<'_> {
     pub(super) fn obey(&mut self, command: Meta<'_>) -> Flow {
         let prompt = self.renderer.prompt().to_owned();
         let (reply, has_moved) = match command {
             Meta::Help => (HELP.to_owned(), false),
             Meta::Status => (self.status(), false),
-            Meta::Undo | Meta::Save(_) | Meta::Restore(_) if self.session.is_program() => {
+            Meta::Undo | Meta::Rewind | Meta::Save(_) | Meta::Restore(_) if self.session.is_program() => {
                 ("[Use the game's own commands for that.]".into(), false)
             }
-            Meta::Undo => self.undo()?,
+            Meta::Undo | Meta::Rewind => self.undo()?,
+            Meta::Find(wanted) => (self.find(wanted.unwrap_or_default()), false),
             Meta::Save(name) => (self.save(name)?, false),
             Meta::Restore(name) => self.restore(name)?,
             Meta::Transcript(name) => (self.start_transcript(name)?, false),
@@ -103,6 +68,14 @@ impl Player<'_> {
         if rows.is_empty() { "[The story has no status line.]".into() } else { rows.join("\n") }
     }
 
+    fn find(&self, wanted: &str) -> String {
+        let text = self.transcript.text();
+        // The last line is this very command.
+        let lines = text.lines().rev().skip(1).filter(|line| crate::screen::matches(line, wanted).next().is_some());
+        let found: Vec<_> = lines.take(MAX_FOUND).collect();
+        if found.is_empty() { "[Not found.]".into() } else { found.join("\n") }
+    }
+
     fn undo(&mut self) -> Result<(String, bool), PlainError> {
         let has_moved = self.timeline.rewind(self.session, 0)?.is_some();
         self.timeline.drop_newest(1);
@@ -111,35 +84,24 @@ impl Player<'_> {
 
     fn save(&mut self, name: Option<&str>) -> Result<String, PlainError> {
         let Some(file) = self.choose(name, FileMode::Write, FileKind::Save)? else { return Ok("[Not saved.]".into()) };
-        Ok(match disk().write(&file, &self.session.snapshot()) {
-            Ok(()) => format!("[Saved to {file}.]"),
-            Err(error) => format!("[Cannot save to {file}: {error}]"),
-        })
+        Ok(format!("[{}]", files::save(self.session, &file)))
     }
 
     fn restore(&mut self, name: Option<&str>) -> Result<(String, bool), PlainError> {
         let Some(file) = self.choose(name, FileMode::Read, FileKind::Save)? else {
             return Ok(("[Not restored.]".into(), false));
         };
-        let save = disk().read(&file).map_err(|error| error.to_string());
         let before = self.session.snapshot();
-        Ok(match save.and_then(|save| self.session.restore(&save).map_err(|error| error.to_string())) {
-            Ok(()) => {
-                self.timeline.push(&before, ());
-                (format!("[Restored from {file}.]"), true)
-            }
-            Err(reason) => (format!("[Cannot restore from {file}: {reason}]"), false),
-        })
+        let reply = files::restore(self.session, &file).inspect(|_| self.timeline.push(&before, ()));
+        let has_moved = reply.is_ok();
+        Ok((format!("[{}]", reply.unwrap_or_else(|refusal| refusal)), has_moved))
     }
 
     fn start_transcript(&mut self, name: Option<&str>) -> Result<String, PlainError> {
         let Some(file) = self.choose(name, FileMode::Write, FileKind::Transcript)? else {
             return Ok("[No transcript.]".into());
         };
-        Ok(match self.transcript.follow(file.clone()) {
-            Ok(()) => format!("[Writing the transcript to {file}.]"),
-            Err(error) => format!("[Cannot write to {file}: {error}]"),
-        })
+        Ok(format!("[{}]", self.transcript.follow(file)))
     }
 
     fn choose(&mut self, name: Option<&str>, mode: FileMode, kind: FileKind) -> Result<Option<FileName>, PlainError> {

@@ -11,9 +11,9 @@ use throck::plain::{MAX_IDLE_TICKS, Renderer, printable};
 use throck::protocol::Input;
 use throck::{Session, Stop, Timeline};
 
-use self::commands::Transcript;
 use self::lines::{Lines, Next};
 use crate::meta::Meta;
+use crate::transcript::Transcript;
 
 /// The fuel between looks at the clock.
 const SLICE: u64 = 1 << 20;
@@ -155,7 +155,11 @@ impl Player<'_> {
     fn remember_turn(&mut self) {
         let ahead = self.lines.ready();
         let is_at_end = ahead.len() == 0;
-        if is_at_end || ahead.take(commands::MAX_UNDO_LOOKAHEAD).any(|line| Meta::parse(line) == Some(Meta::Undo)) {
+        if is_at_end
+            || ahead
+                .take(commands::MAX_UNDO_LOOKAHEAD)
+                .any(|line| matches!(Meta::parse(line), Some(Meta::Undo | Meta::Rewind)))
+        {
             self.timeline.push(&self.session.snapshot(), ());
         } else {
             self.timeline.drop_newest(self.timeline.len());

@@ -1,0 +1,183 @@
+//! Progress is never lost.
+
+use std::fs;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use rustix::process::Signal;
+
+use super::emulator::Terminal;
+use super::*;
+use crate::support::{Scratch, both, story};
+
+/// A file of the first game of the only story that has been played.
+fn autosave_file(home: &Scratch, suffix: &str) -> PathBuf {
+    let mut stories = fs::read_dir(home.path(".local/share/throck/autosaves")).unwrap();
+    stories.next().unwrap().unwrap().path().join("1").with_extension(suffix)
+}
+
+fn count_to(home: &Scratch, probe: &str, count: usize) {
+    let mut terminal = Terminal::open(home, &[probe]);
+    terminal.shows("Ready.").press(&"count\r".repeat(count)).shows(&format!("Count: {count}."));
+    terminal.quit();
+}
+
+fn last_count(terminal: &Terminal) -> Option<u32> {
+    terminal.text().rsplit_once("Count: ")?.1.split_once('.')?.0.parse().ok()
+}
+
+#[test]
+fn after_a_kill_the_screen_is_as_it_was() {
+    for lamp in both("lamp") {
+        let home = Scratch::new();
+        let mut terminal = Terminal::open(&home, &[&lamp]);
+        terminal.shows(">").enter("take rod").enter("help").press(DOWN).press(DOWN).shows("> About");
+        let before = terminal.screen();
+        // The menu ignores this key, so the last two turns look alike, and the player has got as far as taking it.
+        terminal.press("x").press(F1).shows("Commands for every story");
+        terminal.kill();
+
+        let terminal = Terminal::open(&home, &[&lamp]);
+        let after = terminal.shows("Start a new game").press(ENTER).shows("Resumed").screen();
+        let look =
+            |cell: &vt100::Cell| (cell.contents().trim().to_owned(), cell.inverse(), cell.bold(), cell.fgcolor());
+        for (row, column) in (0..23).flat_map(|row| (0..80).map(move |column| (row, column))) {
+            assert_eq!(after.cell(row, column).map(look), before.cell(row, column).map(look), "at {row}, {column}");
+        }
+        assert_eq!(after.cursor_position(), before.cursor_position());
+        terminal.press(UP).shows("> A hint").press("q").enter("i").shows("  a fishing rod");
+    }
+}
+
+#[test]
+fn a_kill_at_any_moment_loses_no_more_than_the_last_turn() {
+    let mut random = fastrand::Rng::with_seed(8);
+    for probe in both("probe") {
+        let home = Scratch::new();
+        count_to(&home, &probe, 1);
+        let mut last_seen = 1;
+        for kill in 0..=100 {
+            let mut terminal = Terminal::open(&home, &[&probe]);
+            terminal.shows("Resume").press(ENTER).shows("Resumed");
+            let resumed = last_count(&terminal).unwrap();
+            assert!(resumed == last_seen || resumed + 1 == last_seen, "kill {kill}: saw {last_seen}, got {resumed}");
+            // The story itself must be where the screen says.
+            let turns = random.u32(1..4);
+            terminal.press(&"count\r".repeat(turns as usize + 3));
+            terminal
+                .until("the next turns", |screen| screen.contents().contains(&format!("Count: {}.", resumed + turns)));
+            assert!(terminal.text().contains(&format!("Count: {resumed}.\n >count\n Count: {}.", resumed + 1)));
+            std::thread::sleep(Duration::from_micros(random.u64(0..8000)));
+            terminal.kill();
+            last_seen = last_count(&terminal).unwrap();
+        }
+    }
+}
+
+#[test]
+fn a_closed_terminal_keeps_even_the_half_typed_line() {
+    let (home, probe) = (Scratch::new(), story("probe.ulx"));
+    let mut terminal = Terminal::open(&home, &[&probe]);
+    terminal.shows(">").enter("count").press("cou").shows("Count: 1.\n >cou").signal(Signal::HUP);
+    terminal.exits(0);
+    let terminal = Terminal::open(&home, &[&probe]);
+    terminal.shows("turn 1, just now").press(ENTER).enter("nt").shows("Count: 2.").press(UP).shows("2.\n >count");
+}
+
+#[test]
+fn a_damaged_autosave_falls_back_to_the_one_before() {
+    let (home, probe) = (Scratch::new(), story("probe.z5"));
+    let mut terminal = Terminal::open(&home, &[&probe]);
+    terminal.shows(">").press(&"count\r".repeat(4)).shows("Count: 4.");
+    terminal.quit();
+    let whole = fs::read(autosave_file(&home, "autosave")).unwrap();
+    fs::write(autosave_file(&home, "autosave"), &whole[..whole.len() / 2]).unwrap();
+    let mut terminal = Terminal::open(&home, &[&probe]);
+    terminal.shows("it is damaged. The one before it").press(ENTER).enter("count").shows("Count: 5.");
+    terminal.quit();
+
+    ["autosave", "previous"].iter().for_each(|suffix| fs::write(autosave_file(&home, suffix), "").unwrap());
+    Terminal::open(&home, &[&probe])
+        .shows("Ready.")
+        .shows("An autosave cannot be read")
+        .enter("count")
+        .shows("Count: 1.");
+}
+
+#[test]
+fn a_new_build_is_not_resumed() {
+    let home = Scratch::new();
+    let mut build = fs::read(story("probe.ulx")).unwrap();
+    home.write("game.ulx", &build);
+    count_to(&home, "game.ulx", 2);
+    let last_word = build.iter().rposition(|&byte| byte != 0).unwrap();
+    build[last_word] ^= 1;
+    home.write("game.ulx", &build);
+    count_to(&home, "game.ulx", 1);
+}
+
+#[test]
+fn two_players_at_once_each_keep_their_own_game() {
+    let (home, probe) = (Scratch::new(), story("probe.ulx"));
+    let mut first = Terminal::open(&home, &[&probe]);
+    first.shows(">").press(&"count\r".repeat(3)).shows("Count: 3.");
+    count_to(&home, &probe, 7);
+    first.enter("count").shows("Count: 4.");
+    first.quit();
+    let terminal = Terminal::open(&home, &[&probe]);
+    assert!(terminal.find("turn 4,") < terminal.find("turn 7,"));
+    terminal.press(DOWN).press(ENTER).enter("count").shows("Count: 8.");
+}
+
+#[test]
+fn a_new_game_leaves_the_old_one_to_come_back_to() {
+    let (home, probe) = (Scratch::new(), story("probe.z5"));
+    count_to(&home, &probe, 3);
+    let mut terminal = Terminal::open(&home, &[&probe]);
+    terminal.shows("Resume").press("n").enter("count").shows("Count: 1.");
+    terminal.quit();
+    Terminal::open(&home, &[&probe]).shows("turn 1,").shows("turn 3,");
+}
+
+#[test]
+fn the_storys_own_quit_is_resumed_and_a_finished_game_is_not() {
+    let (home, lamp) = (Scratch::new(), story("lamp.z5"));
+    let mut terminal = Terminal::open(&home, &[&lamp]);
+    terminal.shows(">").enter("south").enter("quit");
+    terminal.exits(0);
+    Terminal::open(&home, &[&lamp]).shows("Resume: Jetty").press(ENTER).shows("The kitchen is north.\n\n >\n");
+
+    let home = Scratch::new();
+    let mut terminal = Terminal::open(&home, &[&lamp, "--commands", &story("lamp.commands")]);
+    terminal.shows("You have won").enter("quit");
+    terminal.exits(0);
+    Terminal::open(&home, &[&lamp]).shows("Dusk, fog");
+
+    let mut terminal = Terminal::open(&home, &[&story("stage.ulx")]);
+    terminal.shows(">").enter("end").shows("THE END").press(CTRL_R).press(ENTER).hides("That is all.");
+    terminal.enter("end").shows("THE END").press(ENTER);
+    terminal.exits(0);
+    Terminal::open(&home, &[&story("stage.ulx")]).shows("The stage is set");
+}
+
+#[test]
+fn with_no_story_the_recent_ones_are_listed_or_else_how_to_start() {
+    let home = Scratch::new();
+    Terminal::open(&home, &[]).exits(0).shows("throck story.gblorb");
+    count_to(&home, &story("probe.ulx"), 2);
+    let mut terminal = Terminal::open(&home, &[&story("lamp.z5")]);
+    terminal.shows(">").enter("south").shows("Fog lies");
+    terminal.quit();
+    let terminal = Terminal::sized(&home, &[], 44, 8);
+    terminal.looks_like(
+        "|╭─ Recent stories ─────────────────────────╮|
+         |│ lamp: Jetty             turn 1, just now │|
+         |│ probe                   turn 2, just now │|
+         |│                                          │|
+         |│ To start another: throck STORY           │|
+         |╰──────────────────────────────────────────╯|
+         |                                            |
+         |                 Enter resumes · Esc leaves |",
+    );
+    terminal.press(DOWN).press(ENTER).shows("Resumed at turn 2.").enter("count").shows("Count: 3.");
+}

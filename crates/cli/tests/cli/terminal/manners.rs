@@ -1,0 +1,151 @@
+//! The terminal is left as it was found, and a story cannot reach it.
+
+use std::io;
+
+use rustix::process::{Signal, WaitOptions, waitpid};
+use throck::{FileName, Host, Options, Session, Story, Time};
+use throck_terminal::{FullScreen, Opening};
+
+use super::emulator::Terminal;
+use super::*;
+use crate::support::{Scratch, both, story, throck};
+
+#[test]
+fn a_fault_puts_the_terminal_right_and_the_game_resumes_before_it() {
+    for probe in both("probe") {
+        let home = Scratch::new();
+        let mut terminal = Terminal::sized(&home, &[&probe], 300, 24);
+        terminal.shows(">").enter("count").enter("fault");
+        terminal.exits(1).shows("Last words.\n").shows("the story failed");
+        Terminal::open(&home, &[&probe]).shows("Resume").press(ENTER).enter("count").shows("Count: 2.");
+    }
+}
+
+/// A host with a defect.
+struct Clockless;
+
+impl Host for Clockless {
+    fn fork(&self) -> Box<dyn Host> {
+        Box::new(Clockless)
+    }
+    fn read(&self, _: &FileName) -> io::Result<Vec<u8>> {
+        Err(io::ErrorKind::NotFound.into())
+    }
+    fn write(&mut self, _: &FileName, _: &[u8]) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+    fn delete(&mut self, name: &FileName) -> io::Result<()> {
+        self.write(name, &[])
+    }
+    fn now(&self) -> Time {
+        panic!("the clock has stopped")
+    }
+}
+
+/// The test runs itself again in a terminal, and there plays a story on that host.
+#[test]
+fn a_panic_puts_the_terminal_right_before_it_speaks() {
+    const MARKER: &str = "in-the-terminal";
+    if std::env::args().any(|arg| arg == MARKER) {
+        let probe = Story::open(story("probe.ulx")).unwrap();
+        let mut session = Session::with_host(&probe, Options::default(), Box::new(Clockless)).unwrap();
+        return FullScreen::load().unwrap().play(&mut session, Opening::default()).unwrap();
+    }
+    let (home, tests) = (Scratch::new(), std::env::current_exe().unwrap());
+    let args = ["--nocapture", "a_panic_puts_the_terminal_right_before_it_speaks", MARKER];
+    let mut terminal = Terminal::running(&home, tests.to_str().unwrap(), &args, 80, 50);
+    terminal.shows("Ready.").enter("clock");
+    terminal.exits(101).shows("\nthe clock has stopped\n");
+}
+
+#[test]
+fn a_signal_to_stop_puts_the_terminal_right() {
+    for signal in [Signal::TERM, Signal::INT, Signal::QUIT] {
+        let home = Scratch::new();
+        let mut terminal = Terminal::open(&home, &[&story("probe.ulx")]);
+        terminal.shows(">").signal(signal);
+        terminal.exits(0);
+    }
+}
+
+#[test]
+fn ctrl_z_gives_the_terminal_back_until_the_shell_goes_on() {
+    let home = Scratch::new();
+    let terminal = Terminal::open(&home, &[&story("probe.ulx")]);
+    terminal.shows(">").press("cou").shows(">cou").press("\x1a");
+    assert!(waitpid(Some(terminal.pid()), WaitOptions::UNTRACED).unwrap().unwrap().1.stopped());
+    terminal.assert_put_right();
+    terminal.signal(Signal::CONT);
+    terminal.shows(">cou").enter("nt").shows("Count: 1.");
+}
+
+#[test]
+fn ctrl_c_stops_an_endless_loop_and_then_quits() {
+    for (probe, engine) in both("probe").iter().flat_map(|probe| [(probe, "interpreter"), (probe, "jit")]) {
+        for (command, sign) in [("spin", "Spinning."), ("babble", "And another thing.")] {
+            let home = Scratch::new();
+            let mut terminal = Terminal::open(&home, &[probe, "--engine", engine]);
+            terminal.shows(">").enter("count").enter(command).shows(sign).shows("BUSY");
+            terminal.press(CTRL_C).shows("Stopped the story.").enter("count").shows("Count: 1.\n >count\n Count: 2.");
+            terminal.quit();
+        }
+    }
+}
+
+#[test]
+fn control_characters_in_a_story_never_reach_the_terminal() {
+    for probe in both("probe") {
+        let home = Scratch::new();
+        let terminal = Terminal::open(&home, &[&probe]);
+        terminal.shows(">").enter("escape").shows("Escaped.").shows("[2J").shows("Ready.");
+        let stream = terminal.stream();
+        assert!(!stream.contains("\x1b[2J") && !stream.contains(['\u{9b}', '\x07']), "{stream:?}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_idle_prompt_is_never_woken() {
+    let home = Scratch::new();
+    let terminal = Terminal::open(&home, &[&story("lamp.ulx")]);
+    terminal.shows(">").enter("south").shows("Fog lies");
+    let activity = || {
+        let threads = std::fs::read_dir(format!("/proc/{}/task", terminal.pid().as_raw_nonzero())).unwrap();
+        let statuses = threads.map(|thread| std::fs::read_to_string(thread.unwrap().path().join("status")).unwrap());
+        let status: String = statuses.collect();
+        let switches = status.lines().filter(|line| line.contains("ctxt_switches")).collect::<String>();
+        (switches, status.contains("(running)"))
+    };
+    // The autosave is synced a little after the turn. From then on, no thread may run for a whole second.
+    let is_quiet = |_| {
+        let before = activity();
+        std::thread::sleep(std::time::Duration::from_secs(1));
+        !before.1 && activity() == before
+    };
+    assert!((0..30).any(is_quiet));
+}
+
+#[test]
+fn plain_mode_on_a_terminal_moves_no_cursor_and_reads_nothing_back() {
+    for (setup, args) in [("true", &["--plain"][..]), ("export TERM=dumb", &[])] {
+        let home = Scratch::new();
+        let mut terminal = Terminal::after(&home, setup, &[&[&*story("lamp.z5")], args].concat());
+        terminal.shows(">").enter("take rod").shows("Taken.\n\n>");
+        assert!(!terminal.stream().contains("Turns:"));
+        terminal.enter("/status").shows("Kitchen  Score: 0  Turns: 1\n>");
+        terminal.enter("/find TOAST").shows("/find TOAST\nThe keeper's kitchen smells").enter("/quit");
+        let stream = terminal.exits(0).stream();
+        assert!(!stream.contains('\x1b') && stream.matches("take rod").count() == 1, "{stream:?}");
+    }
+}
+
+#[test]
+fn completions_and_the_manual_know_the_arguments() {
+    for shell in ["bash", "zsh", "fish"] {
+        assert!(throck(&["completions", shell], "").ok().contains("cross-check"));
+    }
+    let page = throck(&["man"], "").ok();
+    for part in [".TH throck 1", r"\-\-restore", ".SH THROCK INFO", r"\-\-json", "settings.toml", ".SH EXAMPLES"] {
+        assert!(page.contains(part), "no {part} in\n{page}");
+    }
+}

@@ -1,0 +1,87 @@
+//! A list that grows at its end and is cheap to copy, so that every turn can keep the text as it stood.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+const CHUNK_LEN: usize = 64;
+
+pub(crate) trait Weighed {
+    /// About how many bytes it takes.
+    fn weight(&self) -> usize;
+}
+
+impl Weighed for String {
+    fn weight(&self) -> usize {
+        size_of::<Self>() + self.len()
+    }
+}
+
+/// Items keep their numbers when older ones are forgotten. Every chunk but the last is full.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Log<T> {
+    chunks: VecDeque<Arc<Vec<T>>>,
+    /// The number of the first item.
+    start: usize,
+    /// The weight of all chunks but the last.
+    weight: usize,
+}
+
+impl<T: Clone + Weighed> Log<T> {
+    pub fn numbers(&self) -> Range<usize> {
+        let len = self.chunks.back().map_or(0, |last| (self.chunks.len() - 1) * CHUNK_LEN + last.len());
+        self.start..self.start.saturating_add(len)
+    }
+
+    pub fn get(&self, number: usize) -> Option<&T> {
+        let index = number.checked_sub(self.start)?;
+        self.chunks.get(index / CHUNK_LEN)?.get(index % CHUNK_LEN)
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &T> {
+        self.chunks.iter().flat_map(|chunk| chunk.iter())
+    }
+
+    pub fn last(&self) -> Option<&T> {
+        self.chunks.back()?.last()
+    }
+
+    pub fn last_mut(&mut self) -> Option<&mut T> {
+        Arc::make_mut(self.chunks.back_mut()?).last_mut()
+    }
+
+    /// Adds an item, and forgets the oldest while they weigh more than `limit`.
+    pub fn push(&mut self, item: T, limit: usize) {
+        let weigh = |chunk: &[T]| chunk.iter().map(T::weight).sum::<usize>();
+        match self.chunks.back_mut() {
+            Some(last) if last.len() < CHUNK_LEN => return Arc::make_mut(last).push(item),
+            Some(last) => self.weight += weigh(last),
+            None => {}
+        }
+        while self.weight > limit
+            && let Some(oldest) = self.chunks.pop_front()
+        {
+            self.weight = self.weight.saturating_sub(weigh(&oldest));
+            self.start += CHUNK_LEN;
+        }
+        self.chunks.push_back(Arc::new(vec![item]));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_copy_stays_as_it_was_and_numbers_outlast_forgetting() {
+        let mut log = Log::default();
+        log.push("first".to_owned(), usize::MAX);
+        let copy = log.clone();
+        log.last_mut().unwrap().push('!');
+        (1..1000).for_each(|number| log.push(number.to_string(), 5000));
+        assert_eq!(copy.iter().collect::<Vec<_>>(), ["first"]);
+        assert_eq!((log.numbers(), log.get(0), log.get(900)), (832..1000, None, Some(&"900".to_owned())));
+    }
+}

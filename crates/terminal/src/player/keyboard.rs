@@ -1,0 +1,202 @@
+//! Keys, pastes and clicks that are meant for the story.
+
+use throck::keycode;
+use throck::protocol::{Input, InputRequest, Keyboard};
+
+use super::turn::wants_line;
+use super::{Flow, Leave, Player};
+use crate::editor::Completion;
+use crate::meta::Meta;
+use crate::tty::{Event, Key};
+
+/// Glk's code for a key (Glk 2.4).
+fn code_of(key: Key) -> Option<u32> {
+    Some(match key {
+        Key::Char(letter) => letter.into(),
+        Key::Enter => keycode::RETURN,
+        Key::Escape => keycode::ESCAPE,
+        Key::Tab => keycode::TAB,
+        Key::Backspace | Key::Delete => keycode::DELETE,
+        Key::Left => keycode::LEFT,
+        Key::Right => keycode::RIGHT,
+        Key::Up => keycode::UP,
+        Key::Down => keycode::DOWN,
+        Key::Home => keycode::HOME,
+        Key::End => keycode::END,
+        Key::PageUp => keycode::PAGE_UP,
+        Key::PageDown => keycode::PAGE_DOWN,
+        Key::Function(number @ 1..=12) => keycode::FUNC1 - u32::from(number - 1),
+        _ => return None,
+    })
+}
+
+impl Player<'_> {
+    pub(super) fn handle(&mut self, event: Event) -> Flow {
+        self.message.clear();
+        // One space too many, after a run of pages, does not start a command.
+        let is_typing = self.is_at_line() && !self.is_paging() && self.scrolled_window().is_none();
+        self.is_spacing_on = event == Event::Key(Key::Char(' ')) && (!is_typing || self.is_spacing_on);
+        if self.is_spacing_on && is_typing || self.read_on(&event)? {
+            return Ok(());
+        }
+        match event {
+            Event::Key(key) => return self.press(key),
+            Event::Paste(text) => self.paste(&text),
+            Event::Click { x, y } => return self.click(x, y),
+            Event::Wheel { .. } | Event::Resize => {}
+        }
+        Ok(())
+    }
+
+    pub(super) fn is_at_line(&self) -> bool {
+        self.prompt.as_ref().is_some_and(wants_line)
+    }
+
+    /// Whether the story has asked that `key` end its line. The keys that edit do so while there is text to edit.
+    pub(super) fn ends_line(&self, key: Key) -> bool {
+        let Some(InputRequest { keyboard: Some(Keyboard::Line { terminators, .. }), .. }) = &self.prompt else {
+            return false;
+        };
+        let is_ours = matches!(key, Key::Left | Key::Right | Key::Home | Key::End) && !self.line.text().is_empty();
+        code_of(key).is_some_and(|code| terminators.contains(&code)) && (self.is_quoting || !is_ours)
+    }
+
+    fn press(&mut self, key: Key) -> Flow {
+        let (completion, ends_line) = (self.completion.take(), self.ends_line(key));
+        let is_quoted = std::mem::take(&mut self.is_quoting);
+        let is_inside_line = self.is_at_line() && self.line.cursor() < self.line.text().len();
+        match key {
+            _ if ends_line => self.enter(code_of(key)),
+            _ if is_quoted => self.give_key(key),
+            Key::Function(1) | Key::Ctrl('g') => return self.obey(Meta::Help, None),
+            Key::Ctrl('r') => return self.obey(Meta::Rewind, None),
+            Key::Ctrl('f') if !is_inside_line => return self.obey(Meta::Find(None), None),
+            Key::Ctrl('v') => self.is_quoting = true,
+            Key::Ctrl('o') => self.focus_next(),
+            Key::Ctrl('d') if self.line.text().is_empty() => return Err(Leave::Quit),
+            Key::Enter | Key::Escape | Key::Char('q' | ' ') if self.ending.is_some() => return Err(Leave::Quit),
+            _ if !self.is_at_line() => self.give_key(key),
+            Key::Enter => return self.submit(),
+            Key::Up | Key::Ctrl('p') => self.history.step(&mut self.line, true),
+            Key::Down | Key::Ctrl('n') => self.history.step(&mut self.line, false),
+            Key::Tab | Key::BackTab => self.complete(completion, key == Key::Tab),
+            _ => _ = self.line.press(key),
+        }
+        Ok(())
+    }
+
+    fn give_key(&mut self, key: Key) {
+        if let (Some(prompt), Some(code), false) = (&self.prompt, code_of(key), self.is_at_line()) {
+            let deed = if let Key::Char(letter) = key { letter.to_string() } else { format!("{key:?}") };
+            self.act(Input::Char { window: prompt.id, key: code }, &deed);
+        }
+    }
+
+    fn submit(&mut self) -> Flow {
+        let text = self.line.text().to_owned();
+        self.history.add(&text);
+        match Meta::parse(&text) {
+            Some(command) => {
+                self.line.set("");
+                return self.obey(command, Some(&text));
+            }
+            None => self.enter(None),
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, terminator: Option<u32>) {
+        let Some(prompt) = &self.prompt else { return };
+        let text = self.line.text().to_owned();
+        self.progress.turn += 1;
+        self.act(Input::Line { window: prompt.id, text: text.clone(), terminator }, &text);
+    }
+
+    fn complete(&mut self, under_way: Option<Completion>, forwards: bool) {
+        let is_meta = self.line.text().starts_with('/') && !self.line.text().contains(' ');
+        self.completion = under_way.or_else(|| match is_meta {
+            true => Completion::of(&self.line, super::commands::names()),
+            false => Completion::of(&self.line, self.screen.text_seen()),
+        });
+        if let Some(completion) = &mut self.completion {
+            completion.step(&mut self.line, forwards);
+        }
+    }
+
+    /// Each whole line is a command.
+    fn paste(&mut self, text: &str) {
+        self.completion = None;
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        match text.rsplit_once('\n') {
+            Some((lines, rest)) => {
+                self.script.extend(lines.split('\n').map(str::to_owned));
+                self.after_script = rest.into();
+            }
+            None if self.is_at_line() => self.line.insert(&text),
+            None => text.chars().take(1).for_each(|letter| self.give_key(Key::Char(letter))),
+        }
+    }
+
+    pub(super) fn play_scripted(&mut self, text: &str) -> Flow {
+        if self.console.is_interrupted()? || self.ending.is_some() {
+            self.script.clear();
+        } else if let Some(prompt) = self.session.file_prompt() {
+            self.answer_file_prompt(&prompt, Some(text))?;
+        } else if self.is_at_line() {
+            self.line.insert(text);
+            self.submit()?;
+        } else if let Some(command) = Meta::parse(text) {
+            self.obey(command, None)?;
+        } else if self.session.type_line(text).is_ok() {
+            self.note_deed(text);
+            self.progress.has_input = true;
+        } else if let Some(due) = self.next_tick {
+            // The story is in one of its own pauses.
+            std::thread::sleep(due.saturating_duration_since(std::time::Instant::now()).min(super::turn::PATIENCE));
+            self.script.push_front(text.into());
+            self.tick();
+        }
+        if self.script.is_empty() && !self.after_script.is_empty() {
+            self.line.set(&std::mem::take(&mut self.after_script));
+        }
+        Ok(())
+    }
+
+    fn focus_next(&mut self) {
+        let wanting: Vec<_> = self.requests.iter().filter(|request| request.keyboard.is_some()).collect();
+        let now = wanting.iter().position(|request| Some(request.id) == self.prompt.as_ref().map(|prompt| prompt.id));
+        if let Some(now) = now {
+            self.move_focus(wanting[(now + 1) % wanting.len()].clone());
+        }
+    }
+
+    /// Glk keeps what was typed in the window that is left.
+    fn move_focus(&mut self, request: InputRequest) {
+        if self.prompt.as_ref().is_some_and(|prompt| prompt.id != request.id) {
+            self.send(Input::Other);
+            self.line.set("");
+            self.focus(self.session.requests().into_iter().find(|fresh| fresh.id == request.id));
+        }
+    }
+
+    fn click(&mut self, x: usize, y: usize) -> Flow {
+        self.completion = None;
+        if self.stage.footer.contains(x, y) {
+            return self.obey(Meta::Help, None);
+        }
+        let Some(window) = self.screen.window_at(self.stage, x, y) else { return Ok(()) };
+        let Some(request) = self.requests.iter().find(|request| request.id == window.id) else { return Ok(()) };
+        let link = self.links.iter().find(|link| link.area.contains(x, y));
+        if let Some(link) = link.filter(|_| request.hyperlink) {
+            self.progress.turn += 1;
+            self.screen.buffers_mut().for_each(|buffer| buffer.scrolled_to = None);
+            self.act(Input::Hyperlink { window: link.window, link: link.value }, "a link");
+        } else if request.mouse && window.is_grid() {
+            let area = self.stage.area_of(window);
+            self.act(Input::Mouse { window: window.id, x: (x - area.x) as u32, y: (y - area.y) as u32 }, "a click");
+        } else if request.keyboard.is_some() {
+            self.move_focus(request.clone());
+        }
+        Ok(())
+    }
+}

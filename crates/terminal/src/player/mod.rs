@@ -1,0 +1,196 @@
+//! One game on the full screen. Each module adds what the [`Player`] does about its topic.
+
+mod autosave;
+mod chooser;
+mod commands;
+mod draw;
+mod ending;
+mod keyboard;
+mod reading;
+mod rewind;
+mod search;
+mod turn;
+
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use throck::protocol::InputRequest;
+use throck::{Session, Timeline};
+
+use self::autosave::Keeper;
+use self::ending::Ending;
+use self::rewind::Moment;
+use self::turn::Progress;
+use crate::Opening;
+use crate::editor::{Completion, History, Line};
+use crate::screen::{Link, Screen, Stage};
+use crate::store::Folders;
+use crate::transcript::Transcript;
+use crate::tty::{Event, Quit};
+use crate::widgets::Console;
+
+/// Why play has stopped.
+enum Leave {
+    Quit,
+    Fault(throck::Error),
+}
+
+impl From<Quit> for Leave {
+    fn from(Quit: Quit) -> Leave {
+        Leave::Quit
+    }
+}
+
+impl From<throck::Error> for Leave {
+    fn from(error: throck::Error) -> Leave {
+        Leave::Fault(error)
+    }
+}
+
+type Flow<T = ()> = Result<T, Leave>;
+
+struct Player<'a> {
+    console: Console,
+    session: &'a mut Session,
+    /// The story's file, and a short name for it.
+    path: PathBuf,
+    name: String,
+    saves_folder: PathBuf,
+
+    progress: Progress,
+    /// The stage as the story knows it.
+    stage: Stage,
+    next_tick: Option<Instant>,
+    ending: Option<Ending>,
+
+    screen: Screen,
+    /// Screens that the story has erased, which the player must see before `screen`.
+    pauses: VecDeque<Screen>,
+    links: Vec<Link>,
+    /// What the footer says until the next key.
+    message: String,
+    /// What to say among the story's text once it next waits.
+    notices: Vec<String>,
+
+    requests: Vec<InputRequest>,
+    /// The request that the keyboard answers.
+    prompt: Option<InputRequest>,
+    line: Line,
+    history: History,
+    completion: Option<Completion>,
+    /// Whether the next key is the story's, whatever it usually does.
+    is_quoting: bool,
+    /// Whether the last key was a space that turned a page or answered the story.
+    is_spacing_on: bool,
+    /// Commands from a file or a paste, and what to leave typed after them.
+    script: VecDeque<String>,
+    after_script: String,
+    /// Whether the command in hand is one of those. It means what it says, and is asked no questions.
+    is_scripting: bool,
+
+    timeline: Timeline<Moment>,
+    transcript: Transcript,
+    keeper: Keeper,
+}
+
+/// What to call a story: its file's stem or, if that is one that compilers give every story, its folder's.
+fn name_of(path: &Path) -> String {
+    const USUAL_NAMES: [&str; 5] = ["story", "game", "output", "build", "release"];
+    let mut stems = path.ancestors().filter_map(Path::file_stem).map(|stem| stem.to_string_lossy());
+    stems.find(|stem| !USUAL_NAMES.contains(&&*stem.to_lowercase())).map_or("story".into(), Into::into)
+}
+
+/// Returns what to print once the terminal has been given back, which by then it has.
+pub(crate) fn play(
+    console: Console,
+    folders: Option<&Folders>,
+    session: &mut Session,
+    opening: Opening,
+) -> (String, Result<(), throck::Error>) {
+    let path = std::path::absolute(&opening.path).unwrap_or(opening.path);
+    let name = name_of(&path);
+    let saves_folder = console.settings.saves.clone().or_else(|| Some(folders?.saves().join(&name)));
+    let stage = console.stage();
+    session.configure(stage.metrics(), Stage::support());
+    let mut player = Player {
+        console,
+        session,
+        path,
+        name,
+        saves_folder: saves_folder.unwrap_or(".".into()),
+        progress: Progress::default(),
+        stage,
+        next_tick: None,
+        ending: None,
+        screen: Screen::default(),
+        pauses: VecDeque::new(),
+        links: Vec::new(),
+        message: String::new(),
+        notices: Vec::new(),
+        requests: Vec::new(),
+        prompt: None,
+        line: Line::new("", 0),
+        history: History::default(),
+        completion: None,
+        is_quoting: false,
+        is_spacing_on: false,
+        script: opening.script.into(),
+        after_script: String::new(),
+        is_scripting: false,
+        timeline: Timeline::new(rewind::BUDGET),
+        transcript: Transcript::default(),
+        keeper: Keeper::default(),
+    };
+    let Err(leave) = player.open_autosaves(folders, opening.resume).and_then(|()| player.play());
+    let words = player.part(&leave);
+    (words, if let Leave::Fault(error) = leave { Err(error) } else { Ok(()) })
+}
+
+impl Player<'_> {
+    fn play(&mut self) -> Flow<std::convert::Infallible> {
+        self.run()?;
+        while !self.script.is_empty() {
+            self.step()?;
+            self.skip_unread();
+        }
+        loop {
+            self.step()?;
+        }
+    }
+
+    /// Does the next thing, and lets the story answer it.
+    fn step(&mut self) -> Flow {
+        let is_paging = self.is_paging();
+        self.is_scripting = !self.script.is_empty();
+        if self.console.stage() != self.stage {
+            self.resize();
+        } else if let Some(line) = self.script.pop_front() {
+            self.play_scripted(&line)?;
+        } else if let Some(prompt) = self.session.file_prompt().filter(|_| !is_paging) {
+            self.answer_file_prompt(&prompt, None)?;
+        } else if self.ending.is_some_and(Ending::was_asked_for) && !is_paging {
+            return Err(Leave::Quit);
+        } else {
+            self.draw()?;
+            // The story's clock stands still while the player catches up with it.
+            let deadline = self.next_tick.filter(|_| !is_paging && self.scrolled_window().is_none());
+            match self.console.wait(deadline)? {
+                Some(Event::Resize) => {}
+                Some(event) => self.handle(event)?,
+                None => self.tick(),
+            }
+        }
+        if self.progress.has_input { self.run() } else { Ok(()) }
+    }
+
+    fn resize(&mut self) {
+        if !self.is_paging() {
+            self.screen.mark_read();
+        }
+        let old = std::mem::replace(&mut self.stage, self.console.stage());
+        if old.metrics() != self.stage.metrics() {
+            self.send(throck::protocol::Input::Arrange { metrics: self.stage.metrics() });
+        }
+    }
+}

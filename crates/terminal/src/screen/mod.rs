@@ -1,0 +1,272 @@
+//! The story's windows and what is in them, kept up to date from its updates. It is cheap to copy.
+
+mod buffer;
+mod look;
+mod paint;
+mod paragraph;
+mod stage;
+mod view;
+
+use throck::protocol::{self, Content, Inline, Span, Style, StyleHints, Update, WindowKind};
+use throck::{WindowId, stylehint};
+
+pub(crate) use self::buffer::{Buffer, Place, matches};
+use self::look::Shape;
+pub(crate) use self::look::{Look, Rgb};
+pub(crate) use self::paint::{Link, Scene, Typing};
+pub(crate) use self::paragraph::{Paragraph, width_of};
+pub(crate) use self::stage::Stage;
+use crate::tty::Area;
+
+/// The most erased screens that one turn can make the player stop at. The rest are in the scrollback.
+pub(crate) const MAX_PAUSES: usize = 8;
+/// A side window with fewer rows than this is taken for a status line, and is never paged.
+const LEAST_PAGED_HEIGHT: usize = 4;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Window {
+    pub id: WindowId,
+    /// Where it is on the [`Stage`].
+    place: Area,
+    hints: StyleHints,
+    /// The colour that it was last erased to.
+    erased_to: Option<Rgb>,
+    body: Body,
+}
+
+#[derive(Clone, Debug)]
+enum Body {
+    Buffer(Buffer),
+    /// One character of a row's text is one of the story's cells.
+    Grid(Vec<Paragraph>),
+    Blank,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Screen {
+    windows: Vec<Window>,
+    /// The buffer that last asked for a line.
+    last_prompted: Option<WindowId>,
+}
+
+/// Text as a terminal may be given it, with as many characters as before.
+fn printable(text: &str) -> String {
+    text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{2028}' | '\u{2029}'), " ")
+}
+
+fn look_of(span: &Span, hints: &StyleHints) -> Look {
+    let look = Look::of(span.style, span.colors, hints);
+    if span.hyperlink == 0 { look } else { look.linked() }
+}
+
+impl Window {
+    pub fn buffer(&self) -> Option<&Buffer> {
+        if let Body::Buffer(buffer) = &self.body { Some(buffer) } else { None }
+    }
+
+    pub fn buffer_mut(&mut self) -> Option<&mut Buffer> {
+        if let Body::Buffer(buffer) = &mut self.body { Some(buffer) } else { None }
+    }
+
+    pub fn is_grid(&self) -> bool {
+        matches!(self.body, Body::Grid(_))
+    }
+
+    fn background(&self) -> Option<Rgb> {
+        let hinted = self.hints.get(Style::Normal, stylehint::BACK_COLOR);
+        self.erased_to.or(hinted.map(|color| Rgb(color as u32 & 0xFF_FFFF)))
+    }
+
+    fn change(&mut self, content: &Content) {
+        match (&mut self.body, content) {
+            (Body::Buffer(buffer), Content::Buffer { clear, background, text, .. }) => {
+                if *clear {
+                    buffer.erase();
+                    self.erased_to = background.map(|color| Rgb(color.0));
+                }
+                text.iter().for_each(|paragraph| add_paragraph(buffer, paragraph, &self.hints));
+            }
+            (Body::Grid(rows), Content::Grid { lines, .. }) => {
+                for line in lines {
+                    let Some(row) = rows.get_mut(line.line as usize) else { continue };
+                    *row = Paragraph::default();
+                    for span in &line.content {
+                        row.push(&printable(&span.text), look_of(span, &self.hints), span.hyperlink);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+fn add_paragraph(buffer: &mut Buffer, paragraph: &protocol::Paragraph, hints: &StyleHints) {
+    if !paragraph.append {
+        buffer.new_line();
+    }
+    for inline in &paragraph.content {
+        match inline {
+            Inline::Text(span) => {
+                let shape = Shape::of(span.style, hints);
+                buffer.write(&printable(&span.text), look_of(span, hints), span.hyperlink, shape);
+            }
+            Inline::Image(image) => {
+                let words = image.picture.alt_text.as_deref().unwrap_or("picture");
+                buffer.write(&format!("[{}]", printable(words)), Look::ASIDE, image.hyperlink, Shape::default());
+            }
+        }
+    }
+}
+
+/// Whether there is anything to read in it, beside the echo of a command.
+pub(crate) fn has_news(content: &Content) -> bool {
+    let Content::Buffer { text, .. } = content else { return false };
+    text.iter().flat_map(|paragraph| &paragraph.content).any(|inline| match inline {
+        Inline::Text(span) => span.style != Style::Input && span.text.contains(char::is_alphanumeric),
+        Inline::Image(_) => true,
+    })
+}
+
+impl Screen {
+    /// Takes in an update. Returns the screen as it stood before each erasure of text that the player has not seen.
+    pub fn apply(&mut self, update: &Update) -> Vec<Screen> {
+        let mut pauses = Vec::new();
+        for content in &update.erased {
+            // The first turn may open a window, print and erase, all before we have heard of the window.
+            if self.window(content.window()).is_none() {
+                self.arrange(update.windows.as_deref());
+            }
+            self.change(content);
+            let is_main = self.main().is_some_and(|main| main.id == content.window());
+            if is_main && has_news(content) && pauses.len() < MAX_PAUSES {
+                pauses.push(self.clone());
+            }
+        }
+        self.arrange(update.windows.as_deref());
+        let wants_line = |request: &&protocol::InputRequest| {
+            matches!(request.keyboard, Some(protocol::Keyboard::Line { .. })) && request.cursor.is_none()
+        };
+        self.last_prompted = update.input.iter().find(wants_line).map(|request| request.id).or(self.last_prompted);
+        update.content.iter().for_each(|content| self.change(content));
+        pauses
+    }
+
+    fn change(&mut self, content: &Content) {
+        let is_main = self.main().is_some_and(|main| main.id == content.window());
+        let Some(window) = self.window_mut(content.window()) else { return };
+        // A side window that is erased is being redrawn, and its past is of no interest.
+        if let (Some(buffer), Content::Buffer { clear: true, .. }, false) = (window.buffer_mut(), content, is_main) {
+            *buffer = Buffer::default();
+        }
+        window.change(content);
+    }
+
+    /// Moves the windows of an older screen to where they are in `newer`, if that is of another size.
+    pub fn fit_like(&mut self, newer: &Screen) {
+        let extent = |screen: &Screen| screen.windows.iter().map(|it| (it.place.bottom(), it.place.right())).max();
+        if extent(self) != extent(newer) {
+            for window in &mut self.windows {
+                window.place = newer.window(window.id).map_or(window.place, |newer| newer.place);
+            }
+        }
+    }
+
+    fn arrange(&mut self, windows: Option<&[protocol::Window]>) {
+        let Some(windows) = windows else { return };
+        let mut old = std::mem::take(&mut self.windows);
+        for new in windows {
+            let kept = old.iter().position(|window| window.id == new.id).map(|index| old.swap_remove(index));
+            let erased_to = kept.as_ref().and_then(|kept| kept.erased_to);
+            let mut body = match (new.kind, kept.map(|kept| kept.body)) {
+                (WindowKind::Buffer, Some(body @ Body::Buffer(_))) => body,
+                (WindowKind::Buffer, _) => Body::Buffer(Buffer::default()),
+                (WindowKind::Grid { .. }, Some(body @ Body::Grid(_))) => body,
+                (WindowKind::Grid { .. }, _) => Body::Grid(Vec::new()),
+                (WindowKind::Graphics { .. } | WindowKind::Blank, _) => Body::Blank,
+            };
+            if let (Body::Grid(lines), WindowKind::Grid { rows, .. }) = (&mut body, new.kind) {
+                lines.resize_with(rows as usize, Paragraph::default);
+            }
+            self.windows.push(Window {
+                id: new.id,
+                place: Stage::place_of(new),
+                hints: new.hints.clone(),
+                erased_to,
+                body,
+            });
+        }
+    }
+
+    pub fn window(&self, id: WindowId) -> Option<&Window> {
+        self.windows.iter().find(|window| window.id == id)
+    }
+
+    pub fn window_mut(&mut self, id: WindowId) -> Option<&mut Window> {
+        self.windows.iter_mut().find(|window| window.id == id)
+    }
+
+    pub fn window_at(&self, stage: Stage, x: usize, y: usize) -> Option<&Window> {
+        self.windows.iter().find(|window| stage.area_of(window).contains(x, y))
+    }
+
+    /// The buffer in which the story is told: the one that takes commands, or else the largest.
+    pub fn main(&self) -> Option<&Window> {
+        let buffers = self.windows.iter().filter(|window| window.buffer().is_some());
+        buffers.max_by_key(|window| {
+            let size = window.place.width * window.place.height;
+            (size > 0, Some(window.id) == self.last_prompted, size)
+        })
+    }
+
+    pub fn main_buffer_mut(&mut self) -> Option<&mut Buffer> {
+        self.window_mut(self.main()?.id)?.buffer_mut()
+    }
+
+    pub fn buffers(&self) -> impl Iterator<Item = (WindowId, &Buffer)> {
+        self.windows.iter().filter_map(|window| Some((window.id, window.buffer()?)))
+    }
+
+    pub fn buffers_mut(&mut self) -> impl Iterator<Item = &mut Buffer> {
+        self.windows.iter_mut().filter_map(Window::buffer_mut)
+    }
+
+    pub fn copy_buffers(&self) -> Vec<(WindowId, Buffer)> {
+        self.buffers().map(|(id, buffer)| (id, Buffer { scrolled_to: None, ..buffer.clone() })).collect()
+    }
+
+    /// Gives windows the text that they once had.
+    pub fn put_back(&mut self, buffers: impl IntoIterator<Item = (WindowId, Buffer)>) {
+        for (id, old) in buffers {
+            if let Some(buffer) = self.window_mut(id).and_then(Window::buffer_mut) {
+                *buffer = old;
+            }
+        }
+    }
+
+    pub fn mark_read(&mut self) {
+        self.buffers_mut().for_each(Buffer::mark_read);
+    }
+
+    /// A window that has more unread text than it can show. A side window that shows all it has had since it was
+    /// erased, from the top, has let nothing pass.
+    pub fn overflowing(&self, stage: Stage) -> Option<WindowId> {
+        let main = self.main()?;
+        let streams = |window: &&Window| {
+            window.place.height >= LEAST_PAGED_HEIGHT && window.buffer().is_some_and(Buffer::has_been_read)
+        };
+        let mut paged = [main].into_iter().chain(self.windows.iter().filter(streams));
+        paged
+            .find(|window| stage.view_of(window).is_some_and(|view| view.unread_page().is_some()))
+            .map(|found| found.id)
+    }
+
+    /// The text of the main window, newest first, and that of the others.
+    pub fn text_seen(&self) -> impl Iterator<Item = &str> {
+        let main = self.main();
+        let others = self.windows.iter().filter(move |window| Some(window.id) != main.map(|main| main.id));
+        main.into_iter().chain(others).flat_map(|window| {
+            let rows = if let Body::Grid(rows) = &window.body { &rows[..] } else { &[] };
+            window.buffer().into_iter().flat_map(Buffer::lines_backwards).chain(rows.iter().map(Paragraph::text))
+        })
+    }
+}

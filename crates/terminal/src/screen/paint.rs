@@ -1,0 +1,157 @@
+//! Draws the windows in a frame.
+
+use throck::WindowId;
+use throck::protocol::Cursor;
+use unicode_segmentation::UnicodeSegmentation;
+
+use super::buffer::matches;
+use super::view::{Row, View};
+use super::{Body, Look, Paragraph, Place, Screen, Stage, Window, width_of};
+use crate::tty::{Area, Frame};
+
+/// Where the keyboard is going, and what has been typed there.
+#[derive(Clone, Copy)]
+pub(crate) struct Typing<'a> {
+    pub window: WindowId,
+    /// Where it starts, in a grid.
+    pub cell: Option<Cursor>,
+    pub text: &'a str,
+    /// A byte offset in the text.
+    pub cursor: usize,
+}
+
+/// A piece of a link, as it was drawn.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Link {
+    pub area: Area,
+    pub window: WindowId,
+    pub value: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Scene<'a> {
+    pub screen: &'a Screen,
+    pub stage: Stage,
+    pub typing: Option<Typing<'a>>,
+    /// Text to mark wherever it occurs, and the occurrence to mark most.
+    pub found: Option<(&'a str, Place)>,
+}
+
+struct Painter<'a> {
+    frame: &'a mut Frame,
+    links: &'a mut Vec<Link>,
+    window: &'a Window,
+    typing: Option<Typing<'a>>,
+    found: Option<(&'a str, Place)>,
+}
+
+impl<'a> Scene<'a> {
+    pub fn of(screen: &'a Screen, stage: Stage) -> Scene<'a> {
+        Scene { screen, stage, typing: None, found: None }
+    }
+
+    pub fn paint(self, frame: &mut Frame) -> Vec<Link> {
+        let Scene { screen, stage, .. } = self;
+        let mut links = Vec::new();
+        let backdrop = Look::PLAIN.on(screen.main().and_then(Window::background));
+        frame.fill(stage.area, backdrop);
+        for window in screen.windows.iter().filter(|window| window.place.width > 0) {
+            let area = stage.area_of(window);
+            frame.fill(area, Look::PLAIN.on(window.background()));
+            let typing = self.typing.filter(|typing| typing.window == window.id);
+            let mut painter = Painter { frame, links: &mut links, window, typing, found: self.found };
+            match (&window.body, stage.view_of(window)) {
+                (Body::Grid(rows), _) => painter.grid(rows, area),
+                (_, Some(view)) => painter.buffer(view, stage.text_area_of(window)),
+                _ => {}
+            }
+            let rule = Area { x: area.right(), width: 1, ..area }.within(stage.area);
+            for row in (0..rule.height).map(|row| rule.row(row)) {
+                if rule.right() < stage.area.right() && screen.window_at(stage, row.x, row.y).is_none() {
+                    frame.write(row, "│", Look::DIM.on(backdrop.background));
+                }
+            }
+        }
+        frame.extend_sideways(stage.area);
+        links
+    }
+}
+
+impl Painter<'_> {
+    fn write(&mut self, area: Area, text: &str, look: Look, link: u32) -> Area {
+        let rest = self.frame.write(area, text, look.on(self.window.background()));
+        if link != 0 {
+            let area = Area { width: rest.x.saturating_sub(area.x), ..area };
+            self.links.push(Link { area, window: self.window.id, value: link });
+        }
+        rest
+    }
+
+    fn put_cursor(&mut self, row: Area, column: usize) {
+        if row.height > 0 && row.width > 0 {
+            self.frame.cursor = Some((row.x + column.min(row.width - 1), row.y));
+        }
+    }
+
+    fn grid(&mut self, rows: &[Paragraph], area: Area) {
+        for (number, row) in rows.iter().enumerate().take(area.height) {
+            let (mut rest, mut cell) = (area.row(number), 0);
+            for span in row.spans(0..row.text().len()) {
+                for grapheme in span.text.graphemes(true) {
+                    // The story gave a wide character one cell. Giving up a space brings the columns back in line.
+                    if grapheme != " " || rest.x <= area.x + cell {
+                        rest = self.write(rest, grapheme, span.look, span.link);
+                    }
+                    cell += grapheme.chars().count();
+                    let shortfall = (area.x + cell).saturating_sub(rest.x).min(rest.width);
+                    rest = self.write(rest, &" ".repeat(shortfall), span.look, 0);
+                }
+            }
+        }
+        let Some(Typing { cell: Some(cell), text, cursor, .. }) = self.typing else { return };
+        let field = area.row(cell.y as usize).skip(cell.x as usize);
+        let row = rows.get(cell.y as usize);
+        let under = row.and_then(|row| row.spans(row.text().char_indices().nth(cell.x as usize)?.0..usize::MAX).next());
+        self.write(field, text, Look { bold: true, ..under.map_or(Look::PLAIN, |span| span.look) }, 0);
+        self.put_cursor(field, width_of(&text[..cursor]));
+    }
+
+    fn buffer(&mut self, view: View<'_>, area: Area) {
+        let end = view.buffer.end();
+        let typed = self.typing.map(|typing| {
+            let mut paragraph = view.buffer.paragraphs.last().cloned().unwrap_or_default();
+            let prompt = paragraph.spans(0..end.offset).last().map_or(Look::PLAIN, |span| span.look);
+            let foreground = prompt.foreground.or(Look::ACCENT.foreground);
+            paragraph.push(typing.text, Look { foreground, background: prompt.background, ..Look::BOLD }, 0);
+            // A space that cannot be broken at keeps a cell for the cursor.
+            paragraph.push("\u{A0}", Look::PLAIN, 0);
+            paragraph
+        });
+        for (number, mut row) in (View { typing: typed.as_ref(), ..view }).rows().enumerate() {
+            let line = area.row(number).skip(row.line.indent);
+            if let Some(typing) = self.typing.filter(|_| row.number == end.paragraph) {
+                let (range, cursor) = (row.line.range.clone(), end.offset + typing.cursor);
+                if range.contains(&cursor) {
+                    self.put_cursor(line, width_of(&row.paragraph.text()[range.start..cursor]));
+                }
+                row.line.range.end = range.end.min(end.offset + typing.text.len());
+            }
+            self.row(&row, line);
+        }
+    }
+
+    fn row(&mut self, row: &Row<'_>, area: Area) {
+        let (text, range) = (row.paragraph.text(), &row.line.range);
+        let mut rest = area;
+        for span in row.paragraph.spans(range.clone()) {
+            rest = self.write(rest, span.text, span.look, span.link);
+        }
+        let Some((wanted, chosen)) = self.found else { return };
+        for found in matches(text, wanted).filter(|found| found.start < range.end && found.end > range.start) {
+            let is_chosen = chosen == Place { paragraph: row.number, offset: found.start };
+            let look = if is_chosen { Look { reverse: true, ..Look::WARNING } } else { Look::REVERSE };
+            let shown = found.start.max(range.start)..found.end.min(range.end);
+            self.write(area.skip(width_of(&text[range.start..shown.start])), &text[shown], look, 0);
+        }
+    }
+}

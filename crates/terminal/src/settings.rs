@@ -1,0 +1,132 @@
+//! The player's settings, from `settings.toml`.
+
+use std::num::NonZeroU16;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use serde::Deserialize;
+
+const VERSION: u32 = 1;
+
+/// Why the settings file was refused.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SettingsError {
+    /// It cannot be read.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// It is not TOML, or has a key or value that means nothing.
+    #[error("line {line}: {problem}")]
+    Invalid {
+        /// Where, counting from 1.
+        line: usize,
+        /// What is wrong there.
+        problem: String,
+    },
+    /// It has this version, which is not ours.
+    #[error("it is of version {0}, and this throck knows version {VERSION}")]
+    Version(u32),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Background {
+    #[default]
+    Auto,
+    Light,
+    Dark,
+}
+
+/// `docs/playing.md` says what each one does.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct Settings {
+    version: u32,
+    pub width: Option<NonZeroU16>,
+    pub max_width: u16,
+    pub margin: u8,
+    pub more: bool,
+    pub mouse: bool,
+    pub colors: bool,
+    pub background: Background,
+    pub hints: bool,
+    pub autosave: bool,
+    pub saves: Option<PathBuf>,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings {
+            version: VERSION,
+            width: None,
+            max_width: 90,
+            margin: 1,
+            more: true,
+            mouse: true,
+            colors: true,
+            background: Background::Auto,
+            hints: true,
+            autosave: true,
+            saves: None,
+        }
+    }
+}
+
+impl Settings {
+    /// With no file, the defaults.
+    pub fn load(path: &Path) -> Result<Settings, SettingsError> {
+        match fs::read(path) {
+            Ok(bytes) => Settings::parse(&throck_formats::text::decode(&bytes)),
+            Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
+                Ok(Settings::default())
+            }
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    fn parse(text: &str) -> Result<Settings, SettingsError> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: Option<u32>,
+        }
+        let invalid = |error: toml::de::Error| {
+            let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
+            SettingsError::Invalid { line: before.split('\n').count(), problem: error.message().to_owned() }
+        };
+        match toml::from_str::<Versioned>(text).map_err(invalid)?.version {
+            None | Some(VERSION) => toml::from_str(text).map_err(invalid),
+            Some(other) => Err(SettingsError::Version(other)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_of_version_1_still_opens() {
+        let expected = Settings {
+            version: 1,
+            width: NonZeroU16::new(64),
+            max_width: 120,
+            margin: 3,
+            more: false,
+            mouse: false,
+            colors: false,
+            background: Background::Light,
+            hints: false,
+            autosave: false,
+            saves: Some("saves".into()),
+        };
+        assert_eq!(Settings::parse(include_str!("../tests/samples/settings-1.toml")).unwrap(), expected);
+    }
+
+    #[test]
+    fn a_mistake_is_named_with_its_line_and_a_version_is_checked_first() {
+        let refusal = |text| Settings::parse(text).unwrap_err().to_string();
+        assert!(refusal("more = true\nmargn = 2").starts_with("line 2: unknown field `margn`"));
+        assert!(refusal("width = 0").starts_with("line 1: invalid value"));
+        assert!(refusal("novelty = 1\nversion = 2").starts_with("it is of version 2"));
+    }
+}

@@ -1,0 +1,153 @@
+//! The terminal itself: taking it over, drawing on it, listening to it, and giving it back as it was.
+
+mod event;
+mod frame;
+mod palette;
+mod signals;
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use termina::{PlatformTerminal, Terminal};
+
+pub(crate) use self::event::{Event, Key};
+pub(crate) use self::frame::{Area, Frame};
+use self::palette::Palette;
+use self::signals::{Signal, Signals};
+use crate::settings::Settings;
+
+/// The alternate screen, no wrapping at the edge, and bracketed paste.
+const ENTER: &str = "\x1b[?1049h\x1b[?7l\x1b[?2004h";
+/// Clicks and the wheel, but not movement, which would keep us awake.
+const WATCH_MOUSE: &str = "\x1b[?1000h\x1b[?1006h";
+const LEAVE: &str = "\x1b[m\x1b[?1006l\x1b[?1000l\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l";
+/// The most columns or rows that we draw.
+const MAX_SIDE: usize = 1000;
+
+/// The player has gone: by Ctrl-C or a command, by a signal, or with the terminal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Quit;
+
+pub(crate) struct Tty {
+    terminal: PlatformTerminal,
+    signals: Signals,
+    palette: Palette,
+    wants_mouse: bool,
+    /// Whether the terminal needs putting right. The panic hook shares it.
+    is_taken: Arc<AtomicBool>,
+    area: Area,
+    shown: Frame,
+}
+
+fn area_of(terminal: &PlatformTerminal) -> Area {
+    let (width, height) = terminal.get_dimensions().map_or((80, 24), |size| (size.cols, size.rows));
+    let side = |cells: u16| usize::from(cells).min(MAX_SIDE);
+    Area { x: 0, y: 0, width: side(width), height: side(height) }
+}
+
+/// The terminal's size, without taking it over.
+pub(crate) fn area() -> io::Result<Area> {
+    PlatformTerminal::new().map(|terminal| area_of(&terminal))
+}
+
+impl Tty {
+    pub fn open(settings: &Settings) -> io::Result<Tty> {
+        let mut terminal = PlatformTerminal::new()?;
+        let is_taken = Arc::new(AtomicBool::new(false));
+        let is_taken_at_panic = Arc::clone(&is_taken);
+        terminal.set_panic_hook(move |out| {
+            if is_taken_at_panic.swap(false, Ordering::Relaxed) {
+                _ = out.write_all(LEAVE.as_bytes());
+            }
+        });
+        let mut tty = Tty {
+            signals: Signals::catch(terminal.event_reader().waker())?,
+            terminal,
+            palette: Palette::detect(settings, |name| std::env::var(name).ok()),
+            wants_mouse: settings.mouse,
+            is_taken,
+            area: Area::default(),
+            shown: Frame::default(),
+        };
+        tty.take_over()?;
+        Ok(tty)
+    }
+
+    fn take_over(&mut self) -> io::Result<()> {
+        self.terminal.enter_raw_mode()?;
+        if !self.is_taken.swap(true, Ordering::Relaxed) {
+            write!(self.terminal, "{ENTER}{}", if self.wants_mouse { WATCH_MOUSE } else { "" })?;
+        }
+        self.measure();
+        self.terminal.flush()
+    }
+
+    fn give_back(&mut self) -> io::Result<()> {
+        if self.is_taken.swap(false, Ordering::Relaxed) {
+            self.terminal.write_all(LEAVE.as_bytes())?;
+        }
+        self.terminal.flush()?;
+        self.terminal.enter_cooked_mode()
+    }
+
+    /// Takes the terminal's size, and forgets what it shows.
+    fn measure(&mut self) {
+        self.area = area_of(&self.terminal);
+        self.shown = Frame::default();
+    }
+
+    pub fn area(&self) -> Area {
+        self.area
+    }
+
+    pub fn show(&mut self, frame: Frame) -> Result<(), Quit> {
+        if frame == self.shown {
+            return Ok(());
+        }
+        // Mode 2026 asks the terminal to show the whole change at once.
+        let changes = format!("\x1b[?2026h\x1b[?25l{}\x1b[?2026l", frame.changes_since(&self.shown, self.palette));
+        self.shown = frame;
+        self.terminal.write_all(changes.as_bytes()).and_then(|()| self.terminal.flush()).map_err(|_| Quit)
+    }
+
+    /// Sleeps until the player does something, or until `deadline`. Ctrl-Z and Ctrl-L are dealt with here.
+    pub fn wait(&mut self, deadline: Option<Instant>) -> Result<Option<Event>, Quit> {
+        self.listen(deadline).unwrap_or(Err(Quit))
+    }
+
+    fn listen(&mut self, deadline: Option<Instant>) -> io::Result<Result<Option<Event>, Quit>> {
+        loop {
+            let timeout = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+            let event = match self.signals.take() {
+                Some(Signal::Terminate) => return Ok(Err(Quit)),
+                Some(Signal::Interrupt) => Some(Event::Key(Key::Ctrl('c'))),
+                Some(Signal::Suspend) => Some(Event::Key(Key::Ctrl('z'))),
+                // Whoever had the terminal meanwhile may have changed its modes.
+                Some(Signal::Continue) => self.take_over().map(|()| Some(Event::Resize))?,
+                None if self.terminal.poll(|_| true, timeout)? => Event::of(self.terminal.read(|_| true)?),
+                None if timeout.is_some_and(|timeout| timeout.is_zero()) => return Ok(Ok(None)),
+                None => None,
+            };
+            match event {
+                Some(Event::Key(Key::Ctrl('z'))) if cfg!(unix) => {
+                    self.give_back()?;
+                    signals::stop_self()?;
+                }
+                Some(Event::Resize | Event::Key(Key::Ctrl('l'))) => {
+                    self.measure();
+                    return Ok(Ok(Some(Event::Resize)));
+                }
+                Some(event) => return Ok(Ok(Some(event))),
+                None => {}
+            }
+        }
+    }
+}
+
+impl Drop for Tty {
+    fn drop(&mut self) {
+        _ = self.give_back();
+    }
+}

@@ -1,0 +1,79 @@
+//! The player's own furniture: the footer, menus, and the terminal that shows them.
+
+mod footer;
+mod menu;
+
+use std::collections::VecDeque;
+use std::io;
+use std::time::Instant;
+
+pub(crate) use self::footer::{Footer, draw_field};
+pub(crate) use self::menu::{Choice, Item, Menu, age};
+use crate::screen::{Scene, Screen, Stage};
+use crate::settings::Settings;
+use crate::tty::{Event, Frame, Key, Quit, Tty};
+
+/// The most keys that are kept while the story is busy.
+const MAX_TYPE_AHEAD: usize = 4096;
+
+pub(crate) struct Console {
+    tty: Tty,
+    pub settings: Settings,
+    type_ahead: VecDeque<Event>,
+}
+
+impl Console {
+    pub fn open(settings: Settings) -> io::Result<Console> {
+        Ok(Console { tty: Tty::open(&settings)?, settings, type_ahead: VecDeque::new() })
+    }
+
+    pub fn stage(&self) -> Stage {
+        Stage::new(self.tty.area(), &self.settings)
+    }
+
+    pub fn blank_frame(&self) -> Frame {
+        Frame::new(self.tty.area())
+    }
+
+    pub fn show(&mut self, frame: Frame) -> Result<(), Quit> {
+        self.tty.show(frame)
+    }
+
+    /// The next thing that the player does, or `None` at the deadline. Ctrl-C quits.
+    pub fn wait(&mut self, deadline: Option<Instant>) -> Result<Option<Event>, Quit> {
+        match self.type_ahead.pop_front().map_or_else(|| self.tty.wait(deadline), |event| Ok(Some(event)))? {
+            Some(Event::Key(Key::Ctrl('c'))) => Err(Quit),
+            event => Ok(event),
+        }
+    }
+
+    /// Whether Ctrl-C has been pressed. If so, what was typed before it is dropped; if not, that is kept for later.
+    pub fn is_interrupted(&mut self) -> Result<bool, Quit> {
+        while let Some(event) = self.tty.wait(Some(Instant::now()))? {
+            if event == Event::Key(Key::Ctrl('c')) {
+                self.type_ahead.clear();
+                return Ok(true);
+            } else if self.type_ahead.len() < MAX_TYPE_AHEAD {
+                self.type_ahead.push_back(event);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Shows a menu over the story until the player chooses, or with `None` declines.
+    pub fn choose(&mut self, menu: &mut Menu, behind: Option<&Screen>) -> Result<Option<Choice>, Quit> {
+        loop {
+            let (mut frame, stage) = (self.blank_frame(), self.stage());
+            if let Some(screen) = behind {
+                Scene::of(screen, stage).paint(&mut frame);
+                frame.dim();
+            }
+            menu.draw(&mut frame, stage.area);
+            Footer { keys: menu.keys, ..Footer::default() }.draw(&mut frame, stage);
+            self.show(frame)?;
+            if let Some(outcome) = self.wait(None)?.and_then(|event| menu.handle(event).break_value()) {
+                return Ok(outcome);
+            }
+        }
+    }
+}
