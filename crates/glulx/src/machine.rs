@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use throck_glk::{Dispatcher, Glk, Stop};
 use throck_jit::{Code, Engine};
@@ -15,7 +14,6 @@ use crate::compile::MEMO_SPACING;
 use crate::decode::opcode_at;
 use crate::interpret::{Blame, Run};
 use crate::random::Random;
-use crate::runtime::StandIn;
 use crate::stack::{Stack, Stub};
 use crate::strings::StringCache;
 use crate::{Fault, FaultKind, LoadError, Story};
@@ -102,8 +100,6 @@ pub struct Machine {
     pub(crate) settings: Settings,
     pub(crate) history: History,
     pub(crate) strings: StringCache,
-    /// The stand-in, if any, of each function that the interpreter has called.
-    pub(crate) stand_ins: FxHashMap<u32, Option<StandIn>>,
     /// The compiled code that fits the settings, once it has been needed.
     pub(crate) code: Option<Arc<Code>>,
     /// A machine that has faulted stays so, until a game is restored.
@@ -140,7 +136,6 @@ impl Machine {
             },
             history: History::new(options.undo_budget),
             strings: StringCache::default(),
-            stand_ins: Default::default(),
             code: None,
             fault: None,
             entered: None,
@@ -177,7 +172,6 @@ impl Machine {
     /// Drops all that depends on which functions are accelerated, and how.
     pub(crate) fn acceleration_changed(&mut self) {
         self.memory.forget_memos();
-        self.stand_ins.clear();
         self.code = None;
     }
 

@@ -1,7 +1,8 @@
 //! Inform's runtime: shows a story's code to `throck-inform`, and calls the native routines that it finds.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use rustc_hash::FxHashMap;
 use throck_inform::code::{self, Code, Entry};
 use throck_inform::{Native, Proof, STACK_MARGIN_WORDS};
 use throck_memory::Image;
@@ -90,8 +91,14 @@ impl Code for Rom {
     }
 }
 
-/// For each of the accelerated functions 1 to 7, the routine that equals it and its parameters, once one has been found.
-pub(crate) type RecognisedVeneer = [OnceLock<(u32, Parameters)>; 7];
+/// What has been found out about a story's functions.
+#[derive(Debug, Default)]
+pub(crate) struct StandIns {
+    /// By address, and by whether the machine has asked for no acceleration.
+    known: Mutex<FxHashMap<(u32, bool), Option<StandIn>>>,
+    /// For each of the accelerated functions 1 to 7, the routine that equals it and its parameters.
+    veneer: [OnceLock<(u32, Parameters)>; 7],
+}
 
 /// What can run in place of a function that the story has not asked to have accelerated.
 #[derive(Clone, Copy, Debug)]
@@ -104,10 +111,15 @@ pub(crate) enum StandIn {
 impl Story {
     /// The stand-in for the function at `address`, in a machine that has asked for `acceleration`.
     pub(crate) fn stand_in(&self, address: u32, acceleration: &Acceleration) -> Option<StandIn> {
+        let mut known = self.stand_ins.known.lock().unwrap_or_else(PoisonError::into_inner);
+        *known.entry((address, acceleration.is_empty())).or_insert_with(|| self.find_stand_in(address, acceleration))
+    }
+
+    fn find_stand_in(&self, address: u32, acceleration: &Acceleration) -> Option<StandIn> {
         // Both kinds of acceleration share their memos, and may differ in their parameters.
         let veneer = acceleration.is_empty().then(|| self.runtime().acceleration(address)).flatten().filter(|found| {
             let parameters = Parameters(found.parameters.map(Option::unwrap_or_default));
-            self.veneer[found.number as usize - 1].get_or_init(|| (address, parameters)).0 == address
+            self.stand_ins.veneer[found.number as usize - 1].get_or_init(|| (address, parameters)).0 == address
         });
         match veneer {
             Some(found) => Some(StandIn::Veneer(found.number)),
@@ -120,13 +132,12 @@ impl Run<'_> {
     /// The result of the function at `address`, if it has a stand-in that takes this call.
     #[inline]
     pub(crate) fn call_recognised(&mut self, address: u32, arguments: &[u32]) -> Step<Option<u32>> {
-        let Machine { options, stand_ins, story, settings, stack, .. } = &mut *self.machine;
-        if !options.native_routines || self.is_proving {
+        let Machine { options, story, settings, stack, .. } = &mut *self.machine;
+        if !options.native_routines || self.is_proving || address >= story.ram_start {
             return Ok(None);
         }
         let above = stack.top;
-        let stand_in = *stand_ins.entry(address).or_insert_with(|| story.stand_in(address, &settings.acceleration));
-        match stand_in {
+        match story.stand_in(address, &settings.acceleration) {
             Some(StandIn::Native(native)) => self.call_native(native, arguments, above),
             Some(StandIn::Veneer(number)) if self.has_margin(above) => Ok(self.call_veneer(number, arguments)),
             _ => Ok(None),
@@ -143,7 +154,7 @@ impl Run<'_> {
     pub(crate) fn call_veneer(&mut self, number: u32, arguments: &[u32]) -> Option<u32> {
         let Machine { story, memory, .. } = &mut *self.machine;
         let [object, argument] = [0, 1].map(|index| arguments.get(index).copied().unwrap_or(0));
-        let mut lookup = Lookup::new(memory, &story.veneer[number as usize - 1].get()?.1, number, true);
+        let mut lookup = Lookup::new(memory, &story.stand_ins.veneer[number as usize - 1].get()?.1, number, true);
         lookup.call(object, argument).ok().filter(|_| lookup.complaints.is_empty())
     }
 

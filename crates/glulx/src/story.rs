@@ -6,7 +6,7 @@ use throck_inform::Runtime;
 use throck_memory::Image;
 
 use crate::compile::CodeCache;
-use crate::runtime::{RecognisedVeneer, Rom};
+use crate::runtime::{Rom, StandIns};
 
 /// The largest stack that a story gets, in bytes, whatever its header asks for.
 pub const MAX_STACK: u32 = 16 << 20;
@@ -40,7 +40,7 @@ pub struct Story {
     pub(crate) start_function: u32,
     pub(crate) string_table: u32,
     runtime: Runtime,
-    pub(crate) veneer: RecognisedVeneer,
+    pub(crate) stand_ins: StandIns,
     pub(crate) code: CodeCache,
 }
 
@@ -80,7 +80,7 @@ impl Story {
         let runtime = Runtime::new(Box::new(Rom { image: Arc::clone(&image), ram_start }));
         Ok(Story {
             runtime,
-            veneer: Default::default(),
+            stand_ins: StandIns::default(),
             image,
             ram_start,
             end_mem,

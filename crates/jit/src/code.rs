@@ -5,12 +5,15 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use rustc_hash::FxHashMap;
 use throck_memory::arena::Arena;
 
-use crate::translate::{Entry, translate};
+use crate::reached::Reached;
+use crate::translate::{Entry, Refusals, Setting, translate};
 use crate::{Engine, Guest, Layout, MAX_ARGUMENTS, ResumePoint, portable};
 
 /// How often a routine is called, or a loop goes round, before it is compiled.
 const CALLS_TO_COMPILE: u32 = 12;
 const ROUNDS_TO_COMPILE: u32 = 60;
+/// Both of these under [`Engine::Jit`].
+const EAGER_COUNT: u32 = 2;
 /// The most entry points that are counted.
 const MAX_ENTRIES: usize = 1 << 17;
 /// How many words of the guest's stack one run of compiled code may use. It bounds the host's stack too.
@@ -45,6 +48,7 @@ enum Progress {
 #[derive(Default)]
 struct Compiler {
     progress: FxHashMap<Entry, Progress>,
+    refusals: Refusals,
     arena: Arena,
 }
 
@@ -58,6 +62,7 @@ enum Backend {
 pub struct Code {
     pub(crate) layout: Layout,
     engine: Engine,
+    reached: Reached,
     compiler: Mutex<Compiler>,
     backend: OnceLock<Backend>,
 }
@@ -69,9 +74,16 @@ impl std::fmt::Debug for Code {
 }
 
 impl Code {
-    /// Costs nothing until something is compiled. Under [`Engine::Reference`] nothing ever is.
+    /// Costs little until something is compiled. Under [`Engine::Reference`] nothing ever is.
     pub fn new(layout: Layout, engine: Engine) -> Code {
-        Code { layout, engine, compiler: Mutex::default(), backend: OnceLock::new() }
+        let reached = Reached::new(if engine == Engine::Reference { 0 } else { layout.constant.end });
+        Code { layout, engine, reached, compiler: Mutex::default(), backend: OnceLock::new() }
+    }
+
+    /// The interpreter must tell of each place that it goes on at after a conditional branch, taken or not.
+    #[inline]
+    pub fn note_reached(&self, pc: u32) {
+        self.reached.insert(pc);
     }
 
     /// Counts a call, and runs it if the routine is hot. Its frame is to start at `frame`.
@@ -125,18 +137,16 @@ impl Code {
     pub(crate) fn unit(&self, guest: &impl Guest, entry: Entry) -> Option<Unit> {
         let needed = match (self.engine, entry) {
             (Engine::Reference, _) => return None,
-            (Engine::Jit, Entry::Call { .. }) => 0,
-            (Engine::Jit, Entry::Resume(_)) => 2,
+            (Engine::Jit, _) => EAGER_COUNT,
             (_, Entry::Call { .. }) => CALLS_TO_COMPILE,
             (_, Entry::Resume(_)) => ROUNDS_TO_COMPILE,
         };
         let mut compiler = self.compiler.lock().unwrap_or_else(PoisonError::into_inner);
-        let Compiler { progress, arena } = &mut *compiler;
+        let progress = &mut compiler.progress;
         if progress.len() >= MAX_ENTRIES && !progress.contains_key(&entry) {
             return None;
         }
-        let progress = progress.entry(entry).or_insert(Progress::Counting(0));
-        match progress {
+        match progress.entry(entry).or_insert(Progress::Counting(0)) {
             Progress::Compiled(unit) => return Some(*unit),
             Progress::Interpreted => return None,
             Progress::Counting(count) if *count < needed => {
@@ -145,9 +155,27 @@ impl Code {
             }
             Progress::Counting(_) => {}
         }
+        self.compile(&mut compiler, guest, entry)
+    }
+
+    /// Replaces a unit's code with some that covers what has been reached since.
+    pub(crate) fn compile_again(&self, guest: &impl Guest, entry: Entry) {
+        self.compile(&mut self.compiler.lock().unwrap_or_else(PoisonError::into_inner), guest, entry);
+    }
+
+    fn compile(
+        &self,
+        Compiler { progress, refusals, arena }: &mut Compiler,
+        guest: &impl Guest,
+        entry: Entry,
+    ) -> Option<Unit> {
         let source = guest.source();
         let unit = arena.scope(|arena| {
-            let program = translate(arena, &source, &self.layout, entry)?;
+            let program = translate(
+                Setting { arena, source: &source, layout: &self.layout, reached: &self.reached },
+                refusals,
+                entry,
+            )?;
             log::trace!("{entry:x?} is\n{program}");
             match self.backend() {
                 Backend::Portable(backend) => backend.compile(arena, program),
@@ -155,7 +183,7 @@ impl Code {
                 Backend::Native(backend) => backend.compile(arena, program, &self.layout),
             }
         });
-        *progress = unit.map_or(Progress::Interpreted, Progress::Compiled);
+        progress.insert(entry, unit.map_or(Progress::Interpreted, Progress::Compiled));
         unit
     }
 }

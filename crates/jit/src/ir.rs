@@ -122,6 +122,16 @@ impl Condition {
         }
     }
 
+    /// Whether it holds, if both operands are constants.
+    pub(crate) fn known(self, a: Value, b: Value) -> Option<bool> {
+        Some(self.holds(a.constant()?, b.constant()?))
+    }
+
+    /// The same comparison, in the order that back ends expect.
+    pub(crate) fn with_constant_last(self, a: Value, b: Value) -> (Condition, Value, Value) {
+        if a.constant().is_some() { (self.swapped(), b, a) } else { (self, a, b) }
+    }
+
     /// The condition that holds exactly when this one does not.
     pub fn negated(self) -> Condition {
         use Condition::*;
@@ -322,6 +332,13 @@ pub(crate) enum Op {
         b: Value,
         label: Label,
     },
+    /// Fails if the condition holds.
+    Guard {
+        condition: Condition,
+        a: Value,
+        b: Value,
+        site: SiteId,
+    },
     Jump(Label),
     Label(Label),
     /// Burns one unit of fuel, and fails if there is none.
@@ -364,6 +381,7 @@ impl Op {
             | Op::Divide { a, b, .. }
             | Op::Test { a, b, .. }
             | Op::Branch { a, b, .. }
+            | Op::Guard { a, b, .. }
             | Op::Memo { subject: a, question: b, .. }
             | Op::Load { address: Address { base: a, index: b, .. }, .. } => [Some(a), Some(b), None],
             Op::Store { address, value, .. } => [Some(address.base), Some(address.index), Some(value)],

@@ -12,6 +12,7 @@ mod guest;
 mod ir;
 #[allow(unsafe_code)]
 mod portable;
+mod reached;
 mod sites;
 mod translate;
 #[cfg(native)]
@@ -33,6 +34,6 @@ pub enum Engine {
     Interpreter,
     /// The machine's plain interpreter alone, which the others are checked against.
     Reference,
-    /// Native code from a routine's first call, where it is to be had.
+    /// Native code for all that runs more than twice, where it is to be had.
     Jit,
 }

@@ -3,8 +3,11 @@
 //! A site is a place where that may be needed. It knows its frames, inlined ones too, and which of
 //! their words compiled code has not written because it knew what they hold.
 
+use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
+
 use crate::ir::{Slot, Value};
-use crate::{Frame, Guest};
+use crate::translate::Entry;
+use crate::{Code, Frame, Guest};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct SiteId(pub(crate) u32);
@@ -23,12 +26,17 @@ pub(crate) struct Site {
     pub(crate) pc: u32,
     pub(crate) top: Slot,
     pub(crate) activation: u16,
+    /// Whether the code here was left out only because it had never run.
+    pub(crate) is_unreached: bool,
     /// The run of `unwritten` that belongs to this activation.
     pub(crate) unwritten: (u32, u32),
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct SiteMap {
+    pub(crate) entry: Option<Entry>,
+    /// How many more exits to unreached code it takes for the unit to be compiled again.
+    pub(crate) patience: AtomicI32,
     pub(crate) sites: Vec<Site>,
     pub(crate) activations: Vec<Activation>,
     /// A slot and what it stands for. A slot that is stood for is itself written.
@@ -77,9 +85,20 @@ impl SiteMap {
         innermost
     }
 
+    #[inline]
+    pub(crate) fn is_outdated(&self) -> bool {
+        self.patience.load(Relaxed) <= 0
+    }
+
     /// Lets the interpreter finish a unit from `site`.
-    pub(crate) fn exit(&self, guest: &mut impl Guest, site: SiteId, base: usize) -> Option<u32> {
+    pub(crate) fn exit(&self, code: &Code, guest: &mut impl Guest, site: SiteId, base: usize) -> Option<u32> {
         let innermost = self.lay_out(guest, site, base, false);
+        if self.sites[site.0 as usize].is_unreached && !self.is_outdated() {
+            code.note_reached(innermost.pc);
+            if let (1, Some(entry)) = (self.patience.fetch_sub(1, Relaxed), self.entry) {
+                code.compile_again(guest, entry);
+            }
+        }
         guest.resume(&innermost, base)
     }
 }

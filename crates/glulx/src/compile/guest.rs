@@ -16,14 +16,6 @@ use crate::stack::{STUB_WORDS, Stub};
 const MAX_NESTING: u32 = 24;
 
 impl Run<'_> {
-    fn compiled_code(&mut self) -> Arc<throck_jit::Code> {
-        let machine = &mut *self.machine;
-        if machine.code.is_none() {
-            machine.code = Some(machine.code());
-        }
-        Arc::clone(machine.code.as_ref().expect("it was just set"))
-    }
-
     fn result_of(&mut self, outcome: Outcome) -> Step<Option<u32>> {
         match outcome {
             Outcome::Cold => Ok(None),
@@ -38,7 +30,7 @@ impl Run<'_> {
             return Ok(None);
         }
         let frame = self.machine.stack.top;
-        let outcome = self.compiled_code().call(self, address, args, frame);
+        let outcome = Arc::clone(self.machine.code()).call(self, address, args, frame);
         let result = self.result_of(outcome)?;
         self.machine.stack.top = frame;
         Ok(result)
@@ -55,7 +47,8 @@ impl Run<'_> {
         if self.is_proving || (is_in_string && self.floor != Some(frame)) {
             return Ok(());
         }
-        let outcome = self.compiled_code().resume(self, ResumePoint { pc, header_words, locals, depth }, frame);
+        let outcome =
+            Arc::clone(self.machine.code()).resume(self, ResumePoint { pc, header_words, locals, depth }, frame);
         let Some(value) = self.result_of(outcome)? else { return Ok(()) };
         self.machine.stack.frame = frame;
         self.leave(value)

@@ -44,7 +44,16 @@ impl Story {
 
 impl Machine {
     /// The code that fits the machine as it is now, shared with every other machine that it fits.
-    pub(crate) fn code(&self) -> Arc<Code> {
+    #[inline]
+    pub(crate) fn code(&mut self) -> &Arc<Code> {
+        if self.code.is_none() {
+            self.code = Some(self.find_code());
+        }
+        self.code.as_ref().expect("it was just set")
+    }
+
+    #[cold]
+    fn find_code(&self) -> Arc<Code> {
         let (engine, native_routines) = (self.options.engine, self.options.native_routines);
         let variant = Variant { acceleration: self.settings.acceleration.clone(), engine, native_routines };
         let mut variants = self.story.code.0.lock().unwrap_or_else(PoisonError::into_inner);

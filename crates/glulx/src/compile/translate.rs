@@ -163,7 +163,13 @@ impl Source for GlulxSource<'_> {
             Stkroll => return roll(builder, a, b),
             Stkcopy => return duplicate(builder, a),
 
-            Jump => return branch(builder, Condition::Equal, ZERO, ZERO),
+            Jump => {
+                match instruction.target().ok_or(Unsupported)? {
+                    Target::Address(address) => builder.jump(address),
+                    Target::Return(value) => builder.return_value(value.into()),
+                }
+                return Ok(());
+            }
             Jz | Jeq => return branch(builder, Condition::Equal, a, b),
             Jnz | Jne => return branch(builder, Condition::NotEqual, a, b),
             Jlt => return branch(builder, Condition::Less, a, b),

@@ -28,11 +28,13 @@ impl Run<'_> {
 
     #[inline]
     pub(super) fn branch(&mut self, taken: bool, offset: u32) -> Step {
-        match Target::of(offset, self.machine.pc) {
-            _ if !taken => Ok(()),
-            Target::Return(value) => self.leave(value),
-            Target::Address(address) => self.jump(address),
-        }
+        let next = match Target::of(offset, self.machine.pc) {
+            _ if !taken => self.machine.pc,
+            Target::Return(value) => return self.leave(value),
+            Target::Address(address) => address,
+        };
+        self.machine.code().note_reached(next);
+        self.jump(next)
     }
 
     #[inline]

@@ -221,6 +221,8 @@ pub(super) struct Lowered {
     pub(super) links: Vec<Link>,
     /// The operations that can fail or be unwound, in order, each with its site.
     pub(super) sites: Vec<(u32, SiteId)>,
+    /// The sites of the exits that go after the code.
+    guards: Vec<SiteId>,
     scratch: Slot,
 }
 
@@ -233,10 +235,12 @@ pub(super) fn lower(arena: &Arena, program: &Program<'_>) -> Lowered {
             op => lowered.operation(op),
         }
     }
-    // Until here a jump holds its label.
+    let first_exit = lowered.code.len() as i32;
+    std::mem::take(&mut lowered.guards).into_iter().for_each(|site| lowered.operation(Op::Exit(site)));
+    // Until here a jump holds its label, or the complement of its exit's number.
     for (next, bytecode) in (1..).zip(&mut lowered.code) {
         if let Some(jump) = bytecode.jump_mut() {
-            *jump = positions[*jump as usize] - next;
+            *jump = if *jump < 0 { first_exit + !*jump } else { positions[*jump as usize] } - next;
         }
     }
     lowered.code.shrink_to_fit();
@@ -401,6 +405,11 @@ impl Lowered {
                 }
             },
             Op::Branch { condition, a, b, label } => (self.branch(condition, a, b, label.0 as i32), None),
+            Op::Guard { condition, a, b, site } => {
+                let exit = self.guards.len() as i32;
+                self.guards.push(site);
+                (self.branch(condition, a, b, !exit), None)
+            }
             Op::Jump(label) => (Bytecode::Jump(label.0 as i32), None),
             Op::Label(_) => unreachable!("the pass places labels"),
             Op::Tick(site) => (Bytecode::Tick, Some(site)),

@@ -67,11 +67,11 @@ impl Backend {
         unsafe { &*std::ptr::with_exposed_provenance(unit.handle) }
     }
 
-    /// The routine that a link or a table entry of this back end points at.
+    /// The routine that a link or a table entry of this back end points at, unless it has been replaced.
     #[inline(always)]
     fn linked(&self, link: &AtomicPtr<Routine>) -> Option<&Routine> {
         // SAFETY: links are null, or point at routines that this back end owns.
-        unsafe { link.load(Ordering::Acquire).as_ref() }
+        unsafe { link.load(Ordering::Acquire).as_ref() }.filter(|routine| !routine.sites.is_outdated())
     }
 
     #[inline(always)]

@@ -275,7 +275,8 @@ impl<'a, G: Guest> Run<'a, G> {
                     Bytecode::ReturnConstant(value) => break Some(value),
                 }
             };
-            let Some(value) = result.or_else(|| routine.sites.exit(self.guest, routine.site_before(next), frame))
+            let Some(value) =
+                result.or_else(|| routine.sites.exit(self.code, self.guest, routine.site_before(next), frame))
             else {
                 return self.unwind(frame);
             };

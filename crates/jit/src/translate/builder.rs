@@ -151,8 +151,22 @@ impl Builder<'_> {
             map.unwritten.truncate(start);
         }
         let unwritten = (run.start as u32, run.end as u32);
-        map.sites.push(Site { pc: self.current.pc, top: frame.slot(len), activation: frame.activation, unwritten });
+        map.sites.push(Site {
+            pc: self.current.pc,
+            top: frame.slot(len),
+            activation: frame.activation,
+            is_unreached: false,
+            unwritten,
+        });
         SiteId(map.sites.len() as u32 - 1)
+    }
+
+    /// A site for going on at `pc`, which has been left out, with the frame as it is now.
+    pub(super) fn unreached_site(&mut self, pc: u32) -> SiteId {
+        let id = self.site_with(self.frame.len);
+        let site = &mut self.sites.sites[id.0 as usize];
+        (site.pc, site.is_unreached) = (pc, true);
+        id
     }
 
     pub(super) fn compute(&mut self, op: impl FnOnce(Slot) -> Op) -> Value {
@@ -386,27 +400,43 @@ impl Builder<'_> {
         b: Value,
         label: impl FnOnce(&mut Self) -> Label,
     ) -> bool {
-        let known = a.constant().zip(b.constant()).map(|(a, b)| condition.holds(a, b));
+        let known = condition.known(a, b);
         if known != Some(false) {
             let label = label(self);
-            self.emit(match (known, a) {
-                (Some(_), _) => Op::Jump(label),
-                (None, Value::Constant(_)) => Op::Branch { condition: condition.swapped(), a: b, b: a, label },
-                (None, _) => Op::Branch { condition, a, b, label },
-            });
+            let (condition, a, b) = condition.with_constant_last(a, b);
+            self.emit(if known.is_some() { Op::Jump(label) } else { Op::Branch { condition, a, b, label } });
         }
         known == Some(true)
     }
 
     /// Jumps to `pc` if the condition holds.
     pub fn branch(&mut self, condition: Condition, a: impl Into<Value>, b: impl Into<Value>, pc: u32) {
-        if self.branch_with(condition, a.into(), b.into(), |builder| builder.label_for(pc)) {
+        let (a, b) = (a.into(), b.into());
+        let always = if self.frame.outline.is_unreached(pc) {
+            self.guard(condition, a, b, pc)
+        } else {
+            self.branch_with(condition, a, b, |builder| builder.label_for(pc))
+        };
+        if always {
             self.current.ending = Ending::Leaves;
         }
     }
 
+    /// Leaves for the interpreter at `pc` if the condition holds. Returns whether it always does.
+    fn guard(&mut self, condition: Condition, a: Value, b: Value, pc: u32) -> bool {
+        let known = condition.known(a, b);
+        if known != Some(false) {
+            let site = self.unreached_site(pc);
+            let (condition, a, b) = condition.with_constant_last(a, b);
+            self.emit(if known.is_some() { Op::Exit(site) } else { Op::Guard { condition, a, b, site } });
+        }
+        known == Some(true)
+    }
+
     /// Jumps to `pc`.
     pub fn jump(&mut self, pc: u32) {
-        self.branch(Condition::Equal, 0, 0, pc);
+        let label = self.label_for(pc);
+        self.emit(Op::Jump(label));
+        self.current.ending = Ending::Leaves;
     }
 }

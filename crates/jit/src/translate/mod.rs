@@ -13,9 +13,11 @@ use throck_memory::arena::{Arena, ArenaVec};
 pub use builder::{Builder, Destination, Lookup, QUESTION_BITS, Unsupported};
 use builder::{Current, Ending};
 use frame::{FrameState, Results, Word};
+pub(crate) use inline::Refusals;
 use outline::Outline;
 
 use crate::ir::{Op, Program, Slot, Value};
+use crate::reached::Reached;
 use crate::sites::{Activation, SiteMap};
 use crate::{Layout, ResumePoint, Routine, Source};
 
@@ -26,6 +28,8 @@ const MAX_OPS: usize = 60_000;
 const MAX_SLOT: Slot = 480;
 /// No unit's frames take more words than this.
 pub(crate) const MAX_EXTENT: usize = 512;
+/// Leaving for the interpreter costs about as much as translating this many instructions.
+const WORK_PER_EXIT: i32 = 6;
 /// Each local has a bit in [`Flow::writes`](crate::Flow::writes).
 const MAX_LOCALS: u16 = 128;
 
@@ -40,13 +44,21 @@ pub(crate) enum Entry {
     Resume(ResumePoint),
 }
 
+/// What a translation reads, and where it keeps its arrays.
+pub(crate) struct Setting<'a, S> {
+    pub(crate) arena: &'a Arena,
+    pub(crate) source: &'a S,
+    pub(crate) layout: &'a Layout,
+    pub(crate) reached: &'a Reached,
+}
+
 /// Translates the unit that starts at `entry`, unless it is better interpreted.
 pub(crate) fn translate<'a>(
-    arena: &'a Arena,
-    source: &'a impl Source,
-    layout: &'a Layout,
+    setting: Setting<'a, impl Source>,
+    refusals: &mut Refusals,
     entry: Entry,
 ) -> Option<Program<'a>> {
+    let Setting { arena, source, layout, .. } = setting;
     let (routine, called) = match entry {
         Entry::Call { address, argument_count } => (source.routine(address)?, Some((address, argument_count))),
         Entry::Resume(ResumePoint { pc, header_words, locals, .. }) => {
@@ -56,7 +68,7 @@ pub(crate) fn translate<'a>(
     if routine.locals > MAX_LOCALS || routine.header_words > MAX_SLOT {
         return None;
     }
-    let outline = Outline::of(arena, source, routine.code, routine.locals, MAX_INSTRUCTIONS)?;
+    let outline = Outline::of(&setting, routine.code, routine.locals, MAX_INSTRUCTIONS)?;
     let returns = Results::new(Destination::Stack, 0);
     let mut frame = FrameState::new(arena, routine.header_words, routine.locals, outline, returns);
     let mut parameters = arena.vec();
@@ -81,12 +93,13 @@ pub(crate) fn translate<'a>(
         code: ArenaVec::with_capacity(arena, 2 * outline.size + 64),
         arguments: arena.vec(),
         labels: arena.vec(),
-        sites: SiteMap { activations, ..SiteMap::default() },
+        sites: SiteMap { entry: Some(entry), activations, ..SiteMap::default() },
         extent: frame.top() + 1,
         current: Current::new(routine.code, frame.len, 0, frame.top()),
         frame,
     };
-    let mut translator = Translator { source, builder, outlines: FxHashMap::default(), op_limit: MAX_OPS, work: 0 };
+    let mut translator =
+        Translator { setting, refusals, builder, outlines: FxHashMap::default(), op_limit: MAX_OPS, work: 0 };
     translator.routine_body(routine.code);
     let mut builder = translator.builder;
     let Results { slot, constants, computed, .. } = builder.frame.returns;
@@ -98,7 +111,8 @@ pub(crate) fn translate<'a>(
     if usize::from(builder.extent) > MAX_EXTENT {
         return None;
     }
-    tidy::tidy(arena, &mut builder.code, &builder.labels);
+    builder.sites.patience = (2 + translator.work as i32 / WORK_PER_EXIT).into();
+    tidy::tidy(arena, &mut builder.code, &builder.labels, &builder.sites.sites);
     Some(Program {
         code: builder.code.into_slice(),
         arguments: builder.arguments.into_slice(),
@@ -123,18 +137,19 @@ fn fill_frame(frame: &mut FrameState<'_>, source: &impl Source, address: u32, ro
     frame.argument_count = Some(args.len() as u8);
 }
 
-struct Translator<'a, S> {
-    source: &'a S,
+struct Translator<'a, 'r, S> {
+    setting: Setting<'a, S>,
+    refusals: &'r mut Refusals,
     builder: Builder<'a>,
-    /// The routines that were considered for inlining; `None` for those that are too long.
-    outlines: FxHashMap<u32, Option<Outline<'a>>>,
+    /// The routines that were considered for inlining.
+    outlines: FxHashMap<u32, Outline<'a>>,
     /// When the code is this long, what remains of the current routine is left to the interpreter.
     op_limit: usize,
     /// How many instructions have been translated, those of failed inlining included.
     work: usize,
 }
 
-impl<S: Source> Translator<'_, S> {
+impl<S: Source> Translator<'_, '_, S> {
     /// Translates all that the current frame can reach from `entry`.
     fn routine_body(&mut self, entry: u32) {
         let mut next = Some(entry);
@@ -159,9 +174,14 @@ impl<S: Source> Translator<'_, S> {
     fn instruction(&mut self, pc: u32) -> Option<u32> {
         let builder = &mut self.builder;
         builder.begin_instruction(pc);
+        if builder.frame.outline.is_unreached(pc) {
+            let site = builder.unreached_site(pc);
+            builder.emit(Op::Exit(site));
+            return None;
+        }
         self.work += 1;
         let has_room = builder.code.len() < self.op_limit && builder.frame.top() < MAX_SLOT;
-        if !has_room || self.source.translate(pc, builder).is_err() {
+        if !has_room || self.setting.source.translate(pc, builder).is_err() {
             builder.exit();
         }
         let next = builder.current.next;
@@ -187,7 +207,7 @@ impl<S: Source> Translator<'_, S> {
         let is_only_case = cases.clone().count() == 1;
         let tests_result = !is_only_case
             && !frame.outline.is_header(next)
-            && self.source.flow(next).is_some_and(|flow| flow.is_test && flow.writes == 0);
+            && self.setting.source.flow(next).is_some_and(|flow| flow.is_test && flow.writes == 0);
         let mut goes_on = None;
         // The computed result comes last, so that it can run straight on.
         for (value, label) in cases.rev() {

@@ -1,7 +1,8 @@
 //! A first look at a routine: its size, its loops, and where it writes which locals.
 
-use throck_memory::arena::{Arena, ArenaVec};
+use throck_memory::arena::ArenaVec;
 
+use super::Setting;
 use crate::{Flow, Source};
 
 /// A stretch of addresses that holds one loop, or several that overlap.
@@ -19,14 +20,19 @@ pub(super) struct Outline<'a> {
     /// The targets of backward jumps, in order.
     headers: &'a [u32],
     loops: &'a [Loop],
+    /// Where the outline stops, in order: places that only tests lead to, and that the interpreter has never been.
+    unreached: &'a [u32],
     /// For each local: no path to an address below this has written it.
     written_from: &'a [u32],
 }
 
 impl<'a> Outline<'a> {
     /// Follows the code from `entry`. `None` if it has more than `limit` instructions.
-    pub(super) fn of(arena: &'a Arena, source: &impl Source, entry: u32, locals: u16, limit: usize) -> Option<Self> {
-        let nodes = reachable(arena, source, entry, limit)?;
+    pub(super) fn of(setting: &Setting<'a, impl Source>, entry: u32, locals: u16, limit: usize) -> Option<Self> {
+        let (arena, mut unreached) = (setting.arena, setting.arena.vec());
+        let nodes = reachable(setting, entry, limit, &mut unreached)?;
+        unreached.retain(|pc| nodes.binary_search_by_key(pc, |node| node.0).is_err());
+        unreached.sort_unstable();
         let (mut headers, mut loops) = (arena.vec::<u32>(), arena.vec::<Loop>());
         for &(pc, flow) in nodes.iter() {
             let Some(mut first) = flow.target.filter(|target| *target <= pc) else { continue };
@@ -56,12 +62,22 @@ impl<'a> Outline<'a> {
                 new &= new - 1;
             }
         }
-        Some(Outline { size: nodes.len(), headers: headers.into_slice(), loops: loops.into_slice(), written_from })
+        Some(Outline {
+            size: nodes.len(),
+            headers: headers.into_slice(),
+            loops: loops.into_slice(),
+            unreached: unreached.into_slice(),
+            written_from,
+        })
     }
 
     #[inline]
     pub(super) fn is_header(&self, pc: u32) -> bool {
         self.headers.binary_search(&pc).is_ok()
+    }
+
+    pub(super) fn is_unreached(&self, pc: u32) -> bool {
+        self.unreached.binary_search(&pc).is_ok()
     }
 
     pub(super) fn has_loops(&self) -> bool {
@@ -83,11 +99,12 @@ impl<'a> Outline<'a> {
 
 /// The instructions that can be reached, in order of address.
 fn reachable<'a>(
-    arena: &'a Arena,
-    source: &impl Source,
+    setting: &Setting<'a, impl Source>,
     entry: u32,
     limit: usize,
+    unreached: &mut ArenaVec<'a, u32>,
 ) -> Option<ArenaVec<'a, (u32, Flow)>> {
+    let &Setting { arena, source, reached, .. } = setting;
     let (mut ahead, mut behind) = (arena.vec::<u32>(), arena.vec::<u32>());
     let mut nodes = ArenaVec::<(u32, Flow)>::with_capacity(arena, 32);
     behind.push(entry);
@@ -102,7 +119,12 @@ fn reachable<'a>(
             if nodes.len() >= limit {
                 return None;
             }
-            let flow = source.flow(pc).unwrap_or_default();
+            let mut flow = source.flow(pc).unwrap_or_default();
+            if flow.is_test {
+                unreached.extend(flow.target.take_if(|target| *target > pc && !reached.contains(*target)));
+                flow.continues = reached.contains(flow.next);
+                unreached.extend((!flow.continues).then_some(flow.next));
+            }
             nodes.push((pc, flow));
             for next in [flow.target, flow.continues.then_some(flow.next)].into_iter().flatten() {
                 if next <= pc {

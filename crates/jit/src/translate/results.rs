@@ -23,7 +23,7 @@ impl Builder<'_> {
         value: Value,
         (condition, a, b): (Condition, Value, Value),
     ) -> bool {
-        let known = a.constant().zip(b.constant()).map(|(a, b)| condition.holds(a, b));
+        let known = condition.known(a, b);
         if known == Some(false) {
             return false;
         }

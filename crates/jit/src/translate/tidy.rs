@@ -2,9 +2,10 @@
 
 use throck_memory::arena::{Arena, ArenaVec};
 
-use crate::ir::{Condition, Instruction, Label, LabelInfo, Op, Value};
+use crate::ir::{BinaryOp, Condition, Instruction, Label, LabelInfo, Op, Value};
+use crate::sites::Site;
 
-pub(super) fn tidy(arena: &Arena, code: &mut ArenaVec<'_, Instruction>, labels: &[LabelInfo]) {
+pub(super) fn tidy(arena: &Arena, code: &mut ArenaVec<'_, Instruction>, labels: &[LabelInfo], sites: &[Site]) {
     let finals = final_targets(arena, code, labels);
     let uses = arena.alloc_slice_fill(labels.len(), 0u32);
     // A loop's label is first reached from above, so one pass finds all that can be reached.
@@ -16,6 +17,16 @@ pub(super) fn tidy(arena: &Arena, code: &mut ArenaVec<'_, Instruction>, labels: 
             reachable |= uses[label.0 as usize] > 0;
         }
         if reachable {
+            // A branch over an exit is a guard and a jump, which leaves the exit out of the way.
+            if let (Op::Branch { condition, a, b, label }, Some(&Instruction { op: Op::Exit(site), live })) =
+                (instruction.op, code.get(index + 1))
+            {
+                instruction = Instruction {
+                    op: Op::Guard { condition: condition.negated(), a, b, site },
+                    live: labels[label.0 as usize].live,
+                };
+                code[index + 1] = Instruction { op: Op::Jump(label), live };
+            }
             if let Some(label) = instruction.op.target_mut() {
                 *label = finals[label.0 as usize];
                 uses[label.0 as usize] += 1;
@@ -41,7 +52,7 @@ pub(super) fn tidy(arena: &Arena, code: &mut ArenaVec<'_, Instruction>, labels: 
         }
         code[kept] = instruction;
         kept += 1;
-        kept -= fuse_test(&mut code[..kept], labels);
+        kept -= fuse_test(&mut code[..kept], labels, sites);
     }
     code.truncate(kept);
 }
@@ -83,24 +94,25 @@ fn drop_jump_to_next(code: &mut [Instruction], label: Label, labels: &[LabelInfo
     1 + drop_jump_to_next(&mut code[..rest], label, labels, uses)
 }
 
-/// Joins a test or a mask with the branch that is its only use. Returns how many operations went.
-fn fuse_test(code: &mut [Instruction], labels: &[LabelInfo]) -> usize {
-    let [.., first, Instruction { op: Op::Branch { condition: sense, a: tested, b: Value::Constant(0), label }, live }] =
-        code
-    else {
-        return 0;
-    };
-    let (to, condition, a, b) = match first.op {
-        Op::Test { condition, to, a, b } => (to, condition, a, b),
-        Op::Binary { op: crate::BinaryOp::And, to, a, b } => (to, Condition::SharesBits, a, b),
+/// Joins a test or a mask with the branch or guard that is its only use. Returns how many operations went.
+fn fuse_test(code: &mut [Instruction], labels: &[LabelInfo], sites: &[Site]) -> usize {
+    let [.., first, second] = code else { return 0 };
+    let (to, fused) = match first.op {
+        Op::Test { condition, to, a, b } => (to, (condition, a, b)),
+        Op::Binary { op: BinaryOp::And, to, a, b } => (to, (Condition::SharesBits, a, b)),
         _ => return 0,
     };
-    let condition = match sense {
-        _ if *tested != Value::Slot(to) || to < (*live).max(labels[label.0 as usize].live) => return 0,
-        Condition::NotEqual => condition,
-        Condition::Equal => condition.negated(),
+    let (condition, a, b, live_if_taken) = match &mut second.op {
+        Op::Branch { condition, a, b, label } => (condition, a, b, labels[label.0 as usize].live),
+        Op::Guard { condition, a, b, site } => (condition, a, b, sites[site.0 as usize].top),
         _ => return 0,
     };
-    *first = Instruction { op: Op::Branch { condition, a, b, label: *label }, live: *live };
+    let is_only_use = (*a, *b) == (Value::Slot(to), Value::Constant(0)) && to >= second.live.max(live_if_taken);
+    (*condition, *a, *b) = match *condition {
+        Condition::NotEqual if is_only_use => fused,
+        Condition::Equal if is_only_use => (fused.0.negated(), fused.1, fused.2),
+        _ => return 0,
+    };
+    *first = *second;
     1
 }

@@ -1,8 +1,9 @@
 //! Calls of routines and of helpers.
 
-use super::Callee;
+use dynasmrt::DynasmApi;
+
 use super::asm::{self, EAX, ECX, EDX, Place, x64};
-use super::context::{ARGS, CODE, LINKS, link};
+use super::context::{ARGS, CODE, link};
 use super::emit::Emitter;
 use super::links::{COMPUTED_BITS, COMPUTED_FACTOR, Links};
 use super::registers::Registers;
@@ -30,10 +31,10 @@ impl Emitter<'_> {
     /// Leaves the result in `eax`. `None` if there is no room for another callee.
     pub(super) fn call(&mut self, callee: Value, args: Arguments, frame: Slot, site: SiteId) -> Option<()> {
         let link = match callee {
-            Value::Constant(address) => Some(self.backend.callee(self.linker, address, args.len)?),
+            Value::Constant(address) => Some(*self.backend.callee(self.linker, address, args.len)?),
             Value::Slot(_) => None,
         };
-        if !matches!(link, Some(Callee::Compiled(_))) {
+        if !link.is_some_and(|callee| callee.is_compiled) {
             self.load(ECX, callee);
         }
         let (a, values) = (&mut self.linker.assembler, self.program.arguments(args));
@@ -43,11 +44,14 @@ impl Emitter<'_> {
         let distance = 4 * i32::from(frame);
         move_frame(a, distance);
         match link {
-            Some(Callee::Compiled(offset)) => asm::transfer(a, true, self.linker.end, offset),
-            Some(Callee::Cell(cell)) => x64!(*a; mov rax, [BYTE r14 + LINKS]; call QWORD [rax + cell]),
+            Some(callee) => {
+                // The displacement counts from the end of this six-byte instruction.
+                let displacement = Links::cell_offset(callee.cell) - (self.linker.end + a.offset().0 + 6) as i32;
+                x64!(*a; call QWORD [rip + displacement]);
+            }
             None => {
                 x64!(*a; imul eax, ecx, COMPUTED_FACTOR as i32; shr eax, (32 - COMPUTED_BITS) as i8);
-                x64!(*a; mov rdx, [BYTE r14 + LINKS]; mov rdx, [rdx + rax * 8 + Links::table_offset(args.len)]);
+                x64!(*a; mov rdx, [BYTE r14 + CODE]; mov rdx, [rdx + rax * 8 + Links::table_offset(args.len)]);
                 x64!(*a; xor eax, eax; cmp edx, ecx; cmovne rdx, rax; shr rdx, 32; add rdx, [BYTE r14 + CODE]);
                 x64!(*a; mov al, (link::COMPUTED as u8 | args.len) as i8; call rdx);
             }

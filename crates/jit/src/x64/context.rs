@@ -63,7 +63,6 @@ pub(super) struct Context {
     pub(super) write_limits: [u32; 3],
     pub(super) gates: *const u8,
     pub(super) memo: *const [u32; 2],
-    pub(super) links: *const u8,
     pub(super) code: usize,
     /// The address past the stack that this run may use, plus the frame bias.
     pub(super) stack_limit: usize,
@@ -91,7 +90,6 @@ offsets! {
     WRITE_LIMITS i8 = write_limits,
     GATES i8 = gates,
     MEMO i8 = memo,
-    LINKS i8 = links,
     CODE i8 = code,
     STACK_LIMIT i8 = stack_limit,
     ARGS i8 = args,

@@ -204,6 +204,11 @@ impl Emitter<'_> {
                 asm::compare(a, condition, registers.place(left), registers.place(right));
                 self.branch(condition, label);
             }
+            Op::Guard { condition, a: left, b: right, site } => {
+                asm::compare(a, condition, registers.place(left), registers.place(right));
+                let exit = self.cold(Cold::Exit(site));
+                asm::jump_if(&mut self.linker.assembler, condition, exit);
+            }
             Op::Jump(label) => self.jump(label),
             Op::Label(_) => unreachable!("the pass places labels"),
             Op::Tick(site) => {

@@ -23,7 +23,7 @@ use crate::ir::{Program, Slot};
 use crate::sites::{SiteId, SiteMap};
 use asm::Assembler;
 use context::Thunks;
-use links::Links;
+use links::MAX_CELLS;
 use pages::Pages;
 
 const UNIT_ALIGNMENT: usize = 32;
@@ -49,10 +49,10 @@ struct UnitMap {
 
 /// How to call a routine with some count of arguments.
 #[derive(Clone, Copy)]
-enum Callee {
-    Compiled(usize),
-    /// Through the cell at this offset in the links.
-    Cell(i32),
+struct Callee {
+    cell: usize,
+    /// Until it is, a call passes the routine's address for the linker.
+    is_compiled: bool,
 }
 
 struct Linker {
@@ -60,12 +60,10 @@ struct Linker {
     /// Where the next unit goes.
     end: usize,
     callees: FxHashMap<(u32, u8), Callee>,
-    cells: usize,
 }
 
 pub(crate) struct Backend {
     pages: Pages,
-    links: Links,
     thunks: Thunks,
     linker: Mutex<Linker>,
     /// In order of offset.
@@ -82,8 +80,8 @@ impl Backend {
         let code = assembler.take().map_err(io::Error::other)?;
         pages.write(0, &code)?;
         let end = code.len().next_multiple_of(UNIT_ALIGNMENT);
-        let linker = Mutex::new(Linker { assembler, end, callees: FxHashMap::default(), cells: 0 });
-        Ok(Backend { pages, links: Links::new()?, thunks, linker, units: RwLock::default() })
+        let linker = Mutex::new(Linker { assembler, end, callees: FxHashMap::default() });
+        Ok(Backend { pages, thunks, linker, units: RwLock::default() })
     }
 
     /// `None` when there is no room for more code.
@@ -99,25 +97,23 @@ impl Backend {
         linker.end = (start + code.len()).next_multiple_of(UNIT_ALIGNMENT);
         let sites = Arc::new(program.sites.finished());
         self.units.write().unwrap_or_else(PoisonError::into_inner).push(UnitMap { start, points, sites });
-        if let Some(address) = program.address
-            && let Some(Callee::Cell(cell)) =
-                linker.callees.insert((address, program.parameters.len() as u8), Callee::Compiled(start))
-        {
-            self.links.set(cell, (self.pages.base() + start) as u64);
+        if let Some(address) = program.address {
+            let argument_count = program.parameters.len() as u8;
+            let callee = self.callee(&mut linker, address, argument_count)?;
+            callee.is_compiled = true;
+            self.pages.links().set_cell(callee.cell, self.pages.base() + start);
+            self.pages.links().clear_computed(address, argument_count);
         }
         Some(Unit { handle: start, extent: program.extent.into() })
     }
 
     /// `None` when there is no room for another cell.
-    fn callee(&self, linker: &mut Linker, address: u32, argument_count: u8) -> Option<Callee> {
-        if let Some(callee) = linker.callees.get(&(address, argument_count)) {
-            return Some(*callee);
-        }
-        let cell = Links::cell_offset(linker.cells)?;
-        linker.cells += 1;
-        self.links.set(cell, (self.pages.base() + self.thunks.unlinked[usize::from(argument_count)]) as u64);
-        linker.callees.insert((address, argument_count), Callee::Cell(cell));
-        Some(Callee::Cell(cell))
+    fn callee<'a>(&self, linker: &'a mut Linker, address: u32, argument_count: u8) -> Option<&'a mut Callee> {
+        let cell = Some(linker.callees.len()).filter(|cell| *cell < MAX_CELLS)?;
+        Some(linker.callees.entry((address, argument_count)).or_insert_with(|| {
+            self.pages.links().set_cell(cell, self.pages.base() + self.thunks.unlinked[usize::from(argument_count)]);
+            Callee { cell, is_compiled: false }
+        }))
     }
 
     fn point(&self, offset: usize) -> (Arc<SiteMap>, Point) {

@@ -1,31 +1,44 @@
-//! Executable memory that is never mapped writable: code goes in through the file behind it.
+//! The address space of a story's native code: the [`Links`], and within reach of them the code. That is never
+//! mapped writable; it goes in through the file behind it.
 
 use std::fs::File;
 use std::io;
 use std::os::unix::fs::FileExt;
+use std::sync::atomic::AtomicU64;
 
-use memmap2::{Mmap, MmapOptions};
+use memmap2::{MmapOptions, MmapRaw};
 use rustix::fs::{MemfdFlags, memfd_create};
+use rustix::mm::{MapFlags, ProtFlags, mmap};
+
+use super::links::{LINK_WORDS, Links};
 
 /// The most native code that one story gets. What comes after is interpreted.
 const MAX_CODE: usize = 64 << 20;
+const LINK_BYTES: usize = 8 * LINK_WORDS;
 
 pub(super) struct Pages {
     file: File,
-    map: Mmap,
+    map: MmapRaw,
 }
 
 impl Pages {
     pub(super) fn new() -> io::Result<Pages> {
         let file = File::from(memfd_create("throck-code", MemfdFlags::CLOEXEC)?);
-        // SAFETY: nothing else has the file, the mapping is never read as Rust data, and only the parts that have been
-        // written are run.
-        let map = unsafe { MmapOptions::new().len(MAX_CODE).map_exec(&file) }?;
+        let map = MmapRaw::from(MmapOptions::new().len(LINK_BYTES + MAX_CODE).no_reserve_swap().map_anon()?);
+        let (protection, flags) = (ProtFlags::READ | ProtFlags::EXEC, MapFlags::SHARED | MapFlags::FIXED);
+        // SAFETY: this replaces a part of `map` that nothing refers to, and that `map` unmaps with the rest.
+        unsafe { mmap(map.as_mut_ptr().add(LINK_BYTES).cast(), MAX_CODE, protection, flags, &file, 0) }?;
         Ok(Pages { file, map })
     }
 
+    /// The address of the code.
     pub(super) fn base(&self) -> usize {
-        self.map.as_ptr() as usize
+        self.map.as_ptr() as usize + LINK_BYTES
+    }
+
+    pub(super) fn links(&self) -> Links<'_> {
+        // SAFETY: the mapping starts with this many aligned, writable words, which native code only reads, whole.
+        Links(unsafe { std::slice::from_raw_parts(self.map.as_ptr().cast::<AtomicU64>(), LINK_WORDS) })
     }
 
     /// Writes code where none is yet.

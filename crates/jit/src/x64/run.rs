@@ -42,7 +42,6 @@ impl Backend {
             write_limits: [0; 3],
             gates: std::ptr::null(),
             memo: std::ptr::null(),
-            links: self.links.base(),
             code: self.pages.base(),
             stack_limit: biased(window.end),
             memory: std::ptr::null_mut(),
@@ -107,8 +106,8 @@ impl<G: Guest> Run<'_, G> {
         let (state, context) = (self.guest.state(), &mut self.context);
         let memory = state.memory.raw();
         assert!(memory.len >= self.code.layout.least_len && state.stack.as_mut_ptr_range() == self.stack);
-        context.read_limits = [0, 1, 3].map(|overhang| memory.len.saturating_sub(overhang));
-        context.write_limits = [0, 1, 3].map(|overhang| memory.write_end.saturating_sub(overhang));
+        let limits = |end: u32| [end, end.saturating_sub(1), end.saturating_sub(3)];
+        (context.read_limits, context.write_limits) = (limits(memory.len), limits(memory.write_end));
         (context.memory, context.gates, context.memo) = (memory.bytes, memory.gates, memory.memo);
         context.fuel = i64::try_from(*state.fuel).unwrap_or(i64::MAX);
     }
@@ -152,7 +151,7 @@ impl<G: Guest> Run<'_, G> {
         for (slot, value) in unsaved.into_iter().zip(self.context.registers).filter(|(slot, _)| *slot != NO_SLOT) {
             slots[usize::from(slot)] = value;
         }
-        match sites.exit(self.guest, site, frame) {
+        match sites.exit(self.code, self.guest, site, frame) {
             Some(value) => Answer { value: value.into(), next: then },
             None => self.unwind(offsets),
         }
@@ -166,7 +165,7 @@ impl<G: Guest> Run<'_, G> {
             && let Some(unit) = self.code.unit(self.guest, Entry::Call { address, argument_count })
         {
             if is_computed {
-                self.backend.links.set_computed(address, argument_count, unit.handle);
+                self.backend.pages.links().set_computed(address, argument_count, unit.handle);
             }
             return Answer { value: (self.context.code + unit.handle) as u64, next: Next::Jump };
         }
