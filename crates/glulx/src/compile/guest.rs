@@ -8,7 +8,7 @@ use std::sync::Arc;
 use throck_jit::{Frame, Guest, Outcome, ResumePoint, Source, State};
 
 use super::translate::GlulxSource;
-use crate::decode::{Function, Instruction};
+use crate::decode::{Function, Instruction, opcode_at};
 use crate::interpret::{Halt, Run, Step};
 use crate::stack::{STUB_WORDS, Stub};
 
@@ -98,6 +98,7 @@ impl Guest for Run<'_> {
     }
 
     fn call(&mut self, address: u32, args: &[u32], frame: usize) -> Option<u32> {
+        log::debug!("compiled code called {address:#x} in the interpreter");
         self.machine.stack.top = frame;
         // A fault may be waiting from a helper that then declined.
         let built_in = self.pending.take().map_or_else(|| self.call_built_in(address, args), Err);
@@ -132,6 +133,7 @@ impl Guest for Run<'_> {
 
     fn resume(&mut self, innermost: &Frame, outermost: usize) -> Option<u32> {
         self.adopt(innermost);
+        log::debug!("compiled code left at {:#x}, {:?}", innermost.pc, opcode_at(self.machine.memory.bytes(), innermost.pc));
         self.nest(outermost)
     }
 }
