@@ -10,6 +10,7 @@ mod routine;
 mod runtime;
 mod survey;
 
+pub use native::Remembered;
 pub use proof::{Disproof, Proof};
 #[doc(hidden)]
 pub use recognise::{Fingerprints, LearnError, Sample};

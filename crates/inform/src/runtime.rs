@@ -7,7 +7,7 @@ use throck_memory::flex::WordSize;
 
 use crate::code::Code;
 use crate::facts::{Fact, Facts};
-use crate::native::{self, Body};
+use crate::native::{self, Body, Remembered};
 use crate::recognise::{Fingerprints, Recogniser};
 use crate::routine::Routine;
 
@@ -103,6 +103,11 @@ impl Runtime {
     pub fn call(&self, native: Native, arguments: &[u32], memory: &mut Memory) -> Option<u32> {
         let bound = self.natives[native.0 as usize].get()?;
         (bound.body)(&bound.facts, arguments, memory)
+    }
+
+    /// How the memo answers for a native routine of a Glulx story, if it does.
+    pub fn remembered(&self, native: Native) -> Option<Remembered> {
+        Remembered::of(native.0, &self.natives[native.0 as usize].get()?.facts)
     }
 
     /// The address of the story's own code for a native routine.

@@ -133,7 +133,11 @@ impl Guest for Run<'_> {
 
     fn resume(&mut self, innermost: &Frame, outermost: usize) -> Option<u32> {
         self.adopt(innermost);
-        log::debug!("compiled code left at {:#x}, {:?}", innermost.pc, opcode_at(self.machine.memory.bytes(), innermost.pc));
+        log::debug!(
+            "compiled code left at {:#x}, {:?}",
+            innermost.pc,
+            opcode_at(self.machine.memory.bytes(), innermost.pc)
+        );
         self.nest(outermost)
     }
 }

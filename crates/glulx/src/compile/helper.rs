@@ -2,7 +2,9 @@
 
 use throck_glk::{Outcome, Text};
 use throck_inform::Native;
+use throck_jit::QUESTION_BITS;
 
+use super::remembered::FORGOTTEN;
 use crate::decode::{MAX_OPERANDS, Opcode};
 use crate::float;
 use crate::interpret::{Run, Step};
@@ -32,6 +34,8 @@ helpers! {
     Veneer,
     /// The detail is the native routine.
     Native,
+    /// Looks in the memo alone. The detail is the question's tag.
+    Recall,
     Character,
     Number,
     String,
@@ -56,6 +60,11 @@ impl Run<'_> {
         match (helper, self.machine.settings.io_system) {
             (Helper::Accelerated, _) => return self.call_accelerated(detail, args[0], args[1]).ok(),
             (Helper::Veneer, _) => return self.call_veneer(detail, args),
+            (Helper::Recall, _) => {
+                return Some(
+                    self.machine.memory.recall(args[0], detail << QUESTION_BITS | args[1]).unwrap_or(FORGOTTEN),
+                );
+            }
             (Helper::Native, _) => {
                 let native = Native::from_bits(detail as u8)?;
                 let result = self.call_native(native, args, above);

@@ -2,6 +2,7 @@
 
 mod guest;
 mod helper;
+mod remembered;
 mod translate;
 mod veneer;
 

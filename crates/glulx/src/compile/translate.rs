@@ -5,7 +5,7 @@ use throck_jit::{
 };
 
 use super::helper::{Helper, STOPPING_GLK_CALLS};
-use super::veneer;
+use super::{remembered, veneer};
 use crate::accel::Acceleration;
 use crate::decode::{Function, Instruction, MAX_OPERANDS, Opcode, Operand, Target};
 use crate::runtime::StandIn;
@@ -43,6 +43,9 @@ impl GlulxSource<'_> {
             None => match self.stand_in(address) {
                 Some(StandIn::Veneer(number)) => (Helper::Veneer, number),
                 Some(StandIn::Native(native)) => {
+                    if let Some(routine) = self.story.runtime().remembered(native) {
+                        remembered::translate(builder, routine, args, destination);
+                    }
                     return builder.call_built_in(
                         Helper::Native.with(native.to_bits().into()),
                         address,
@@ -270,7 +273,7 @@ fn element_width(opcode: Opcode) -> Width {
 }
 
 /// The address of bit `index` of an array, the byte there, and the bit's mask.
-fn bit(builder: &mut Builder<'_>, array: Value, index: Value) -> (Address, Value, Value) {
+pub(super) fn bit(builder: &mut Builder<'_>, array: Value, index: Value) -> (Address, Value, Value) {
     let address = Address::element(array, builder.binary(BinaryOp::ShiftRightSigned, index, 3), Width::Byte);
     let position = builder.binary(BinaryOp::And, index, 7);
     let mask = builder.binary(BinaryOp::ShiftLeft, 1, position);

@@ -75,30 +75,49 @@ pub struct Instruction {
 
 impl Instruction {
     /// Decodes the instruction at `address`.
-    #[inline]
+    ///
+    /// Cold code is decoded each time that it runs, with no pattern for the processor to learn, so this
+    /// uses tables and not branches.
+    #[inline(always)]
     pub fn decode(memory: &[u8], ram_start: u32, address: u32) -> Result<Instruction, DecodeError> {
-        let mut code = Reader(memory.get(address as usize..).unwrap_or_default());
-        let opcode = code.opcode()?;
+        let code = memory.get(address as usize..).unwrap_or_default();
+        let padded;
+        let window = match code.first_chunk() {
+            Some(window) => window,
+            None => {
+                padded = pad(code);
+                &padded
+            }
+        };
+        let (opcode, mut at) = read_opcode(window, code.len())?;
         let shape = opcode.shape();
-        let (modes, rest) = code.0.split_at_checked(shape.count.div_ceil(2).into()).ok_or(DecodeError::CutShort)?;
-        code.0 = rest;
+        let mut modes = word_at(window, at).swap_bytes();
+        at += usize::from(shape.count.div_ceil(2));
         let mut operands = [Operand::Constant(0); MAX_OPERANDS];
         for (index, operand) in operands.iter_mut().enumerate().take(shape.count.into()) {
-            let mode = modes[index / 2] >> (index % 2 * 4) & 0xF;
-            *operand = match mode {
-                0 => Operand::Constant(0),
-                1..=3 if shape.is_store(index) => return Err(DecodeError::BadMode(mode)),
-                1 => Operand::Constant(code.unsigned(mode)? as i8 as u32),
-                2 => Operand::Constant(code.unsigned(mode)? as i16 as u32),
-                3 => Operand::Constant(code.unsigned(mode)?),
-                5..=7 => Operand::Memory(code.unsigned(mode)?),
-                8 => Operand::Stack,
-                9..=11 => Operand::Local(code.unsigned(mode)?),
-                13..=15 => Operand::Memory(code.unsigned(mode)?.wrapping_add(ram_start)),
-                _ => return Err(DecodeError::BadMode(mode)),
+            let mode = modes & 0xF;
+            modes >>= 4;
+            if (UNUSED_MODES | if shape.is_store(index) { CONSTANT_MODES } else { 0 }) >> mode & 1 != 0 {
+                return Err(DecodeError::BadMode(mode as u8));
+            }
+            // The low two bits of a mode give its size, and the high two its kind.
+            let size = 0x4210 >> (mode % 4 * 4) & 0xF;
+            let raw = word_at(window, at);
+            at += size as usize;
+            let wide = if mode < 4 { i64::from(raw as i32) } else { raw.into() };
+            let value = if size == 0 { 0 } else { (wide >> (32 - 8 * size)) as u32 };
+            let value = value.wrapping_add(if mode > 12 { ram_start } else { 0 });
+            *operand = match 0x1110_2223_1110_0000_u64 >> (4 * mode) & 3 {
+                0 => Operand::Constant(value),
+                1 => Operand::Memory(value),
+                2 => Operand::Local(value),
+                _ => Operand::Stack,
             };
         }
-        Ok(Instruction { address, next: (memory.len() - code.0.len()) as u32, opcode, operands })
+        if at > code.len() {
+            return Err(DecodeError::CutShort);
+        }
+        Ok(Instruction { address, next: address + at as u32, opcode, operands })
     }
 
     /// The operands that the opcode has.
@@ -119,36 +138,36 @@ impl Instruction {
 
 /// The opcode at `address`, even where its operands are damaged.
 pub fn opcode_at(memory: &[u8], address: u32) -> Option<Opcode> {
-    Reader(memory.get(address as usize..)?).opcode().ok()
+    let code = memory.get(address as usize..)?;
+    Some(read_opcode(&pad(code), code.len()).ok()?.0)
 }
 
-struct Reader<'a>(&'a [u8]);
+/// A bit for each addressing mode that no operand has, and for each that no store has.
+const UNUSED_MODES: u32 = 1 << 4 | 1 << 12;
+const CONSTANT_MODES: u32 = 0b1110;
 
-impl Reader<'_> {
-    #[inline(always)]
-    fn take<const N: usize>(&mut self) -> Result<[u8; N], DecodeError> {
-        let (bytes, rest) = self.0.split_first_chunk().ok_or(DecodeError::CutShort)?;
-        self.0 = rest;
-        Ok(*bytes)
-    }
+/// Longer than any instruction, with a word to spare at any of its offsets.
+type Window = [u8; 68];
 
-    /// The low two bits of a mode give its size: 1, 2 or 4 bytes.
-    #[inline(always)]
-    fn unsigned(&mut self, mode: u8) -> Result<u32, DecodeError> {
-        Ok(match mode & 3 {
-            1 => u8::from_be_bytes(self.take()?).into(),
-            2 => u16::from_be_bytes(self.take()?).into(),
-            _ => u32::from_be_bytes(self.take()?),
-        })
-    }
+#[cold]
+fn pad(code: &[u8]) -> Window {
+    std::array::from_fn(|index| code.get(index).copied().unwrap_or(0))
+}
 
-    #[inline(always)]
-    fn opcode(&mut self) -> Result<Opcode, DecodeError> {
-        let number = match self.0.first().ok_or(DecodeError::CutShort)? {
-            0x00..0x80 => self.unsigned(1)?,
-            0x80..0xC0 => self.unsigned(2)? - 0x8000,
-            0xC0.. => self.unsigned(3)? - 0xC000_0000,
-        };
-        Opcode::from_number(number).ok_or(DecodeError::UnknownOpcode(number))
+#[inline(always)]
+fn word_at(window: &Window, at: usize) -> u32 {
+    let at = at % 64;
+    u32::from_be_bytes([window[at], window[at + 1], window[at + 2], window[at + 3]])
+}
+
+/// The opcode and its length, if that is within the `available` bytes.
+#[inline(always)]
+fn read_opcode(window: &Window, available: usize) -> Result<(Opcode, usize), DecodeError> {
+    let word = word_at(window, 0);
+    let len = 0x4211 >> ((word >> 30) * 4) & 0xF;
+    let number = word >> (32 - 8 * len) & [0x7F, 0x7F, 0x3FFF, 0x3FFF_FFFF][word as usize >> 30];
+    if len as usize > available {
+        return Err(DecodeError::CutShort);
     }
+    Ok((Opcode::from_number(number).ok_or(DecodeError::UnknownOpcode(number))?, len as usize))
 }

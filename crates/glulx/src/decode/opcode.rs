@@ -42,10 +42,12 @@ macro_rules! opcodes {
             /// The opcode with this number.
             #[inline]
             pub fn from_number(number: u32) -> Option<Opcode> {
-                match number {
-                    $($number => Some(Opcode::$variant),)*
-                    _ => None,
-                }
+                const BY_NUMBER: &[Option<Opcode>] = &{
+                    let mut table = [None; 0x240];
+                    $(table[$number] = Some(Opcode::$variant);)*
+                    table
+                };
+                *BY_NUMBER.get(number as usize)?
             }
 
             /// Its number in a story file.

@@ -16,6 +16,7 @@ mod word;
 mod z_objects;
 
 use call::Call;
+pub use properties::Remembered;
 pub(crate) use properties::{ATTRIBUTE_BYTES, FIRST_INDIVIDUAL_PROPERTY};
 use throck_memory::Memory;
 use word::Word;

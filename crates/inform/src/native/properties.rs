@@ -5,7 +5,8 @@
 use super::call::Call;
 use super::word::Word;
 use super::z_objects::OBJECT;
-use crate::facts::{Builds, Fact};
+use crate::facts::{Builds, Fact, Facts};
+use crate::routine::Routine;
 
 /// The layout of Glulx objects that the known veneers have.
 pub(crate) const ATTRIBUTE_BYTES: u32 = 7;
@@ -17,6 +18,36 @@ const RAM_START_WORD: i32 = 2;
 
 /// Inform 5Z71 lists the either/or properties that are not attributes after this many that are.
 const ATTRIBUTE_SLOTS: i32 = 50;
+
+/// How a Glulx machine can answer for a native routine from the memo alone, when it has the object and the property.
+/// A question is the constant here plus the property, which is below 65,536. An answer also leaves 1 in `temporary`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "the variants' own lines describe their fields")]
+pub enum Remembered {
+    /// The arguments are the object, whether the property is either/or, the property, and whether a refusal is an
+    /// error. The answer is the result, unless it is 0 and that is an error.
+    Permitted { value: u32, either_or: u32, temporary: u32 },
+    /// The arguments are the object and the property. The answer is 0 for false, `in_attribute` if the property is the
+    /// number of an attribute, and otherwise the address of a word that is not 0 for true.
+    EitherOr { question: u32, in_attribute: u32, temporary: u32 },
+}
+
+impl Remembered {
+    pub(crate) fn of(routine: Routine, facts: &Facts) -> Option<Remembered> {
+        let temporary = facts.get(Fact::Temp1)?;
+        match routine {
+            Routine::Permitted => {
+                Some(Remembered::Permitted { value: MAY_HAVE_VALUE, either_or: MAY_HAVE_EITHER_OR, temporary })
+            }
+            Routine::EitherOr => Some(Remembered::EitherOr {
+                question: WHERE_IS_EITHER_OR,
+                in_attribute: IN_ATTRIBUTE as u32,
+                temporary,
+            }),
+            _ => None,
+        }
+    }
+}
 
 // Questions for the memo, with the property in the low half. The machine's own start with other digits.
 const MAY_HAVE_VALUE: u32 = 0xF100_0000;
@@ -42,7 +73,7 @@ impl<const N: u32> Call<'_, N> {
         find: impl FnOnce(&mut Self) -> Option<Word<N>>,
     ) -> Option<Word<N>> {
         let question = question | u32::from(u16::try_from(property.get()).ok()?);
-        let answer = match self.flex.memory.memory.memo(object.bits(), question) {
+        let answer = match self.flex.memory.memory.recall(object.bits(), question) {
             Some(answer) => Word::from_bits(answer),
             None => {
                 let answer = find(self)?;

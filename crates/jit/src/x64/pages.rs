@@ -6,7 +6,7 @@ use std::io;
 use std::os::unix::fs::FileExt;
 use std::sync::atomic::AtomicU64;
 
-use memmap2::{MmapOptions, MmapRaw};
+use memmap2::{Advice, MmapOptions, MmapRaw};
 use rustix::fs::{MemfdFlags, memfd_create};
 use rustix::mm::{MapFlags, ProtFlags, mmap};
 
@@ -14,6 +14,8 @@ use super::links::{LINK_WORDS, Links};
 
 /// The most native code that one story gets. What comes after is interpreted.
 const MAX_CODE: usize = 64 << 20;
+/// The file grows by this much at a time.
+const GROWTH: usize = 64 << 10;
 const LINK_BYTES: usize = 8 * LINK_WORDS;
 
 pub(super) struct Pages {
@@ -45,6 +47,12 @@ impl Pages {
     pub(super) fn write(&self, offset: usize, code: &[u8]) -> io::Result<()> {
         if offset + code.len() > MAX_CODE {
             return Err(io::ErrorKind::OutOfMemory.into());
+        }
+        // Mapping many pages at once costs far less than a fault on each.
+        let (mapped, needed) = (offset.next_multiple_of(GROWTH), (offset + code.len()).next_multiple_of(GROWTH));
+        if needed > mapped {
+            self.file.set_len(needed as u64)?;
+            let _: io::Result<()> = self.map.advise_range(Advice::PopulateRead, LINK_BYTES + mapped, needed - mapped);
         }
         self.file.write_all_at(code, offset as u64)
     }

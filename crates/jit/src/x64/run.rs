@@ -4,6 +4,8 @@ use std::any::Any;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
+use throck_memory::RawMemory;
+
 use super::asm::FRAME_BIAS;
 use super::context::{Answer, Context, Enter, Next, link};
 use super::registers::NO_SLOT;
@@ -21,6 +23,8 @@ struct Run<'a, G> {
     code: &'a Code,
     backend: &'a Backend,
     stack: Range<*mut u32>,
+    /// What the context was last filled from.
+    memory: RawMemory,
     /// A panic cannot cross native frames, so it waits here while they are dropped.
     panic: Option<Box<dyn Any + Send>>,
 }
@@ -53,7 +57,9 @@ impl Backend {
             stack_at_entry: std::ptr::null(),
             callbacks: [callback::<G, 0>, callback::<G, 1>, callback::<G, 2>, callback::<G, 3>, callback::<G, 4>],
         };
-        let mut run = Run { context, guest, code, backend: self, stack, panic: None };
+        let memory = guest.state().memory.raw();
+        let mut run = Run { context, guest, code, backend: self, stack, memory, panic: None };
+        run.reload_memory();
         run.refresh();
         // SAFETY: both addresses are of code that this back end assembled and that lives as long as it does. That code
         // stays within the window, checks story addresses against the limits that `refresh` keeps true, and restores the
@@ -103,13 +109,21 @@ impl<G: Guest> Run<'_, G> {
     /// Copies from the guest all that it may have changed.
     #[inline(always)]
     fn refresh(&mut self) {
+        let state = self.guest.state();
+        self.context.fuel = *state.fuel as i64;
+        if !(state.memory.is_still(&self.memory) & (state.stack.as_mut_ptr() == self.stack.start)) {
+            self.reload_memory();
+        }
+    }
+
+    #[inline(never)]
+    fn reload_memory(&mut self) {
         let (state, context) = (self.guest.state(), &mut self.context);
         let memory = state.memory.raw();
         assert!(memory.len >= self.code.layout.least_len && state.stack.as_mut_ptr_range() == self.stack);
         let limits = |end: u32| [end, end.saturating_sub(1), end.saturating_sub(3)];
         (context.read_limits, context.write_limits) = (limits(memory.len), limits(memory.write_end));
-        (context.memory, context.gates, context.memo) = (memory.bytes, memory.gates, memory.memo);
-        context.fuel = i64::try_from(*state.fuel).unwrap_or(i64::MAX);
+        (context.memory, context.gates, context.memo, self.memory) = (memory.bytes, memory.gates, memory.memo, memory);
     }
 
     /// Where in the guest's stack the innermost frame starts.

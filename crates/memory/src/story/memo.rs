@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::memo_table::MemoTable;
-use super::{Memory, PAGE, PAGE_SHIFT, WATCHED, pages_of};
+use super::{Memory, PAGE, PAGE_SHIFT, WATCHED};
 
 #[derive(Default)]
 pub(super) struct Memo {
@@ -26,6 +26,8 @@ struct PageWatch {
     bytes: Bits,
     /// For the 32-bit words that start here, only whether they equal the sentinel matters.
     guards: Bits,
+    /// A store of up to four bytes that starts here may reach either kind.
+    near: Bits,
 }
 
 impl Memo {
@@ -36,11 +38,17 @@ impl Memo {
         memo
     }
 
+    #[inline]
     fn has(&self, at: usize, bits: impl Fn(&PageWatch) -> &Bits) -> bool {
         match self.watch_of_page.get(at >> PAGE_SHIFT) {
             None | Some(0) => false,
             Some(&index) => bits(&self.watches[index as usize - 1])[at % PAGE / 64] >> (at % 64) & 1 != 0,
         }
+    }
+
+    #[inline]
+    pub(super) fn is_near(&self, at: usize) -> bool {
+        self.has(at, |watch| &watch.near)
     }
 
     fn watches(&self, at: usize) -> bool {
@@ -52,7 +60,15 @@ impl Memo {
     }
 
     pub(super) fn depends_on(&self, range: Range<usize>) -> bool {
-        range.clone().any(|at| self.watches(at)) || (range.start.saturating_sub(3)..range.end).any(|at| self.guards(at))
+        let mut pieces = pieces(range.start.saturating_sub(3)..range.end);
+        pieces.any(|(at, mask)| match self.watch_of_page.get(at >> PAGE_SHIFT) {
+            None | Some(0) => false,
+            Some(&index) => {
+                let (watch, word) = (&self.watches[index as usize - 1], at % PAGE / 64);
+                let from_start = u64::MAX.unbounded_shl(range.start.saturating_sub(at / 64 * 64) as u32);
+                (watch.guards[word] | watch.bytes[word] & from_start) & mask != 0
+            }
+        })
     }
 
     fn watch_for(&mut self, page: usize) -> &mut PageWatch {
@@ -60,11 +76,25 @@ impl Memo {
             self.watch_of_page.resize(page + 1, 0);
         }
         if self.watch_of_page[page] == 0 {
-            self.watches.push(PageWatch { page, bytes: Bits::default(), guards: Bits::default() });
+            self.watches.push(PageWatch {
+                page,
+                bytes: Bits::default(),
+                guards: Bits::default(),
+                near: Bits::default(),
+            });
             self.watch_of_page[page] = self.watches.len() as u32;
         }
         &mut self.watches[self.watch_of_page[page] as usize - 1]
     }
+}
+
+/// Cuts a range where the words of a bitmap end, and gives the start and the bits of each piece.
+fn pieces(mut range: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
+    std::iter::from_fn(move || {
+        let (at, count) = (range.start, (64 - range.start % 64).min(range.len()));
+        range.start += count;
+        (count > 0).then(|| (at, (u64::MAX >> (64 - count)) << (at % 64)))
+    })
 }
 
 impl Memory {
@@ -96,11 +126,8 @@ impl Memory {
     pub fn watch(&mut self, address: u32, len: u32) {
         let writable = self.writable();
         let range = address.max(writable.start) as usize..address.saturating_add(len).min(writable.end) as usize;
-        let mut at = range.start;
-        while at < range.end {
-            let count = (64 - at % 64).min(range.end - at);
-            self.memo.watch_for(at >> PAGE_SHIFT).bytes[at % PAGE / 64] |= (u64::MAX >> (64 - count)) << (at % 64);
-            at += count;
+        for (at, mask) in pieces(range.clone()) {
+            self.memo.watch_for(at >> PAGE_SHIFT).bytes[at % PAGE / 64] |= mask;
         }
         self.close_gates(range);
     }
@@ -129,9 +156,7 @@ impl Memory {
         self.memo.table.clear();
         for PageWatch { page, .. } in self.memo.watches.drain(..) {
             self.memo.watch_of_page[page] = 0;
-            for gate in &mut self.gates[page.saturating_sub(1)..page + 2] {
-                *gate &= !WATCHED;
-            }
+            self.gates[page] &= !WATCHED;
         }
         self.memo.sentinel = None;
         self.memo.generation += 1;
@@ -139,8 +164,9 @@ impl Memory {
 
     fn close_gates(&mut self, range: Range<usize>) {
         if !range.is_empty() {
-            for gate in &mut self.gates[pages_of(&(range.start.saturating_sub(3)..range.end))] {
-                *gate |= WATCHED;
+            for (at, mask) in pieces(range.start.saturating_sub(3)..range.end) {
+                self.memo.watch_for(at >> PAGE_SHIFT).near[at % PAGE / 64] |= mask;
+                self.gates[at >> PAGE_SHIFT] |= WATCHED;
             }
         }
     }

@@ -5,7 +5,7 @@
 //! `start` on, and a subject's is the one at `(subject >> shift) & mask`. So a loop over objects reads
 //! neighbouring pairs, and a row that has grown to span its subjects has no collisions.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 /// The binary logarithm of the number of rows.
 pub const MEMO_ROW_BITS: u32 = 11;
@@ -34,7 +34,7 @@ struct Row {
 pub(super) struct MemoTable {
     pairs: Vec<[u32; 2]>,
     /// Every row, also those that another question has pushed out of `pairs`.
-    rows: HashMap<u32, Row>,
+    rows: FxHashMap<u32, Row>,
     pub(super) shift: u32,
 }
 
@@ -45,6 +45,11 @@ impl MemoTable {
             self.pairs = vec![[0; 2]; 2 * MEMO_ROWS];
         }
         self.pairs.as_ptr()
+    }
+
+    #[inline(always)]
+    pub(super) fn is_at(&self, pairs: *const [u32; 2]) -> bool {
+        std::ptr::eq(pairs, self.pairs.as_ptr())
     }
 
     #[inline(always)]

@@ -168,6 +168,18 @@ impl Memory {
             self.bytes[start..start + N].copy_from_slice(&value);
             return Ok(());
         }
+        self.write_near_watches(address, value)
+    }
+
+    #[inline(never)]
+    fn write_near_watches<const N: usize>(&mut self, address: u32, value: [u8; N]) -> Result<(), AccessError> {
+        let start = address as usize;
+        // Inform keeps the values of properties between their tables, so this case is common.
+        let is_in_range = u64::from(address) + N as u64 <= u64::from(self.len);
+        if is_in_range && self.gates[start >> PAGE_SHIFT] == WATCHED && !self.memo.is_near(start) {
+            self.bytes[start..start + N].copy_from_slice(&value);
+            return Ok(());
+        }
         self.write_gated(address, &value)
     }
 
@@ -241,6 +253,15 @@ impl Memory {
         }
         self.reserve(len);
         self.len = len;
+    }
+
+    /// Whether `raw`, an earlier result of [`Memory::raw`], still holds.
+    #[inline(always)]
+    pub fn is_still(&self, raw: &RawMemory) -> bool {
+        (raw.len == self.len)
+            & std::ptr::eq(raw.bytes, self.bytes.as_ptr())
+            & std::ptr::eq(raw.gates, self.gates.as_ptr())
+            & self.memo.table.is_at(raw.memo)
     }
 
     /// The pointers that native code works through.
