@@ -14,7 +14,7 @@ THROCK_SHARED ?= $(abspath ../shared)
 export THROCK_SHARED
 
 THROCK := target/release/throck
-STORIES := lamp probe stage
+STORIES := lamp probe stage heap
 RACE := python3 $(THROCK_SHARED)/tools/replay.py race '$(THROCK) --remglk --seed {seed} {story}'
 GLULX_CASES ?= compound rover scroll-thief bear-creek zork1-i7 scriptorium
 Z_CASES ?= hoosegow tristam sterne-de zork1 scriptorium-z
@@ -46,6 +46,9 @@ lint-c:
 	mypy --strict --cache-dir target/mypy crates/capi/examples/*.py crates/capi/tests/c_api/*.py
 
 stories: $(foreach story,$(STORIES),story-tests/$(story).ulx story-tests/$(story).z5)
+
+# The heap doctor's story needs its debug files.
+story-tests/heap.%: INFORM += -k +debugging_name=$@.dbg
 
 story-tests/%.ulx: story-tests/%.inf $(wildcard story-tests/lib/*.h)
 	$(INFORM) -~S -G +include_path=story-tests/lib $< $@

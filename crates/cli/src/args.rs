@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use throck::{Engine, Options, Session, Story};
+use throck::{DiskHost, Engine, FileName, Host, Options, Session, Story};
 
 use crate::failure::Failure;
 
@@ -27,6 +27,9 @@ pub struct Machine {
     /// Run Inform's runtime routines as the story has them, not natively
     #[arg(long)]
     pub no_native_routines: bool,
+    /// Inform's gameinfo.dbg, to name routines and source lines; one beside the story is found anyway
+    #[arg(long, value_name = "FILE")]
+    pub debug_file: Option<PathBuf>,
 }
 
 fn engine_parser() -> impl TypedValueParser<Value = Engine> {
@@ -35,6 +38,15 @@ fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 }
 
 impl Machine {
+    /// Opens a story, with the debug file if one was named.
+    pub fn open_story(&self, path: &Path) -> Result<Story, Failure> {
+        let story = open_story(path)?;
+        if let Some(file) = &self.debug_file {
+            story.use_debug_file(&read(file)?).map_err(|error| Failure::of(file, error))?;
+        }
+        Ok(story)
+    }
+
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         (options.seed, options.engine, options.strict) = (self.seed, self.engine, self.strict);
@@ -82,4 +94,10 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
         ..=MAX_INPUT_BYTES => Ok(bytes),
         _ => Err(Failure::of_file(path, format_args!("it is larger than the limit of {} MiB", MAX_INPUT_BYTES >> 20))),
     }
+}
+
+/// Replaces a file whole, or not at all.
+pub fn write(path: &Path, contents: &[u8]) -> Result<(), Failure> {
+    let name = path.to_str().ok_or_else(|| Failure::of_file(path, "its name is not Unicode"))?;
+    DiskHost::new(".").write(&FileName::Chosen(name.into()), contents).map_err(|error| Failure::of_file(path, error))
 }

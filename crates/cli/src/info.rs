@@ -47,9 +47,7 @@ fn as_json(info: &Info, has_blorb: bool) -> String {
         "pictures": info.pictures,
         "sounds": info.sounds,
     });
-    // JSON lets these control characters stand unescaped, and a terminal would obey them.
-    let escape = |c: char| if ('\x7F'..='\u{9F}').contains(&c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() };
-    format!("{object:#}\n").chars().map(escape).collect()
+    crate::json::printable(&object)
 }
 
 fn as_text(info: &Info, has_blorb: bool) -> String {

@@ -2,7 +2,9 @@
 
 mod args;
 mod failure;
+mod heap;
 mod info;
+mod json;
 mod manuals;
 mod play;
 mod remglk;
@@ -18,6 +20,7 @@ Examples:
   throck story.z5 --plain                     Play with a screen reader
   throck story.z5 --restore cellar.glksave    Go on from a save
   throck story.ulx --seed 1 < commands.txt    Print a transcript
+  throck heap story.ulx --commands walk.txt   Examine an Inform 7 heap
   throck info story.gblorb                    Say what a file is
   source <(throck completions bash)           Complete arguments with Tab
   throck man | man -l -                       Read the manual
@@ -38,6 +41,8 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Plays some commands, and reports on an Inform 7 story's heap
+    Heap(heap::Args),
     /// Says what a story is, and what throck recognises in it
     Info(info::Args),
     /// Prints a script that teaches a shell to complete throck's arguments
@@ -54,6 +59,7 @@ fn main() -> ExitCode {
     let cli = Cli::parse_from(remglk::with_double_dashes(std::env::args_os().collect()));
     let result = match cli.command {
         None => play::run(cli.play),
+        Some(Command::Heap(args)) => heap::run(&args),
         Some(Command::Info(args)) => info::run(&args),
         Some(Command::Completions { shell }) => manuals::completions(shell, Cli::command()),
         Some(Command::Man) => manuals::man(Cli::command()),

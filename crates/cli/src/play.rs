@@ -10,7 +10,7 @@ use throck::{DiskHost, Session};
 use throck_terminal::plain::{self, PlainError};
 use throck_terminal::{FullScreen, Opening, PlayError, Recent, Resume};
 
-use crate::args::{self, open_story};
+use crate::args;
 use crate::failure::{Failure, Outcome};
 use crate::remglk;
 
@@ -61,7 +61,7 @@ pub fn run(args: Args) -> Outcome {
     if args.remglk {
         return remglk::run(path, &args.server, args.width.map(|width| width.get().into()), &args.start, &args.machine);
     }
-    let story = open_story(path)?;
+    let story = args.machine.open_story(path)?;
     let host = Box::new(DiskHost::new("."));
     let mut session =
         Session::with_host(&story, args.machine.options(), host).map_err(|error| Failure::of(path, error))?;

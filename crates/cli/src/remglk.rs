@@ -10,7 +10,7 @@ use throck::protocol::{Metrics, Support};
 use throck::remglk::{ServeError, Server, Settings, error_reply, game_id};
 use throck::{DiskHost, Session, Story};
 
-use crate::args::{self, open_story, read};
+use crate::args::{self, read};
 use crate::failure::{Failure, Outcome};
 
 #[derive(Debug, clap::Args)]
@@ -185,7 +185,7 @@ fn prepare(
     start: &args::Start,
     machine: &args::Machine,
 ) -> Result<Server, Failure> {
-    let mut story = open_story(path)?;
+    let mut story = machine.open_story(path)?;
     for (files, is_text) in [(&args.dataresource, false), (&args.dataresourcetext, true)] {
         for (number, file) in files {
             story = story.with_data(*number, read(file)?, is_text);

@@ -205,17 +205,31 @@ impl Machine {
 
     /// An address in each function that is running, innermost first.
     pub fn backtrace(&self) -> Vec<u32> {
-        let mut addresses = vec![self.pc];
+        self.calls().into_iter().map(|(address, _)| address).collect()
+    }
+
+    /// The first local of each function of the [backtrace](Machine::backtrace) that has one.
+    pub fn first_locals(&self) -> Vec<Option<u32>> {
+        let first_local = |frame: usize| match *self.stack.used().get(frame..)? {
+            [len, locals, ..] if locals < len => self.stack.used().get(frame + locals as usize / 4).copied(),
+            _ => None,
+        };
+        self.calls().into_iter().map(|(_, frame)| first_local(frame)).collect()
+    }
+
+    /// An address in each function that is running, and where its frame starts.
+    fn calls(&self) -> Vec<(u32, usize)> {
+        let mut calls = vec![(self.pc, self.stack.frame)];
         let mut position = self.stack.frame;
         while let Some((stub, frame)) = self.stack.stub_below(position).filter(|(_, frame)| *frame < position) {
             if stub.destination().is_some() || stub.kind == Stub::AFTER_STRING {
                 // The stub points past the call, which may be the last instruction of its function.
-                addresses.push(stub.pc.wrapping_sub(1));
+                calls.push((stub.pc.wrapping_sub(1), frame));
                 position = frame;
             } else {
                 position -= crate::stack::STUB_WORDS;
             }
         }
-        addresses
+        calls
     }
 }

@@ -2,8 +2,10 @@
 
 pub mod code;
 pub mod debug;
+pub mod doctor;
 mod facts;
 mod native;
+mod place;
 mod proof;
 mod recognise;
 mod routine;
@@ -20,4 +22,11 @@ pub use survey::{HeapFacts, Survey};
 /// Keeps a story's or a file's text from acting on a terminal.
 fn printable(character: char) -> char {
     if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') { '\u{fffd}' } else { character }
+}
+
+/// The start of a user's text, fit to quote on one line.
+fn one_line(text: &str) -> String {
+    const MAX_CHARACTERS: usize = 60;
+    let cut = text.chars().nth(MAX_CHARACTERS).map(|_| '…');
+    text.chars().take(MAX_CHARACTERS).map(printable).chain(cut).collect()
 }

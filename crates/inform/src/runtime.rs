@@ -6,6 +6,7 @@ use throck_memory::Memory;
 use throck_memory::flex::WordSize;
 
 use crate::code::Code;
+use crate::doctor::probe::Probe;
 use crate::facts::{Fact, Facts};
 use crate::native::{self, Body, Remembered};
 use crate::recognise::{Fingerprints, Recogniser};
@@ -59,13 +60,19 @@ pub struct Runtime {
     recogniser: Mutex<Recogniser>,
     /// By routine.
     natives: Box<[OnceLock<Box<Bound>>; Routine::ALL.len()]>,
+    pub(crate) probe: OnceLock<Probe>,
 }
 
 impl Runtime {
     /// The runtime in `code`.
     pub fn new(code: Box<dyn Code>) -> Runtime {
         let natives = Box::new(std::array::from_fn(|_| OnceLock::new()));
-        Runtime { code, recogniser: Mutex::new(Recogniser::new(Fingerprints::known())), natives }
+        Runtime {
+            code,
+            recogniser: Mutex::new(Recogniser::new(Fingerprints::known())),
+            natives,
+            probe: OnceLock::new(),
+        }
     }
 
     /// Goes by other fingerprints than the built-in ones.
@@ -102,6 +109,9 @@ impl Runtime {
     #[inline]
     pub fn call(&self, native: Native, arguments: &[u32], memory: &mut Memory) -> Option<u32> {
         let bound = self.natives[native.0 as usize].get()?;
+        if let Some(probe) = self.probe.get() {
+            probe.before(native.0, arguments, memory);
+        }
         (bound.body)(&bound.facts, arguments, memory)
     }
 

@@ -1,5 +1,6 @@
 //! What can go wrong.
 
+use crate::debug::{DebugFileError, Whereabouts};
 use crate::{InputError, Mismatch, OpenError};
 
 /// Any failure of this crate. Each message is one line.
@@ -24,6 +25,9 @@ pub enum Error {
     /// A save or a snapshot was refused. The game in progress is untouched.
     #[error(transparent)]
     Restore(#[from] RestoreError),
+    /// A debug file cannot be used.
+    #[error(transparent)]
+    DebugFile(#[from] DebugFileError),
     /// The engines disagree, which is a defect in throck.
     #[error(transparent)]
     Mismatch(#[from] Mismatch),
@@ -43,7 +47,7 @@ pub enum LoadError {
 
 /// An illegal act that stopped the story.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{kind}, in @{instruction} at {address:#x}")]
+#[error("{kind}, in @{instruction} at {address:#x}{whereabouts}")]
 #[non_exhaustive]
 pub struct Fault {
     /// What was wrong.
@@ -52,6 +56,8 @@ pub struct Fault {
     pub instruction: &'static str,
     /// The address of the instruction.
     pub address: u32,
+    /// The routines and source lines, as far as they are known.
+    pub whereabouts: Box<Whereabouts>,
 }
 
 /// What was wrong, in each machine's own terms.

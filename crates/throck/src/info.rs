@@ -45,7 +45,7 @@ pub struct Info {
 
 impl Info {
     pub(crate) fn of(story: &Story) -> Info {
-        let (header, survey) = (Header::of(story), story.code().runtime().survey());
+        let (header, survey) = (Header::of(story), story.survey().clone());
         let metadata = story.blorb().and_then(|blorb| blorb.metadata()).cloned().unwrap_or_default();
         let count = |usage| story.blorb().map_or(0, |blorb| blorb.numbers(usage).count());
         Info {

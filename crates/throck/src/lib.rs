@@ -22,7 +22,9 @@
 #[doc(hidden)]
 pub mod bridge;
 mod cross_check;
+pub mod debug;
 mod error;
+pub mod heap;
 mod info;
 mod machine;
 mod options;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use throck_formats::StoryFile;
 use throck_glk::Glk;
+use throck_memory::chunk::Span;
 use throck_memory::{Image, Memory};
 
 use crate::{Engine, Fault, Format, LoadError, Options, RestoreError, Stop};
@@ -103,7 +104,8 @@ impl Machine {
 
     pub(crate) fn run(&mut self, glk: &mut dyn Glk, fuel: &mut u64) -> Result<Stop, Fault> {
         either!(self, machine => machine.run(glk, fuel).map_err(|fault| {
-            Fault { kind: fault.kind.into(), instruction: fault.instruction, address: fault.address }
+            let whereabouts = Box::default();
+            Fault { kind: fault.kind.into(), instruction: fault.instruction, address: fault.address, whereabouts }
         }))
     }
 
@@ -129,5 +131,14 @@ impl Machine {
 
     pub(crate) fn backtrace(&self) -> Vec<u32> {
         either!(self, machine => machine.backtrace())
+    }
+
+    pub(crate) fn first_locals(&self) -> Vec<Option<u32>> {
+        either!(self, machine => machine.first_locals())
+    }
+
+    /// The live `@malloc` blocks, in address order.
+    pub(crate) fn allocations(&self) -> Vec<Span> {
+        if let Machine::Glulx(machine) = self { machine.heap().blocks().collect() } else { Vec::new() }
     }
 }

@@ -7,7 +7,9 @@ use std::sync::{Arc, OnceLock};
 use throck_formats::blorb::Blorb;
 use throck_formats::{Bytes, StoryFile};
 use throck_glk::{NoResources, Resources};
+use throck_inform::Survey;
 
+use crate::debug::Symbols;
 use crate::info::Header;
 use crate::machine::Code;
 use crate::resources::{AddedData, BlorbResources};
@@ -22,6 +24,8 @@ struct Loaded {
     file: StoryFile,
     code: Code,
     id: OnceLock<String>,
+    survey: OnceLock<Survey>,
+    symbols: Symbols,
 }
 
 impl Story {
@@ -40,7 +44,7 @@ impl Story {
     /// # Errors
     /// [`Error::Open`] if the bytes hold no story, and [`Error::Load`] if the story is damaged.
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + 'static) -> Result<Story, Error> {
-        Story::new(StoryFile::from_bytes(Bytes::from_owner(bytes))?)
+        Story::new(StoryFile::from_bytes(Bytes::from_owner(bytes))?, Symbols::default())
     }
 
     /// Loads a story from a file, with the Blorb of the same name beside it if there is one. Pictures and sounds are
@@ -49,16 +53,16 @@ impl Story {
     /// # Errors
     /// As for [`Story::from_bytes`], or the file cannot be read.
     pub fn open(path: impl AsRef<Path>) -> Result<Story, Error> {
-        Story::new(StoryFile::open(path.as_ref())?)
+        Story::new(StoryFile::open(path.as_ref())?, Symbols::beside(path.as_ref()))
     }
 
-    fn new(file: StoryFile) -> Result<Story, Error> {
+    fn new(file: StoryFile, symbols: Symbols) -> Result<Story, Error> {
         let code = Code::new(&file)?;
         let resources: Arc<dyn Resources> = match &file.blorb {
             Some(blorb) => Arc::new(BlorbResources::new(Arc::clone(blorb))),
             None => Arc::new(NoResources),
         };
-        Ok(Story(Arc::new(Loaded { file, code, id: OnceLock::new() }), resources))
+        Ok(Story(Arc::new(Loaded { file, code, id: OnceLock::new(), survey: OnceLock::new(), symbols }), resources))
     }
 
     /// The same story with one more data resource, or a replacement for one. A Unicode stream reads a text resource as
@@ -98,6 +102,14 @@ impl Story {
 
     pub(crate) fn code(&self) -> &Code {
         &self.0.code
+    }
+
+    pub(crate) fn survey(&self) -> &Survey {
+        self.0.survey.get_or_init(|| self.0.code.runtime().survey())
+    }
+
+    pub(crate) fn symbols(&self) -> &Symbols {
+        &self.0.symbols
     }
 
     pub(crate) fn resources(&self) -> Arc<dyn Resources> {

@@ -164,6 +164,11 @@ impl Machine {
         std::iter::once(self.pc).chain(called.map(|frame| frame.return_pc)).collect()
     }
 
+    /// The first local of each routine of the [backtrace](Machine::backtrace) that has one.
+    pub fn first_locals(&self) -> Vec<Option<u32>> {
+        self.stack.frames().map(|frame| frame.values.first().copied().filter(|_| frame.shape.locals > 0)).collect()
+    }
+
     /// Opens the windows, unless that has been done.
     pub(crate) fn open(&mut self, glk: &mut dyn Glk) -> Result<(), FaultKind> {
         if self.state.phase == Phase::New {

@@ -3,6 +3,7 @@
 mod cases;
 mod conformance;
 mod contract;
+mod heap;
 mod plain;
 mod remglk;
 mod saves;

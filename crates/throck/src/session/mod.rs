@@ -168,11 +168,12 @@ impl Session {
         if self.options.coverage {
             self.machine.entered_mut().get_or_insert_default();
         }
-        let stop = self.run_machines(&mut left);
+        let mut stop = self.run_machines(&mut left);
         self.fuel_spent = self.fuel_spent.saturating_add(fuel.saturating_sub(left));
         self.has_started |= !matches!(stop, Ok(Stop::OutOfFuel));
-        if let Err(Error::Fault(_)) = stop {
+        if let Err(Error::Fault(fault)) = &mut stop {
             self.display.store_open_files();
+            self.explain(fault);
         }
         if !matches!(stop, Ok(Stop::OutOfFuel)) {
             self.tell(|observer, session| observer.stopped(session));
@@ -271,6 +272,10 @@ impl Session {
     /// The address of each routine that has been entered since the last call, if [`Options::coverage`] is on.
     pub fn take_routines_entered(&mut self) -> BTreeSet<u32> {
         self.machine.entered_mut().take().unwrap_or_default()
+    }
+
+    pub(crate) fn machine(&self) -> &Machine {
+        &self.machine
     }
 
     /// The fuel that all runs have used. It depends on the engine.

@@ -1,0 +1,248 @@
+//! The heap doctor: examines a story's Flex heap after each command, and reports on it.
+
+mod examine;
+mod kinds;
+mod picture;
+pub(crate) mod probe;
+mod problem;
+mod report;
+#[cfg(test)]
+mod tests;
+mod text;
+mod value;
+
+use std::collections::{BTreeMap, HashSet};
+
+use throck_memory::chunk::Span;
+use throck_memory::flex::{Dialect, WordSize};
+
+pub use examine::Region;
+use examine::{Block, Examination, State};
+pub use probe::Sightings;
+pub use problem::{Cause, Problem, ProblemKind};
+pub use report::{GrowingCommand, Growth, Headroom, HeapReport, KindUse, SizeClass, Turn};
+pub use value::BadBlock;
+
+use crate::debug::DebugSymbols;
+use crate::{HeapFacts, Survey};
+
+/// A report lists at most this many problems.
+pub const MAX_PROBLEMS: usize = 200;
+/// A command must add to the heap this many times before it is reported.
+const LEAST_REPEATS: u32 = 3;
+
+/// What the doctor looks at: a story that is waiting for input, or has stopped.
+#[derive(Clone, Copy, Debug)]
+pub struct Patient<'a> {
+    /// All of its memory.
+    pub memory: &'a [u8],
+    /// Its live `@malloc` blocks, in address order.
+    pub allocations: &'a [Span],
+}
+
+/// What the runs of one command have added to the heap.
+#[derive(Clone, Copy, Debug, Default)]
+struct Repeats {
+    times: u32,
+    bytes: u64,
+    /// Whether some run but the first added nothing.
+    cleared: bool,
+}
+
+/// Follows one heap through a game. An examination takes time in proportion to the number of blocks.
+#[derive(Clone, Debug)]
+pub struct Doctor {
+    facts: HeapFacts,
+    kind_names: BTreeMap<u32, &'static str>,
+    latest: Examination,
+    turns: Vec<Turn>,
+    growth: Vec<Growth>,
+    problems: Vec<Problem>,
+    /// Damage stays, and is reported only when it is new.
+    reported: HashSet<(ProblemKind, u32)>,
+    repeats: BTreeMap<String, Repeats>,
+    headroom: Option<Headroom>,
+    met_uncut_run: bool,
+}
+
+impl Doctor {
+    /// A doctor for the heap that a survey found or, failing that, that the symbols name.
+    pub fn new(survey: &Survey, symbols: Option<&DebugSymbols>) -> Option<Doctor> {
+        Some(Doctor {
+            facts: survey.heap.or_else(|| heap_named_in(symbols?))?,
+            kind_names: kinds::names(survey, symbols),
+            latest: Examination::default(),
+            turns: Vec::new(),
+            growth: Vec::new(),
+            problems: Vec::new(),
+            reported: HashSet::new(),
+            repeats: BTreeMap::new(),
+            headroom: None,
+            met_uncut_run: false,
+        })
+    }
+
+    /// Examines the heap after `command`, or at the start for `None`, and returns the problems that are new.
+    /// `sightings` are what [`Runtime::probe`](crate::Runtime::probe) saw meanwhile, if it is on.
+    pub fn examine(&mut self, command: Option<&str>, patient: Patient<'_>, sightings: Sightings) -> &[Problem] {
+        let mut heap = Examination::of(self.facts, patient, &self.latest.regions);
+        let now = Turn {
+            turn: self.turns.last().map_or(0, |last| last.turn) + u32::from(command.is_some()),
+            command: command.map(str::to_owned),
+            used_bytes: heap.used_bytes(),
+            free_bytes: heap.bytes_in(State::Free),
+            lost_bytes: heap.bytes_in(State::Lost),
+        };
+        self.note_growth(&now, &heap);
+        if !heap.regions.is_empty() {
+            self.note_repeat(&now);
+            self.note_headroom(&now, sightings.least_free.unwrap_or(u32::MAX).min(now.free_bytes));
+        }
+        let first_new = self.problems.len();
+        let double_free = sightings.double_free.map(|block| {
+            Problem::new(
+                ProblemKind::DoubleFree,
+                block,
+                format!("The block at {block:#x} was freed when it was already free."),
+            )
+        });
+        let loss = self.new_loss(&heap, patient, double_free.is_none());
+        for problem in double_free.into_iter().chain(heap.problems.drain(..)).chain(loss) {
+            // One mishap leaves many marks, so the first of each kind speaks for the turn.
+            let is_first = self.problems[first_new..].iter().all(|other| other.kind != problem.kind);
+            if self.problems.len() < MAX_PROBLEMS && self.reported.insert((problem.kind, problem.address)) && is_first {
+                self.problems.push(Problem { turn: now.turn, command: now.command.clone(), ..problem });
+            }
+        }
+        self.met_uncut_run |= heap.has_uncut_run;
+        self.latest = heap;
+        self.turns.push(now);
+        &self.problems[first_new..]
+    }
+
+    /// One problem for all the lost blocks that have not been reported.
+    fn new_loss(&mut self, heap: &Examination, patient: Patient<'_>, freed_soundly: bool) -> Option<Problem> {
+        let is_new =
+            |block: &&Block| block.state == State::Lost && !self.reported.contains(&(ProblemKind::Lost, block.address));
+        let lost: Vec<&Block> = heap.blocks.iter().filter(is_new).collect();
+        let (first, others) = lost.split_first()?;
+        self.reported.extend(others.iter().map(|block| (ProblemKind::Lost, block.address)));
+        // The recut leak leaves well-formed blocks that each end a list, and breaks no link.
+        let flex = examine::reader(self.facts, patient.memory);
+        let by_recut = self.facts.dialect != Dialect::Corrected
+            && freed_soundly
+            && lost.iter().all(|block| flex.next(block.address) == Ok(self.facts.word_size.null()))
+            && heap.problems.iter().all(|problem| self.reported.contains(&(problem.kind, problem.address)));
+        let (address, bytes) = (first.address, lost.iter().map(|block| block.size).sum());
+        let place = match others.len() {
+            0 => format!("at {address:#x}"),
+            _ => format!("in {} blocks from {address:#x}", lost.len()),
+        };
+        let (cause, how) = match by_recut {
+            true => (Cause::Library, "were dropped from the free list when Flex recut the blocks at its end"),
+            false => (Cause::Story, "are free, but the free list no longer reaches them"),
+        };
+        Some(Problem {
+            bytes,
+            cause,
+            ..Problem::new(ProblemKind::Lost, address, format!("{bytes} bytes {place} {how}."))
+        })
+    }
+
+    fn note_growth(&mut self, now: &Turn, heap: &Examination) {
+        let is_new = |region: &&Region| self.latest.regions.binary_search(region).is_err();
+        for &Region { address, size } in heap.regions.iter().skip(1).filter(is_new) {
+            self.growth.push(Growth { turn: now.turn, command: now.command.clone(), address, size });
+        }
+    }
+
+    fn note_repeat(&mut self, now: &Turn) {
+        let Some((command, before)) = now.command.as_ref().zip(self.turns.last()) else { return };
+        let command = command.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
+        let (is_repeat, added) =
+            (self.repeats.contains_key(&command), now.used_bytes.saturating_sub(before.used_bytes));
+        let repeats = self.repeats.entry(command).or_default();
+        repeats.cleared |= is_repeat && added == 0;
+        repeats.times += u32::from(added > 0);
+        repeats.bytes += u64::from(added);
+    }
+
+    fn note_headroom(&mut self, now: &Turn, least_free_bytes: u32) {
+        let is_least = self.headroom.as_ref().is_none_or(|least| least_free_bytes < least.least_free_bytes);
+        if self.facts.word_size == WordSize::Bits16 && is_least {
+            self.headroom = Some(Headroom { least_free_bytes, turn: now.turn, command: now.command.clone() });
+        }
+    }
+
+    /// Where the heap is.
+    pub fn facts(&self) -> HeapFacts {
+        self.facts
+    }
+
+    /// The problems so far, oldest first.
+    pub fn problems(&self) -> &[Problem] {
+        &self.problems
+    }
+
+    /// The heap as it was last examined, and its history.
+    pub fn report(&self) -> HeapReport {
+        let growing = self.repeats.iter().filter(|(_, repeats)| repeats.times >= LEAST_REPEATS && !repeats.cleared);
+        let mut growing_commands: Vec<GrowingCommand> = growing
+            .map(|(command, &Repeats { times, bytes, .. })| GrowingCommand { command: command.clone(), times, bytes })
+            .collect();
+        growing_commands.sort_by_key(|growing| std::cmp::Reverse(growing.bytes));
+        let kind_name =
+            |kind| self.kind_names.get(&kind).map_or_else(|| format!("kind {kind}"), |name| name.to_string());
+        HeapReport {
+            dialect: Some(self.facts.dialect.name()),
+            word_size: self.facts.word_size.bytes(),
+            growth: self.growth.clone(),
+            problems: self.problems.clone(),
+            growing_commands,
+            headroom: self.headroom.clone(),
+            notes: self.notes(),
+            turns: self.turns.clone(),
+            ..HeapReport::of(&self.latest, kind_name)
+        }
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let wasted = self.latest.bytes_in(State::Wasted);
+        let uncut = match self.facts.word_size {
+            WordSize::Bits16 => "Inform left free blocks around address 0x8000 unmerged, which is harmless.",
+            WordSize::Bits32 => "Inform did not merge a new region with the free space before it, which is harmless.",
+        };
+        let notes = [
+            (self.latest.regions.is_empty(), "The story has not set up its heap yet.".to_owned()),
+            (
+                wasted > 0,
+                format!("In growing the heap, Inform took {wasted} bytes more than it uses, which is harmless."),
+            ),
+            (self.met_uncut_run, uncut.to_owned()),
+        ];
+        notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect()
+    }
+}
+
+/// Finds a heap whose routines an author has changed, or that a release unknown to us has.
+fn heap_named_in(symbols: &DebugSymbols) -> Option<HeapFacts> {
+    let array = symbols.arrays().iter().find(|array| matches!(array.name.as_str(), "Flex_Heap" | "Blk_Heap"))?;
+    let constant = |name: &str| symbols.constants().get(name).copied();
+    let word_size = if constant("WORDSIZE")? == 2 { WordSize::Bits16 } else { WordSize::Bits32 };
+    let size = constant("MEMORY_HEAP_SIZE")?;
+    let dialect = match array.name.as_str() {
+        "Blk_Heap" if constant("BLK_FLAG_RESIDENT").is_some() => Dialect::Inform6G60,
+        "Blk_Heap" => Dialect::Inform5Z71,
+        _ if array.len.checked_sub(size)? == Dialect::Inform6L02.head_size(word_size) => Dialect::Inform6L02,
+        _ if constant("BLK_FLAG_16_BIT").is_some() => Dialect::Inform10_1,
+        _ => Dialect::Inform10_2,
+    };
+    Some(HeapFacts { dialect, word_size, head: array.address, size })
+}
+
+impl HeapReport {
+    /// The report on a story that has no Flex heap.
+    pub fn without_flex(word_size: WordSize) -> HeapReport {
+        HeapReport { word_size: word_size.bytes(), notes: vec![text::NO_FLEX.to_owned()], ..HeapReport::default() }
+    }
+}

@@ -1,0 +1,133 @@
+//! The heap doctor: how an Inform 7 story uses its Flex heap, and whether that heap is sound.
+//!
+//! ```
+//! use throck::heap::{HeapDoctor, ProblemKind};
+//! use throck::{Options, Session, Story};
+//!
+//! let story = Story::open("../../story-tests/heap.ulx")?;
+//! let (mut game, mut doctor) = (Session::new(&story, Options::default())?, HeapDoctor::new(&story));
+//! game.advance()?;
+//! assert!(doctor.examine(&game, None).is_empty());
+//!
+//! game.command("lose")?;
+//! assert_eq!(doctor.examine(&game, Some("lose"))[0].kind, ProblemKind::Lost);
+//! assert_eq!(doctor.report().lost_bytes, 64);
+//! # Ok::<(), throck::Error>(())
+//! ```
+
+pub use throck_inform::doctor::{
+    BadBlock, Cause, GrowingCommand, Growth, Headroom, HeapReport, KindUse, Problem, ProblemKind, Region, SizeClass,
+    Turn,
+};
+use throck_inform::doctor::{Doctor, Patient, Sightings};
+use throck_memory::flex::WordSize;
+
+use crate::plain::{MAX_IDLE_TICKS, Renderer};
+use crate::protocol::Input;
+use crate::{Error, Format, Session, Stop, Story};
+
+/// Follows the heap of one game. An examination only reads the blocks' headers, so it can follow every command.
+#[derive(Clone, Debug)]
+pub struct HeapDoctor {
+    story: Story,
+    /// `None` for a story without Flex.
+    doctor: Option<Doctor>,
+    watches_calls: bool,
+}
+
+/// Why [`HeapDoctor::play`] stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// Every command was played.
+    Played,
+    /// The story ended, or wanted something that cannot be typed, with this many commands left.
+    Unplayed(usize),
+    /// A turn spent all of [`Options::fuel`](crate::Options::fuel).
+    OutOfFuel,
+}
+
+impl HeapDoctor {
+    /// A doctor for one game of `story`. The first one for a story reads all of its code, and its debug file.
+    pub fn new(story: &Story) -> HeapDoctor {
+        let doctor = Doctor::new(story.survey(), story.debug_symbols());
+        HeapDoctor { story: story.clone(), doctor, watches_calls: false }
+    }
+
+    /// Also watches the native routines as they are called. That catches a double free that leaves no mark, and the
+    /// lowest point of the heap inside a turn. It sees every session of this [`Story`] as one, so only one may play.
+    #[must_use]
+    pub fn watching_calls(mut self) -> HeapDoctor {
+        self.watches_calls = true;
+        self.sightings();
+        self
+    }
+
+    /// Whether the story has a heap to examine.
+    pub fn has_heap(&self) -> bool {
+        self.doctor.is_some()
+    }
+
+    /// Examines `session` after `command`, or at the start for `None`, and returns the problems that are new.
+    /// The story must be waiting or have ended: in the middle of a turn, a sound heap can look damaged.
+    pub fn examine(&mut self, session: &Session, command: Option<&str>) -> &[Problem] {
+        let sightings = self.sightings();
+        let Some(doctor) = &mut self.doctor else { return &[] };
+        doctor.examine(
+            command,
+            Patient { memory: session.memory(), allocations: &session.machine().allocations() },
+            sightings,
+        )
+    }
+
+    /// Runs `session` to its prompt and types each command as plain mode does, examining the heap each time.
+    /// What the story prints is dropped.
+    ///
+    /// # Errors
+    /// The story faults. The heap is examined as the fault left it.
+    pub fn play(&mut self, session: &mut Session, commands: &[impl AsRef<str>]) -> Result<Ending, Error> {
+        let (mut rest, mut command) = (commands.iter().map(AsRef::as_ref), None);
+        loop {
+            let stop = run_to_keyboard(session);
+            if let Ok(Stop::OutOfFuel) = stop {
+                return Ok(Ending::OutOfFuel);
+            }
+            self.examine(session, command);
+            let can_type = stop? != Stop::Ended && wants_keyboard(session);
+            command = rest.next();
+            match command {
+                None => return Ok(Ending::Played),
+                Some(line) if can_type => _ = Renderer::default().submit(session, line)?,
+                Some(_) => return Ok(Ending::Unplayed(rest.len() + 1)),
+            }
+        }
+    }
+
+    /// The heap as it was last examined, and its history.
+    pub fn report(&self) -> HeapReport {
+        let word_size = if self.story.format() == Format::Glulx { WordSize::Bits32 } else { WordSize::Bits16 };
+        self.doctor.as_ref().map_or_else(|| HeapReport::without_flex(word_size), Doctor::report)
+    }
+
+    fn sightings(&self) -> Sightings {
+        let watched = self.doctor.as_ref().filter(|_| self.watches_calls);
+        watched.map(|doctor| self.story.code().runtime().probe(doctor.facts())).unwrap_or_default()
+    }
+}
+
+fn wants_keyboard(session: &Session) -> bool {
+    session.file_prompt().is_some() || session.requests().iter().any(|request| request.keyboard.is_some())
+}
+
+/// A story's pauses take no time.
+fn run_to_keyboard(session: &mut Session) -> Result<Stop, Error> {
+    for _ in 0..MAX_IDLE_TICKS {
+        let stop = session.run()?;
+        session.update();
+        if stop != Stop::WantsEvent || wants_keyboard(session) || session.timer().is_none() {
+            return Ok(stop);
+        }
+        session.send(Input::Timer)?;
+    }
+    session.run()
+}
