@@ -7,14 +7,17 @@ GLULXE ?=
 DFROTZ ?=
 GLULX_PEER ?=
 Z_PEER ?=
-export GLULXE DFROTZ
+BOCFEL ?=
+# The path of RegTest's own regtest.py, from erkyrath/plotex.
+REGTEST ?=
+export GLULXE DFROTZ BOCFEL REGTEST GLULX_PEER Z_PEER
 
 # The replay cases and conformance stories, which are not part of this repository.
 THROCK_SHARED ?= $(abspath ../shared)
 export THROCK_SHARED
 
 THROCK := target/release/throck
-STORIES := lamp probe stage heap
+STORIES := lamp probe stage heap scribe
 RACE := python3 $(THROCK_SHARED)/tools/replay.py race '$(THROCK) --remglk --seed {seed} {story}'
 GLULX_CASES ?= compound rover scroll-thief bear-creek zork1-i7 scriptorium
 Z_CASES ?= hoosegow tristam sterne-de zork1 scriptorium-z
@@ -26,6 +29,7 @@ build:
 
 test:
 	$(CARGO) test --workspace
+	$(CARGO) run --quiet -- test story-tests
 
 test-c:
 	$(CARGO) test -p throck-capi --features header --test header
@@ -43,12 +47,12 @@ lint-c:
 	cppcheck --quiet --enable=warning,style,portability --error-exitcode=1 -I crates/capi/include crates/capi crates/glk-bridge
 	ruff format --check crates
 	ruff check crates
-	mypy --strict --cache-dir target/mypy crates/capi/examples/*.py crates/capi/tests/c_api/*.py
+	mypy --strict --cache-dir target/mypy crates/capi/examples/*.py crates/capi/tests/c_api/*.py crates/regtest/src/script/*.py
 
 stories: $(foreach story,$(STORIES),story-tests/$(story).ulx story-tests/$(story).z5)
 
-# The heap doctor's story needs its debug files.
-story-tests/heap.%: INFORM += -k +debugging_name=$@.dbg
+# These stories need their debug files.
+story-tests/heap.% story-tests/scribe.%: INFORM += -k +debugging_name=$@.dbg
 
 story-tests/%.ulx: story-tests/%.inf $(wildcard story-tests/lib/*.h)
 	$(INFORM) -~S -G +include_path=story-tests/lib $< $@

@@ -16,6 +16,9 @@ pub enum Failure {
     /// Bad usage, or a file that cannot be used. Status 2.
     #[error("{0}")]
     Usage(String),
+    /// Several faults in the files that were given, a line each. Status 2.
+    #[error("{}", .0.join("; "))]
+    Lines(Vec<String>),
     /// Standard output failed. Status 2, unless its reader has simply left, as `head` does.
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
@@ -41,10 +44,11 @@ impl Failure {
         let status = match self {
             Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
             Failure::Story(_) => 1,
-            Failure::Usage(_) | Failure::Output(_) => 2,
+            Failure::Usage(_) | Failure::Lines(_) | Failure::Output(_) => 2,
         };
+        let lines = if let Failure::Lines(lines) = self { lines.clone() } else { vec![self.to_string()] };
         // With standard error closed too, the status is all that is left to say it.
-        _ = writeln!(io::stderr(), "throck: {}", throck::plain::printable(&self.to_string()));
+        _ = lines.iter().try_for_each(|line| writeln!(io::stderr(), "throck: {}", throck::plain::printable(line)));
         ExitCode::from(status)
     }
 }

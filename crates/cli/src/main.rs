@@ -8,6 +8,7 @@ mod json;
 mod manuals;
 mod play;
 mod remglk;
+mod test;
 
 use std::process::ExitCode;
 
@@ -20,6 +21,8 @@ Examples:
   throck story.z5 --plain                     Play with a screen reader
   throck story.z5 --restore cellar.glksave    Go on from a save
   throck story.ulx --seed 1 < commands.txt    Print a transcript
+  throck story.ulx --record walk.transcript   Record a test
+  throck test tests/                          Run the tests in a folder
   throck heap story.ulx --commands walk.txt   Examine an Inform 7 heap
   throck info story.gblorb                    Say what a file is
   source <(throck completions bash)           Complete arguments with Tab
@@ -41,6 +44,8 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Runs RegTest scripts and golden transcripts
+    Test(Box<test::Args>),
     /// Plays some commands, and reports on an Inform 7 story's heap
     Heap(heap::Args),
     /// Says what a story is, and what throck recognises in it
@@ -59,6 +64,7 @@ fn main() -> ExitCode {
     let cli = Cli::parse_from(remglk::with_double_dashes(std::env::args_os().collect()));
     let result = match cli.command {
         None => play::run(cli.play),
+        Some(Command::Test(args)) => test::run(&args),
         Some(Command::Heap(args)) => heap::run(&args),
         Some(Command::Info(args)) => info::run(&args),
         Some(Command::Completions { shell }) => manuals::completions(shell, Cli::command()),

@@ -7,6 +7,7 @@ use std::process::ExitCode;
 
 use throck::plain::Renderer;
 use throck::{DiskHost, Session};
+use throck_regtest::{DEFAULT_SEED, Recording};
 use throck_terminal::plain::{self, PlainError};
 use throck_terminal::{FullScreen, Opening, PlayError, Recent, Resume};
 
@@ -38,6 +39,9 @@ pub struct Args {
     /// The width of the screen that the story sees
     #[arg(long, value_name = "COLUMNS", conflicts_with = "plain")]
     width: Option<NonZeroU16>,
+    /// Record the game as a test: a transcript, or a RegTest script if FILE ends in .regtest
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["remglk", "restore"])]
+    record: Option<PathBuf>,
     #[command(flatten)]
     start: args::Start,
     #[command(flatten)]
@@ -63,12 +67,18 @@ pub fn run(args: Args) -> Outcome {
     }
     let story = args.machine.open_story(path)?;
     let host = Box::new(DiskHost::new("."));
-    let mut session =
-        Session::with_host(&story, args.machine.options(), host).map_err(|error| Failure::of(path, error))?;
-    match is_full_screen {
-        true => play_full_screen(&mut session, path, resume, &args),
-        false => play_plain(&mut session, path, &args.start),
-    }
+    let mut options = args.machine.options();
+    options.seed = options.seed.or(args.record.as_ref().map(|_| DEFAULT_SEED));
+    let mut session = Session::with_host(&story, options.clone(), host).map_err(|error| Failure::of(path, error))?;
+    let play = |session: &mut Session, resume| match is_full_screen {
+        true => play_full_screen(session, path, resume, &args),
+        false => play_plain(session, path, &args.start),
+    };
+    let Some(file) = &args.record else { return play(&mut session, resume) };
+    let unrecorded = |error| Failure::of_file(file, error);
+    let recording = Recording::start(&mut session, &options, path, file).map_err(unrecorded)?;
+    let status = play(&mut session, Resume::Never)?;
+    recording.finish().map(|()| status).map_err(unrecorded)
 }
 
 fn play_full_screen(session: &mut Session, path: &Path, resume: Resume, args: &Args) -> Outcome {

@@ -10,3 +10,4 @@ mod saves;
 mod support;
 #[cfg(unix)]
 mod terminal;
+mod testing;

@@ -1,0 +1,99 @@
+//! Finding test files, telling a script from a transcript, and finding a transcript's story.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use throck_formats::text::decode;
+use walkdir::WalkDir;
+
+use crate::error::Error;
+use crate::files::folder_of;
+use crate::script::strip;
+
+/// The largest script or transcript.
+const MAX_TEST_FILE_BYTES: u64 = 256 << 20;
+
+/// Always a test.
+const TEST_SUFFIXES: [&str; 2] = ["regtest", "transcript"];
+/// A test, in a folder, only if it looks like one. Glk names a transcript `.txt`, and Frotz `.scr`.
+const TEXT_SUFFIXES: [&str; 4] = ["txt", "scr", "log", ""];
+const STORY_SUFFIXES: [&str; 12] = ["ulx", "gblorb", "zblorb", "blorb", "z1", "z2", "z3", "z4", "z5", "z6", "z7", "z8"];
+
+/// A file to load.
+#[derive(Debug)]
+pub(crate) struct Found {
+    pub path: PathBuf,
+    /// Whether it may turn out not to be a test.
+    pub is_doubtful: bool,
+}
+
+fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
+    suffixes.iter().any(|suffix| path.extension().unwrap_or_default().eq_ignore_ascii_case(suffix))
+}
+
+/// Whether an argument that names no file was meant to, rather than to name a test.
+pub fn is_test_path(argument: &Path) -> bool {
+    has_suffix(argument, &TEST_SUFFIXES) || has_suffix(argument, &TEXT_SUFFIXES[..2])
+}
+
+/// Each file, and what may be a test in each folder and below it, in the order of their names.
+pub(crate) fn find(paths: &[PathBuf]) -> Result<Vec<Found>, Error> {
+    let mut found = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            found.push(Found { path: path.clone(), is_doubtful: false });
+            continue;
+        }
+        let is_shown = |entry: &walkdir::DirEntry| {
+            let name = entry.file_name().to_string_lossy().to_lowercase();
+            entry.depth() == 0 || !(name.starts_with('.') || name.split('.').any(|part| part == "readme"))
+        };
+        for entry in WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_shown) {
+            let unreadable = |error: walkdir::Error| Error::Unreadable {
+                path: error.path().unwrap_or(path).to_owned(),
+                cause: error.into(),
+            };
+            let path = entry.map_err(unreadable)?.into_path();
+            let is_doubtful = !has_suffix(&path, &TEST_SUFFIXES);
+            if path.is_file() && (!is_doubtful || has_suffix(&path, &TEXT_SUFFIXES)) {
+                found.push(Found { path, is_doubtful });
+            }
+        }
+    }
+    let mut seen = std::collections::HashSet::new();
+    found.retain(|file| seen.insert(fs::canonicalize(&file.path).unwrap_or_else(|_| file.path.clone())));
+    Ok(found)
+}
+
+pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
+    let mut bytes = Vec::new();
+    let len = File::open(path).and_then(|file| file.take(MAX_TEST_FILE_BYTES + 1).read_to_end(&mut bytes));
+    len.and_then(|len| if len as u64 > MAX_TEST_FILE_BYTES { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(()) })
+        .map_err(|cause| Error::Unreadable { path: path.to_owned(), cause })?;
+    let text = decode(&bytes);
+    if text.contains('\0') { Err(Error::NotText(path.to_owned())) } else { Ok(text) }
+}
+
+/// Scripts have no suffix of their own by custom, but each begins with a test or with a parameter that only they have.
+pub(crate) fn is_script(path: &Path, text: &str) -> bool {
+    if has_suffix(path, &TEST_SUFFIXES) {
+        return has_suffix(path, &TEST_SUFFIXES[..1]);
+    }
+    let mut lines = text.lines().map(strip).filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let is_own = |line| matches!(crate::script::parameter(line), Some(("interpreter" | "remformat" | "checkclass", _)));
+    let first = lines.find(|line| !line.starts_with("**") || is_own(line));
+    first.is_some_and(|line| is_own(line) || (line.starts_with('*') && !line.ends_with('*')))
+}
+
+/// The story that lies beside a transcript and has its name, or else the only one there.
+pub(crate) fn story_for(transcript: &Path) -> Option<PathBuf> {
+    let folder = folder_of(transcript);
+    let entries = fs::read_dir(Path::new(".").join(folder)).ok()?.flatten();
+    let mut stories: Vec<_> = entries.map(|entry| folder.join(entry.file_name())).collect();
+    stories.retain(|story| has_suffix(story, &STORY_SUFFIXES));
+    if stories.len() > 1 {
+        stories.retain(|story| [story.file_stem(), story.file_name()].contains(&transcript.file_stem()));
+    }
+    <[_; 1]>::try_from(stories).ok().map(|[only]| only)
+}

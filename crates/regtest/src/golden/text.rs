@@ -1,0 +1,132 @@
+//! Comparing a transcript's text with a story's, through masks.
+
+use std::ops::Range;
+
+use fancy_regex::Regex;
+
+/// Stands for whatever a mask matches.
+const MASKED: char = '░';
+
+/// What separates a character from the one before. Indentation and the width of a space do not count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Gap {
+    None,
+    Space,
+    Newlines(usize),
+}
+
+/// A character that is not white space, or a masked stretch.
+#[derive(Clone, Copy, Debug)]
+struct Mark {
+    gap: Gap,
+    character: char,
+    /// The byte offset just after it.
+    end: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Comparison<'a> {
+    pub masks: &'a [Regex],
+    /// Whether line breaks count. They cannot in a transcript that another interpreter may have wrapped.
+    pub sees_layout: bool,
+}
+
+impl Comparison<'_> {
+    fn masked_ranges(self, line: &str) -> Vec<Range<usize>> {
+        let found = self.masks.iter().flat_map(|mask| mask.find_iter(line).map_while(Result::ok));
+        found.map(|found| found.range()).collect()
+    }
+
+    fn marks(self, text: &str) -> impl Iterator<Item = Mark> {
+        let (mut start, mut gap) = (0, Gap::None);
+        text.split_inclusive('\n').flat_map(move |line| {
+            let (masked, mut marks) = (self.masked_ranges(line.trim_end()), Vec::<Mark>::new());
+            for (at, character) in line.char_indices() {
+                let (end, is_masked) = (start + at + character.len_utf8(), masked.iter().any(|it| it.contains(&at)));
+                let is_space = character.is_whitespace() || character.is_control();
+                match (marks.last_mut(), gap) {
+                    (Some(last), Gap::None) if is_masked && last.character == MASKED => last.end = end,
+                    (_, Gap::Newlines(count)) if character == '\n' => gap = Gap::Newlines(count + 1),
+                    _ if character == '\n' => gap = Gap::Newlines(1),
+                    (Some(_), _) if is_space && !is_masked => gap = Gap::Space,
+                    _ if is_space => {}
+                    _ => {
+                        let character = if is_masked { MASKED } else { character };
+                        marks.push(Mark { gap: std::mem::replace(&mut gap, Gap::None), character, end });
+                    }
+                }
+            }
+            start += line.len();
+            marks
+        })
+    }
+
+    /// If `expected` begins with `actual`, the offset at which the player's input starts.
+    pub(super) fn prefix(self, expected: &str, actual: &str) -> Option<usize> {
+        let (mut marks, mut end) = (self.marks(expected), 0);
+        for mark in self.marks(actual) {
+            let is_same = |it: &Mark| it.character == mark.character && (it.gap == mark.gap || !self.sees_layout);
+            end = marks.next().filter(is_same)?.end;
+        }
+        for _ in actual[actual.trim_end().len()..].matches('\n') {
+            let line = expected[end..].split_inclusive('\n').next().unwrap_or("");
+            if line.trim().is_empty() {
+                end += line.len();
+            } else if self.sees_layout {
+                return None;
+            }
+        }
+        Some(end)
+    }
+
+    pub(super) fn same(self, expected: &str, actual: &str) -> bool {
+        self.prefix(expected, actual).is_some_and(|end| expected[end..].trim().is_empty())
+    }
+
+    /// The words of `text` with masks applied, and a `"\n"` for each line break between them.
+    pub(super) fn words(self, text: &str) -> Vec<String> {
+        let mut words = Vec::<String>::new();
+        for Mark { gap, character, .. } in self.marks(text) {
+            if let (Gap::Newlines(count), true) = (gap, self.sees_layout) {
+                words.extend(std::iter::repeat_n("\n".into(), count));
+            }
+            match words.last_mut() {
+                Some(word) if gap == Gap::None => word.push(character),
+                _ => words.push(character.into()),
+            }
+        }
+        words
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const STRICT: Comparison<'_> = Comparison { masks: &[], sees_layout: true };
+
+    #[test]
+    fn the_input_starts_where_the_storys_text_ends() {
+        let rest = |expected: &'static str, actual| STRICT.prefix(expected, actual).map(|end| &expected[end..]);
+        assert_eq!(rest("Hall.  \n\n>look\n", "  Hall.\n\n>"), Some("look\n"));
+        assert_eq!(rest("Your  name? Ada\n", "Your name? "), Some(" Ada\n"));
+        assert_eq!(rest("Press a key.\n\n\nHall.", "Press a key.\n\n"), Some("\nHall."));
+        for actual in ["Hall.\n>", "Hall. >", "Hall\n\n>", "Ha ll.\n\n>", "Hall.\n\n\n", "\nHall."] {
+            assert_eq!(rest("Hall.\n\n>look\n", actual), None, "{actual:?}");
+        }
+    }
+
+    #[test]
+    fn wrapping_is_ignored_only_on_request() {
+        let (wrapped, whole) = ("a well-\nworn\npath", "a well-worn path\n");
+        assert!(Comparison { sees_layout: false, ..STRICT }.same(wrapped, whole) && !STRICT.same(wrapped, whole));
+    }
+
+    #[test]
+    fn a_mask_hides_only_what_it_matches() {
+        let masked = Comparison { masks: &[Regex::new(r"Serial \d+").unwrap()], ..STRICT };
+        assert!(masked.same("R1 / Serial 1 / D", "R1 / Serial 261221 / D"));
+        assert!(!masked.same("R1 / Serial 1 / D", "R2 / Serial 1 / D") && !masked.same("Serial 1", "Serial x"));
+        assert_eq!(masked.words("(Serial 1)\n\nHi there"), ["(░)", "\n", "\n", "Hi", "there"]);
+    }
+}

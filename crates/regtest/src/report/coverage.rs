@@ -1,0 +1,78 @@
+//! Which routines a suite ran, in lcov's format.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use throck::debug::DebugSymbols;
+
+use crate::files::beside;
+
+/// Whether each routine ran. Builds of one source for two machines count as one.
+#[derive(Clone, Debug, Default)]
+pub struct Coverage {
+    /// For each source file, its routines by line and name.
+    files: BTreeMap<PathBuf, BTreeMap<(u32, String), bool>>,
+}
+
+impl Coverage {
+    /// From each story's path and symbols, and the addresses of the routines that were entered.
+    pub(crate) fn of<'a>(stories: impl Iterator<Item = (&'a Path, &'a DebugSymbols, &'a BTreeSet<u32>)>) -> Coverage {
+        let mut coverage = Coverage::default();
+        for (story, symbols, entered) in stories {
+            let has_run: BTreeSet<_> =
+                entered.iter().filter_map(|&at| Some(symbols.routine_at(at)?.start.address)).collect();
+            let mut sources = BTreeMap::new();
+            // The compiler's own routines have no line, and are not the author's to test.
+            for (routine, line) in symbols.routines().iter().filter_map(|it| Some((it, it.start.line?))) {
+                let source = sources
+                    .entry(line.file)
+                    .or_insert_with(|| symbols.source_path(line.file).map(|path| find(story, path)));
+                let Some(source) = source else { continue };
+                let routines = coverage.files.entry(source.clone()).or_default();
+                *routines.entry((line.line, routine.name.clone())).or_default() |=
+                    has_run.contains(&routine.start.address);
+            }
+        }
+        coverage
+    }
+
+    /// How many routines there are.
+    pub fn routines(&self) -> usize {
+        self.files.values().map(BTreeMap::len).sum()
+    }
+
+    /// How many of them some test entered.
+    pub fn routines_run(&self) -> usize {
+        self.files.values().flat_map(BTreeMap::values).filter(|&&has_run| has_run).count()
+    }
+
+    /// A tracefile. Each routine is a function, and its first line is a line, with a count of 1 or 0.
+    pub fn lcov(&self) -> String {
+        let mut out = String::new();
+        for (file, routines) in &self.files {
+            out += &format!("TN:\nSF:{}\n", super::visible(&file.to_string_lossy()));
+            let (mut names, mut lines) = (BTreeSet::new(), BTreeMap::<u32, bool>::new());
+            let (mut places, mut counts) = (String::new(), String::new());
+            for ((line, name), &has_run) in routines {
+                // The format has no way to quote a comma, and needs the names in one file to differ.
+                let name = if names.insert(name) { name.clone() } else { format!("{name}:{line}") }.replace(',', ";");
+                places += &format!("FN:{line},{name}\n");
+                counts += &format!("FNDA:{},{name}\n", u8::from(has_run));
+                *lines.entry(*line).or_default() |= has_run;
+            }
+            out += &format!(
+                "{places}{counts}FNF:{}\nFNH:{}\n",
+                routines.len(),
+                routines.values().filter(|&&it| it).count()
+            );
+            out.extend(lines.iter().map(|(line, &has_run)| format!("DA:{line},{}\n", u8::from(has_run))));
+            out += &format!("LF:{}\nLH:{}\nend_of_record\n", lines.len(), lines.values().filter(|&&it| it).count());
+        }
+        out
+    }
+}
+
+/// The debug file has each path as the compiler was given it, which is most often from the story's folder or this one.
+fn find(story: &Path, source: &str) -> PathBuf {
+    Some(beside(story, source)).filter(|found| found.exists()).unwrap_or_else(|| source.into())
+}
