@@ -26,7 +26,7 @@ pub fn man(command: clap::Command) -> Outcome {
     let (page, out) = (Man::new(command.clone()), &mut io::stdout().lock());
     page.render_title(out)?;
     page.render_name_section(out)?;
-    page.render_synopsis_section(out)?;
+    writeln!(out, ".SH SYNOPSIS\n.B throck\n[OPTIONS] [STORY]\n.br\n.B throck\nCOMMAND [ARGUMENTS]")?;
     page.render_options_section(out)?;
     for subcommand in command.get_subcommands() {
         let (part, mut text) = (Man::new(subcommand.clone()), Vec::new());

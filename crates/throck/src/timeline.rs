@@ -77,6 +77,13 @@ impl<Note> Timeline<Note> {
         }
     }
 
+    /// Forgets all but the `count` newest snapshots. The budget does not cover notes, so this is how to bound them.
+    pub fn keep_newest(&mut self, count: usize) {
+        for (handle, _) in self.entries.split_off(count.min(self.len())) {
+            self.free(handle);
+        }
+    }
+
     /// Returns `session` to the snapshot that is `back` before the newest, which then is the newest, and gives its
     /// note. If there is no such snapshot, nothing changes.
     ///

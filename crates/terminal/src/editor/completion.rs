@@ -3,6 +3,8 @@
 use super::Line;
 
 const MAX_CHOICES: usize = 30;
+/// Shorter words are quicker to type than to choose, and most of them are "the" and "and".
+const LEAST_WORD_BYTES: usize = 4;
 
 /// The words that Tab is going round.
 #[derive(Debug)]
@@ -20,7 +22,8 @@ impl Completion {
         let stem = Some(before[start..].to_lowercase()).filter(|stem| !stem.is_empty())?;
         let mut choices = Vec::new();
         for word in seen.flat_map(|text| text.split(|letter: char| !letter.is_alphanumeric())).map(str::to_lowercase) {
-            if word.len() > stem.len() && word.starts_with(&stem) && !choices.contains(&word) {
+            if word.len() >= LEAST_WORD_BYTES.max(stem.len() + 1) && word.starts_with(&stem) && !choices.contains(&word)
+            {
                 choices.push(word);
                 if choices.len() == MAX_CHOICES {
                     break;

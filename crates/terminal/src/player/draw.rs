@@ -15,13 +15,13 @@ impl Player<'_> {
         let prompt = self.prompt.as_ref().filter(|_| !self.is_paging() && !self.progress.is_busy);
         let (text, cursor) = if self.is_at_line() { (self.line.text(), self.line.cursor()) } else { ("", 0) };
         let typing = prompt.map(|prompt| Typing { window: prompt.id, cell: prompt.cursor, text, cursor });
-        let links = Scene { typing, ..Scene::of(self.shown(), stage) }.paint(&mut frame);
+        self.links = Scene { typing, ..Scene::of(self.shown(), stage) }.paint(&mut frame);
         let commands: String = super::commands::names().map(|name| format!("/{name} ")).collect();
         let rest = self.footer(&commands).draw(&mut frame, stage);
         if let Some(completion) = self.completion.as_ref().filter(|completion| completion.choices.len() > 1) {
             draw_choices(&mut frame, rest, completion);
         }
-        self.links = links;
+        self.marked_link().into_iter().for_each(|link| frame.restyle(link.area, |look| look.reverse ^= true));
         Ok(self.console.show(frame)?)
     }
 
@@ -36,6 +36,8 @@ impl Player<'_> {
             () if self.ending.is_some() => Footer { keys: "Enter leaves · Ctrl-R rewinds", ..mode("THE END", "") },
             () if self.is_quoting => Footer { text: "The next key goes to the story.", ..Footer::default() },
             () if self.is_at_line() && self.line.text() == "/" => Footer { text: commands.trim_end(), ..mode("", "") },
+            () if self.marked_link().is_some() => mode("", "Enter follows the link · Tab moves on"),
+            () if self.prompt.is_none() && self.live_links().next().is_some() => mode("", "F1 help · Tab marks a link"),
             () if has_rival => mode("", "F1 help · Ctrl-O next window"),
             () if self.ends_line(crate::tty::Key::Function(1)) => mode("", "Ctrl-G help"),
             () if self.prompt.is_some() && !self.is_at_line() => mode("", "F1 help · waiting for a key"),

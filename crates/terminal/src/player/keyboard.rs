@@ -1,4 +1,4 @@
-//! Keys, pastes and clicks that are meant for the story.
+//! Keys and pastes that are meant for the story.
 
 use throck::keycode;
 use throck::protocol::{Input, InputRequest, Keyboard};
@@ -63,6 +63,12 @@ impl Player<'_> {
 
     fn press(&mut self, key: Key) -> Flow {
         let (completion, ends_line) = (self.completion.take(), self.ends_line(key));
+        if let Some(link) = self.marked_link().filter(|_| key == Key::Enter) {
+            self.link_mark = None;
+            self.follow(link);
+            return Ok(());
+        }
+        let (link_mark, has_links) = (self.link_mark.take(), self.live_links().next().is_some());
         let is_quoted = std::mem::take(&mut self.is_quoting);
         let is_inside_line = self.is_at_line() && self.line.cursor() < self.line.text().len();
         match key {
@@ -75,6 +81,10 @@ impl Player<'_> {
             Key::Ctrl('o') => self.focus_next(),
             Key::Ctrl('d') if self.line.text().is_empty() => return Err(Leave::Quit),
             Key::Enter | Key::Escape | Key::Char('q' | ' ') if self.ending.is_some() => return Err(Leave::Quit),
+            Key::Tab | Key::BackTab if has_links && self.line.text().is_empty() => {
+                self.mark_link(link_mark, key == Key::Tab);
+            }
+            Key::Escape if link_mark.is_some() => {}
             _ if !self.is_at_line() => self.give_key(key),
             Key::Enter => return self.submit(),
             Key::Up | Key::Ctrl('p') => self.history.step(&mut self.line, true),
@@ -125,7 +135,8 @@ impl Player<'_> {
 
     /// Each whole line is a command.
     fn paste(&mut self, text: &str) {
-        self.completion = None;
+        (self.completion, self.link_mark) = (None, None);
+        self.screen.buffers_mut().for_each(|buffer| buffer.scrolled_to = None);
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         match text.rsplit_once('\n') {
             Some((lines, rest)) => {
@@ -158,44 +169,6 @@ impl Player<'_> {
         }
         if self.script.is_empty() && !self.after_script.is_empty() {
             self.line.set(&std::mem::take(&mut self.after_script));
-        }
-        Ok(())
-    }
-
-    fn focus_next(&mut self) {
-        let wanting: Vec<_> = self.requests.iter().filter(|request| request.keyboard.is_some()).collect();
-        let now = wanting.iter().position(|request| Some(request.id) == self.prompt.as_ref().map(|prompt| prompt.id));
-        if let Some(now) = now {
-            self.move_focus(wanting[(now + 1) % wanting.len()].clone());
-        }
-    }
-
-    /// Glk keeps what was typed in the window that is left.
-    fn move_focus(&mut self, request: InputRequest) {
-        if self.prompt.as_ref().is_some_and(|prompt| prompt.id != request.id) {
-            self.send(Input::Other);
-            self.line.set("");
-            self.focus(self.session.requests().into_iter().find(|fresh| fresh.id == request.id));
-        }
-    }
-
-    fn click(&mut self, x: usize, y: usize) -> Flow {
-        self.completion = None;
-        if self.stage.footer.contains(x, y) {
-            return self.obey(Meta::Help, None);
-        }
-        let Some(window) = self.screen.window_at(self.stage, x, y) else { return Ok(()) };
-        let Some(request) = self.requests.iter().find(|request| request.id == window.id) else { return Ok(()) };
-        let link = self.links.iter().find(|link| link.area.contains(x, y));
-        if let Some(link) = link.filter(|_| request.hyperlink) {
-            self.progress.turn += 1;
-            self.screen.buffers_mut().for_each(|buffer| buffer.scrolled_to = None);
-            self.act(Input::Hyperlink { window: link.window, link: link.value }, "a link");
-        } else if request.mouse && window.is_grid() {
-            let area = self.stage.area_of(window);
-            self.act(Input::Mouse { window: window.id, x: (x - area.x) as u32, y: (y - area.y) as u32 }, "a click");
-        } else if request.keyboard.is_some() {
-            self.move_focus(request.clone());
         }
         Ok(())
     }

@@ -6,6 +6,7 @@ mod commands;
 mod draw;
 mod ending;
 mod keyboard;
+mod pointing;
 mod reading;
 mod rewind;
 mod search;
@@ -68,6 +69,8 @@ struct Player<'a> {
     /// Screens that the story has erased, which the player must see before `screen`.
     pauses: VecDeque<Screen>,
     links: Vec<Link>,
+    /// Which of those that can be followed Tab has marked.
+    link_mark: Option<usize>,
     /// What the footer says until the next key.
     message: String,
     /// What to say among the story's text once it next waits.
@@ -126,6 +129,7 @@ pub(crate) fn play(
         screen: Screen::default(),
         pauses: VecDeque::new(),
         links: Vec::new(),
+        link_mark: None,
         message: String::new(),
         notices: Vec::new(),
         requests: Vec::new(),

@@ -84,7 +84,7 @@ impl Player<'_> {
             Event::Key(Key::End) if is_paging => self.skip_unread(),
             Event::Key(Key::Down) if is_paging => self.go_on(Distance::Rows(1)),
             Event::Key(Key::Up) if is_paging => self.scroll(None, true, Distance::Rows(1)),
-            Event::Key(_) | Event::Click { .. } | Event::Paste(_) if is_paging => {
+            Event::Key(_) | Event::Click { .. } if is_paging => {
                 self.go_on(Distance::Page);
                 // Someone who starts a command at the last MORE means it.
                 let is_typing = matches!(event, Event::Key(Key::Char(letter)) if *letter != ' ');

@@ -10,6 +10,8 @@ use crate::widgets::Footer;
 
 /// The memory for the snapshots of past turns.
 pub(super) const BUDGET: usize = 64 << 20;
+/// The most past turns. Each has a screen too, which shares most of its text with the others.
+const MAX_MOMENTS: usize = 2000;
 
 /// A time when the story waited for the player. Its snapshot is beside it in the timeline.
 pub(super) struct Moment {
@@ -37,6 +39,7 @@ impl Player<'_> {
         let mut screen = self.screen.clone();
         screen.mark_read();
         self.timeline.push(&snapshot, Moment { screen, turn: self.progress.turn, deed, is_at_line });
+        self.timeline.keep_newest(MAX_MOMENTS);
         self.autosave(snapshot);
     }
 

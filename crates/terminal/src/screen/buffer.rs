@@ -89,8 +89,8 @@ impl Buffer {
         self.unread = self.end();
     }
 
-    pub fn has_been_read(&self) -> bool {
-        self.unread > Place::start_of(self.page)
+    pub fn is_empty(&self) -> bool {
+        self.end() == Place::default()
     }
 
     /// The text of each paragraph, newest first.

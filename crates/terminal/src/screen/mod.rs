@@ -31,6 +31,8 @@ pub(crate) struct Window {
     hints: StyleHints,
     /// The colour that it was last erased to.
     erased_to: Option<Rgb>,
+    /// Whether all its text came at once since it was erased, as a panel's does. That stays in view from its top.
+    is_panel: bool,
     body: Body,
 }
 
@@ -47,6 +49,8 @@ pub(crate) struct Screen {
     windows: Vec<Window>,
     /// The buffer that last asked for a line.
     last_prompted: Option<WindowId>,
+    /// The windows that want the keyboard.
+    listening: Vec<WindowId>,
 }
 
 /// Text as a terminal may be given it, with as many characters as before.
@@ -89,10 +93,11 @@ impl Window {
             (Body::Grid(rows), Content::Grid { lines, .. }) => {
                 for line in lines {
                     let Some(row) = rows.get_mut(line.line as usize) else { continue };
-                    *row = Paragraph::default();
+                    let old = std::mem::take(row);
                     for span in &line.content {
                         row.push(&printable(&span.text), look_of(span, &self.hints), span.hyperlink);
                     }
+                    row.stretch_bar(&old);
                 }
             }
             _ => {}
@@ -147,6 +152,7 @@ impl Screen {
             matches!(request.keyboard, Some(protocol::Keyboard::Line { .. })) && request.cursor.is_none()
         };
         self.last_prompted = update.input.iter().find(wants_line).map(|request| request.id).or(self.last_prompted);
+        self.listening = update.input.iter().filter(|it| it.keyboard.is_some()).map(|request| request.id).collect();
         update.content.iter().for_each(|content| self.change(content));
         pauses
     }
@@ -154,9 +160,12 @@ impl Screen {
     fn change(&mut self, content: &Content) {
         let is_main = self.main().is_some_and(|main| main.id == content.window());
         let Some(window) = self.window_mut(content.window()) else { return };
-        // A side window that is erased is being redrawn, and its past is of no interest.
-        if let (Some(buffer), Content::Buffer { clear: true, .. }, false) = (window.buffer_mut(), content, is_main) {
-            *buffer = Buffer::default();
+        if let (Some(buffer), Content::Buffer { clear, .. }) = (window.buffer_mut(), content) {
+            // A side window that is erased is being redrawn, and its past is of no interest.
+            if *clear && !is_main {
+                *buffer = Buffer::default();
+            }
+            window.is_panel = buffer.is_empty();
         }
         window.change(content);
     }
@@ -176,7 +185,7 @@ impl Screen {
         let mut old = std::mem::take(&mut self.windows);
         for new in windows {
             let kept = old.iter().position(|window| window.id == new.id).map(|index| old.swap_remove(index));
-            let erased_to = kept.as_ref().and_then(|kept| kept.erased_to);
+            let (erased_to, is_panel) = kept.as_ref().map_or((None, false), |kept| (kept.erased_to, kept.is_panel));
             let mut body = match (new.kind, kept.map(|kept| kept.body)) {
                 (WindowKind::Buffer, Some(body @ Body::Buffer(_))) => body,
                 (WindowKind::Buffer, _) => Body::Buffer(Buffer::default()),
@@ -192,6 +201,7 @@ impl Screen {
                 place: Stage::place_of(new),
                 hints: new.hints.clone(),
                 erased_to,
+                is_panel,
                 body,
             });
         }
@@ -243,21 +253,23 @@ impl Screen {
         }
     }
 
-    pub fn mark_read(&mut self) {
-        self.buffers_mut().for_each(Buffer::mark_read);
+    /// The windows whose text flows on, the main one first, and whether each is worth paging.
+    fn streams(&self) -> impl Iterator<Item = (&Window, bool)> {
+        let others = self.windows.iter().filter(|window| !window.is_panel || self.listening.contains(&window.id));
+        let others = others.map(|window| (window, window.place.height >= LEAST_PAGED_HEIGHT));
+        self.main().map(|main| (main, true)).into_iter().chain(others)
     }
 
-    /// A window that has more unread text than it can show. A side window that shows all it has had since it was
-    /// erased, from the top, has let nothing pass.
+    pub fn mark_read(&mut self) {
+        for id in self.streams().map(|(window, _)| window.id).collect::<Vec<_>>() {
+            self.window_mut(id).and_then(Window::buffer_mut).into_iter().for_each(Buffer::mark_read);
+        }
+    }
+
+    /// A window that has more unread text than it can show.
     pub fn overflowing(&self, stage: Stage) -> Option<WindowId> {
-        let main = self.main()?;
-        let streams = |window: &&Window| {
-            window.place.height >= LEAST_PAGED_HEIGHT && window.buffer().is_some_and(Buffer::has_been_read)
-        };
-        let mut paged = [main].into_iter().chain(self.windows.iter().filter(streams));
-        paged
-            .find(|window| stage.view_of(window).is_some_and(|view| view.unread_page().is_some()))
-            .map(|found| found.id)
+        let overflows = |window| stage.view_of(window).is_some_and(|view| view.has_more());
+        self.streams().find(|&(window, is_paged)| is_paged && overflows(window)).map(|(window, _)| window.id)
     }
 
     /// The text of the main window, newest first, and that of the others.

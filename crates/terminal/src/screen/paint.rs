@@ -65,15 +65,32 @@ impl<'a> Scene<'a> {
                 (_, Some(view)) => painter.buffer(view, stage.text_area_of(window)),
                 _ => {}
             }
-            let rule = Area { x: area.right(), width: 1, ..area }.within(stage.area);
-            for row in (0..rule.height).map(|row| rule.row(row)) {
-                if rule.right() < stage.area.right() && screen.window_at(stage, row.x, row.y).is_none() {
-                    frame.write(row, "│", Look::DIM.on(backdrop.background));
-                }
-            }
+            self.mark_edges(frame, window, backdrop);
         }
         frame.extend_sideways(stage.area);
         links
+    }
+
+    /// Shows where a window ends: by a rule in the gap beside it, by underlining if more text starts right below it,
+    /// and by an arrow if it is a panel with more to show.
+    fn mark_edges(self, frame: &mut Frame, window: &Window, backdrop: Look) {
+        let Scene { screen, stage, .. } = self;
+        let area = stage.area_of(window);
+        let gap = Area { x: area.right(), width: 1, ..area }.within(stage.area);
+        for row in (0..gap.height).map(|row| gap.row(row)) {
+            if gap.right() < stage.area.right() && screen.window_at(stage, row.x, row.y).is_none() {
+                frame.write(row, "│", Look::DIM.on(backdrop.background));
+            }
+        }
+        let Some(view) = stage.view_of(window).filter(|view| view.height > 0) else { return };
+        let last_row = area.row(area.height - 1);
+        if window.is_panel && screen.main().is_some_and(|main| main.id != window.id) && view.hides_text_below() {
+            frame.write(last_row.skip(area.width - 1), "↓", Look::DIM.on(window.background()));
+        }
+        let below = screen.window_at(stage, area.x, area.bottom());
+        if below.is_some_and(|below| below.buffer().is_some() && below.background() == window.background()) {
+            frame.restyle(last_row, |look| look.underline = true);
+        }
     }
 }
 
@@ -82,7 +99,13 @@ impl Painter<'_> {
         let rest = self.frame.write(area, text, look.on(self.window.background()));
         if link != 0 {
             let area = Area { width: rest.x.saturating_sub(area.x), ..area };
-            self.links.push(Link { area, window: self.window.id, value: link });
+            match self.links.last_mut() {
+                Some(last) if last.value == link && (last.area.right(), last.area.y) == (area.x, area.y) => {
+                    last.area.width += area.width;
+                }
+                _ if area.width == 0 => {}
+                _ => self.links.push(Link { area, window: self.window.id, value: link }),
+            }
         }
         rest
     }

@@ -72,6 +72,17 @@ impl Paragraph {
         }
     }
 
+    /// Where this is a grid's row that has only been widened since it was `old`, and that ended in a reversed bar,
+    /// carries the bar on. Many stories redraw their status line only after the next command.
+    pub fn stretch_bar(&mut self, old: &Paragraph) {
+        let Some(bar) = old.runs.last().filter(|run| run.look.reverse && old.text.ends_with(' ')) else { return };
+        let added = self.text.strip_prefix(&old.text).filter(|added| !added.is_empty() && added.trim().is_empty());
+        if let Some(added) = added.map(str::to_owned).filter(|_| self.runs.last().is_some_and(|it| !it.look.reverse)) {
+            self.clone_from(old);
+            self.push(&added, bar.look, 0);
+        }
+    }
+
     pub fn spans(&self, range: Range<usize>) -> impl Iterator<Item = Span<'_>> {
         let first = self.runs.partition_point(|run| run.end <= range.start);
         self.runs[first..].iter().scan(range.start, move |next, run| {

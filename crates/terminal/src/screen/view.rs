@@ -53,17 +53,28 @@ impl<'a> View<'a> {
         starts.skip_while(move |&start| start >= place)
     }
 
-    /// The top of the next page to read, if more is unread than the window can show.
-    pub fn unread_page(self) -> Option<Place> {
+    /// The first unread row, if the window cannot show all from there on, and whether that leaves any text out.
+    fn overflow(self) -> Option<(Place, bool)> {
         let rows = View { typing: None, ..self }.rows_from(self.buffer.unread);
         let mut rows = rows.skip_while(|row| row.paragraph.is_blank());
         let top = rows.next()?.place();
-        rows.nth(self.height.checked_sub(1)?).map(|_| top)
+        let mut beyond = rows.skip(self.height.checked_sub(1)?).peekable();
+        beyond.peek()?;
+        Some((top, beyond.any(|row| !row.paragraph.is_blank())))
+    }
+
+    /// Whether more is unread than the window can show.
+    pub fn has_more(self) -> bool {
+        self.overflow().is_some_and(|(_, has_text)| has_text)
+    }
+
+    pub fn hides_text_below(self) -> bool {
+        self.height > 0 && self.rows_from(self.top()).skip(self.height).any(|row| !row.paragraph.is_blank())
     }
 
     /// The top of the window when it is not scrolled back.
     fn live_top(self) -> Place {
-        self.unread_page().unwrap_or_else(|| {
+        self.overflow().map(|(top, _)| top).unwrap_or_else(|| {
             let page = Place::start_of(self.buffer.page);
             let beyond_end = Place { offset: usize::MAX, ..self.buffer.end() };
             self.starts_before(beyond_end).take(self.height).take_while(|&start| start >= page).last().unwrap_or(page)
@@ -107,7 +118,7 @@ impl Buffer {
         let lower = view.rows_from(view.top()).nth(rows).map(|row| row.place());
         if self.scrolled_to.is_some() {
             self.scrolled_to = lower.filter(|&lower| lower < view.live_top());
-        } else if view.unread_page().is_some() {
+        } else if view.has_more() {
             self.unread = lower.unwrap_or(self.end());
         }
     }
@@ -146,6 +157,13 @@ mod tests {
     }
 
     #[test]
+    fn blank_lines_alone_are_no_reason_to_pause() {
+        let mut buffer = Buffer::default();
+        print(&mut buffer, ["", "one", "two", "", ""]);
+        assert_eq!((buffer.view(20, 2).has_more(), shown(&buffer, 20, 2)), (false, vec!["one", "two"]));
+    }
+
+    #[test]
     fn a_search_ignores_case_in_any_script() {
         let mut buffer = Buffer::default();
         print(&mut buffer, ["Ärger, ÄRGER", "none"]);
@@ -168,7 +186,7 @@ mod tests {
             for &(width, height) in sizes.iter().cycle() {
                 seen.extend(shown(&buffer, width, height).join(" ").split_whitespace().map(str::to_owned));
                 let view = buffer.view(width, height);
-                if view.unread_page().is_none() {
+                if !view.has_more() {
                     break;
                 }
                 buffer.scroll_down(width, height, view.page_rows());

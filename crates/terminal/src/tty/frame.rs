@@ -153,11 +153,9 @@ impl Frame {
         background
     }
 
-    /// Makes all of it recede, behind something else.
-    pub fn dim(&mut self) {
-        for cell in self.rows.iter_mut().flatten().filter(|cell| **cell != Cell::default()) {
-            cell.look = Look { bold: false, dim: true, ..cell.look };
-        }
+    pub fn restyle(&mut self, area: Area, change: impl Fn(&mut Look)) {
+        let rows = self.rows.iter_mut().take(area.bottom()).skip(area.y);
+        rows.flat_map(|row| row.iter_mut().take(area.right()).skip(area.x)).for_each(|cell| change(&mut cell.look));
     }
 
     /// What to send to a terminal that shows `old`.

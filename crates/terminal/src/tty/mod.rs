@@ -123,7 +123,7 @@ impl Tty {
             let event = match self.signals.take() {
                 Some(Signal::Terminate) => return Ok(Err(Quit)),
                 Some(Signal::Interrupt) => Some(Event::Key(Key::Ctrl('c'))),
-                Some(Signal::Suspend) => Some(Event::Key(Key::Ctrl('z'))),
+                Some(Signal::Suspend) => self.give_back().and_then(|()| signals::stop_self()).map(|()| None)?,
                 // Whoever had the terminal meanwhile may have changed its modes.
                 Some(Signal::Continue) => self.take_over().map(|()| Some(Event::Resize))?,
                 None if self.terminal.poll(|_| true, timeout)? => Event::of(self.terminal.read(|_| true)?),
@@ -131,9 +131,10 @@ impl Tty {
                 None => None,
             };
             match event {
-                Some(Event::Key(Key::Ctrl('z'))) if cfg!(unix) => {
+                Some(Event::Key(Key::Ctrl('z'))) => {
                     self.give_back()?;
-                    signals::stop_self()?;
+                    signals::stop_job();
+                    return self.take_over().map(|()| Ok(Some(Event::Resize)));
                 }
                 Some(Event::Resize | Event::Key(Key::Ctrl('l'))) => {
                     self.measure();

@@ -1,6 +1,6 @@
 //! The signals that concern a full-screen program.
 
-pub(super) use platform::{Signals, stop_self};
+pub(super) use platform::{Signals, stop_job, stop_self};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(not(unix), allow(dead_code))]
@@ -57,6 +57,16 @@ mod platform {
         }
     }
 
+    /// Stops every process of our job, as the terminal's own Ctrl-Z would, until the shell goes on. SIGSTOP stops us at
+    /// the same instant as the rest, which SIGTSTP would not, since we catch it. The job that leads the session has no
+    /// shell behind it, and would stay stopped for good.
+    pub fn stop_job() {
+        use rustix::process::{Signal, getpgrp, getsid, kill_current_process_group};
+        if getsid(None) != Ok(getpgrp()) {
+            _ = kill_current_process_group(Signal::STOP);
+        }
+    }
+
     /// Returns when the shell lets the process go on.
     pub fn stop_self() -> io::Result<()> {
         signal_hook::low_level::raise(SIGSTOP)
@@ -78,6 +88,8 @@ mod platform {
             None
         }
     }
+
+    pub fn stop_job() {}
 
     pub fn stop_self() -> io::Result<()> {
         Ok(())

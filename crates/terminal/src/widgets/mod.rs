@@ -66,7 +66,7 @@ impl Console {
             let (mut frame, stage) = (self.blank_frame(), self.stage());
             if let Some(screen) = behind {
                 Scene::of(screen, stage).paint(&mut frame);
-                frame.dim();
+                frame.restyle(frame.area(), |look| (look.bold, look.dim) = (false, true));
             }
             menu.draw(&mut frame, stage.area);
             Footer { keys: menu.keys, ..Footer::default() }.draw(&mut frame, stage);

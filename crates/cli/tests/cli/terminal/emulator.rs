@@ -174,6 +174,11 @@ impl Terminal {
         self.wait("another frame", |output| output.frames() > frames)
     }
 
+    #[track_caller]
+    pub fn until_written(&self, bytes: &str, times: usize) -> &Terminal {
+        self.wait(bytes, |output| String::from_utf8_lossy(&output.bytes).matches(bytes).count() >= times)
+    }
+
     /// The row and column at which `words` come to be shown.
     #[track_caller]
     pub fn find(&self, words: &str) -> (u16, u16) {
@@ -190,11 +195,16 @@ impl Terminal {
     }
 
     #[track_caller]
-    pub fn assert_put_right(&self) {
+    pub fn assert_screen_put_right(&self) {
         self.until("the terminal's usual modes", |screen| {
             let has_mouse = screen.mouse_protocol_mode() != vt100::MouseProtocolMode::None;
             !(screen.alternate_screen() || screen.hide_cursor() || screen.bracketed_paste() || has_mouse)
         });
+    }
+
+    #[track_caller]
+    pub fn assert_put_right(&self) {
+        self.assert_screen_put_right();
         let modes = tcgetattr(&*self.pty).unwrap().local_modes;
         assert!(modes.contains(LocalModes::ICANON | LocalModes::ECHO | LocalModes::ISIG), "{modes:?}");
     }

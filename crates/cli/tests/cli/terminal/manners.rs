@@ -8,7 +8,7 @@ use throck_terminal::{FullScreen, Opening};
 
 use super::emulator::Terminal;
 use super::*;
-use crate::support::{Scratch, both, story, throck};
+use crate::support::{Scratch, THROCK, both, story, throck};
 
 #[test]
 fn a_fault_puts_the_terminal_right_and_the_game_resumes_before_it() {
@@ -71,8 +71,21 @@ fn a_signal_to_stop_puts_the_terminal_right() {
 #[test]
 fn ctrl_z_gives_the_terminal_back_until_the_shell_goes_on() {
     let home = Scratch::new();
+    let shell = Terminal::running(&home, "/bin/sh", &["-i"], 80, 24);
+    // A wrapper must stop too, or the shell would never get its terminal.
+    shell.enter(&format!("/bin/sh -c '\"$0\" \"$1\"; true' '{THROCK}' '{}'", story("probe.ulx")));
+    shell.shows("Ready.").press("cou").shows(">cou").press("\x1a").shows("Stopped").assert_screen_put_right();
+    shell.enter("echo $((6 * 7))nd").shows("\n42nd").enter("fg").shows(">cou").enter("nt").shows("Count: 1.");
+
+    let alone = Terminal::open(&home, &[&story("probe.z5")]);
+    alone.shows(">").press("\x1a").until_written("\x1b[?1049h", 2).enter("count").shows("Count: 1.");
+}
+
+#[test]
+fn a_signal_to_suspend_gives_the_terminal_back_too() {
+    let home = Scratch::new();
     let terminal = Terminal::open(&home, &[&story("probe.ulx")]);
-    terminal.shows(">").press("cou").shows(">cou").press("\x1a");
+    terminal.shows(">").press("cou").shows(">cou").signal(Signal::TSTP);
     assert!(waitpid(Some(terminal.pid()), WaitOptions::UNTRACED).unwrap().unwrap().1.stopped());
     terminal.assert_put_right();
     terminal.signal(Signal::CONT);

@@ -69,6 +69,6 @@ fn write_picture() {
     let home = Scratch::new();
     let terminal = Terminal::after(&home, "export COLORTERM=truecolor", &[&story("lamp.ulx"), "--seed", "1"]);
     terminal.shows(">").enter("read note").enter("up").enter("take matches");
-    terminal.press("pet the a\t").shows("five opinions").shows("admiral");
+    terminal.press("examine m\t").shows("five opinions").shows("minding");
     std::fs::write(story("../docs/playing.svg"), svg_of(&terminal.screen())).unwrap();
 }

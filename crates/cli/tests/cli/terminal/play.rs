@@ -58,7 +58,7 @@ fn more_lets_no_line_pass_unread() {
         for last in (10..=50).step_by(5) {
             terminal.press(" ").shows(&format!("Line {last}.\n  MORE")).shows(&format!("Line {}.", last - 5));
         }
-        terminal.press("width").enter("").shows("The screen is 40 wide.").hides("MORE");
+        terminal.press("    width").enter("").shows(">width").shows("The screen is 40 wide.").hides("MORE");
     }
 }
 

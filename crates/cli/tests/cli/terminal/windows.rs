@@ -111,6 +111,22 @@ fn windows_side_by_side_each_wrap_by_display_width() {
 }
 
 #[test]
+fn a_side_panel_that_is_too_small_stays_at_its_top_and_scrolls() {
+    let home = Scratch::new();
+    let terminal = Terminal::sized(&home, &[&story("stage.ulx")], 34, 5);
+    terminal.shows("MORE").press("\x1b[F").enter("side").shows("Opened.").press("x").shows(">x").shows("│ A narrow");
+    terminal.shows("↓").mouse(65, (2, 30)).shows("right.").hides("↓");
+}
+
+#[test]
+fn the_status_line_stays_whole_in_a_wider_terminal() {
+    let home = Scratch::new();
+    let terminal = Terminal::sized(&home, &[&story("stage.z5")], 40, 24);
+    terminal.shows(">").resize(80, 24).shows("a quantity of dust");
+    terminal.until("a whole bar", |screen| (0..80).all(|column| screen.cell(0, column).unwrap().inverse()));
+}
+
+#[test]
 fn styles_and_colours_show_unless_colour_is_refused() {
     for stage in both("stage") {
         for (setup, red) in
@@ -130,11 +146,13 @@ fn styles_and_colours_show_unless_colour_is_refused() {
 }
 
 #[test]
-fn links_and_cells_are_clicked() {
+fn links_are_followed_by_click_or_key_and_cells_are_clicked() {
     let home = Scratch::new();
     let terminal = Terminal::open(&home, &[&story("lamp.ulx")]);
     assert!(terminal.cell_at("south").underline());
     terminal.mouse(0, terminal.find("toast")).mouse(0, terminal.find("south")).shows("Fog lies").shows("Turns: 1");
+    terminal.press("\t\t\x1b[Z").until("a marked link", |it| it.contents_formatted().contains("7mnorth"));
+    terminal.press(ENTER).shows("north\n Kitchen");
 
     let terminal = Terminal::sized(&home, &[&story("stage.ulx")], 100, 24);
     terminal.shows(">").enter("click").shows("Click above.").mouse(0, (0, 12)).shows("Clicked at 7, 0.");
