@@ -78,10 +78,20 @@ impl Session {
     /// # Errors
     /// The story needs more memory than `options` allow.
     pub fn with_host(story: &Story, options: Options, host: Box<dyn Host>) -> Result<Session, Error> {
+        let display = Display::new(host, story.resources());
+        Session::assemble(story, options, display, |options| Ok(Machine::new(story.code(), options)?))
+    }
+
+    /// Makes one machine with `make`, or two for a cross-check.
+    fn assemble(
+        story: &Story,
+        options: Options,
+        display: Display,
+        make: impl Fn(&Options) -> Result<Machine, Error>,
+    ) -> Result<Session, Error> {
         let options = options.with_shared_seed();
-        let machine = Machine::new(story.code(), &options)?;
-        let shadow = options.for_shadow().map(|options| Machine::new(story.code(), &options)).transpose()?;
-        let (shadow, display) = (shadow.map(Shadow::new).map(Box::new), Display::new(host, story.resources()));
+        let machine = make(&options)?;
+        let shadow = options.for_shadow().as_ref().map(make).transpose()?.map(Shadow::new).map(Box::new);
         Ok(Session {
             story: story.clone(),
             options,

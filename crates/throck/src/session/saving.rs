@@ -45,22 +45,11 @@ impl Session {
         host: Box<dyn Host>,
         snapshot: &[u8],
     ) -> Result<Session, Error> {
-        let (parts, options) = (Parts::read(story, snapshot)?, options.with_shared_seed());
-        let load = |options: &Options| Machine::from_snapshot(story.code(), options, parts.machine);
-        let shadow = options.for_shadow().as_ref().map(load).transpose()?.map(Shadow::new).map(Box::new);
+        let parts = Parts::read(story, snapshot)?;
         let mut display = Display::from_snapshot(host, story.resources(), parts.display).map_err(RestoreError::from)?;
-        let (machine, has_started) = (load(&options)?, display.window_get_root().is_some());
-        Ok(Session {
-            story: story.clone(),
-            options,
-            machine,
-            display,
-            shadow,
-            program: None,
-            observer: None,
-            has_started,
-            fuel_spent: 0,
-        })
+        let has_started = display.window_get_root().is_some();
+        let load = |options: &Options| Ok(Machine::from_snapshot(story.code(), options, parts.machine)?);
+        Ok(Session { has_started, ..Session::assemble(story, options, display, load)? })
     }
 
     /// Goes back to a snapshot that this player made, even after a fault or the end. The host and the screen's size
