@@ -5,10 +5,13 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use throck::plain::Renderer;
 use throck::{DiskHost, Engine, FileName, Host, Options, Session, Story};
 
 use crate::failure::Failure;
 
+/// The work that one unattended command may take: over ten times that of the longest turns in large games.
+const FUEL_PER_COMMAND: u64 = 1 << 29;
 /// The largest command file or save.
 const MAX_INPUT_BYTES: usize = 512 << 20;
 
@@ -74,6 +77,17 @@ impl Start {
             return Err(Failure::of_file(path, "it is not a text file of commands"));
         }
         Ok(text.lines().map(Into::into).collect())
+    }
+
+    /// A game for a tool to play, restored if that was asked for.
+    pub fn unattended(&self, path: &Path, machine: &Machine) -> Result<Session, Failure> {
+        let mut options = machine.options();
+        options.fuel = Some(FUEL_PER_COMMAND);
+        let mut session =
+            Session::new(&machine.open_story(path)?, options).map_err(|error| Failure::of(path, error))?;
+        Renderer::start(&mut session);
+        self.restore(&mut session)?;
+        Ok(session)
     }
 
     /// Restores the save, if there is one. Configure the session first: this may run the story's opening.

@@ -4,15 +4,10 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use throck::Session;
 use throck::heap::{Ending, HeapDoctor};
-use throck::plain::Renderer;
 
 use crate::args;
 use crate::failure::{Failure, Outcome};
-
-/// The work that one command may take: over ten times that of the longest turns in large games.
-const FUEL_PER_COMMAND: u64 = 1 << 29;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -35,14 +30,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let (path, commands) = (&args.story, args.start.script()?);
-    let story = args.machine.open_story(path)?;
-    let mut options = args.machine.options();
-    options.fuel = Some(FUEL_PER_COMMAND);
-    let mut session = Session::new(&story, options).map_err(|error| Failure::of(path, error))?;
-    Renderer::start(&mut session);
-    args.start.restore(&mut session)?;
-
-    let mut doctor = HeapDoctor::new(&story).watching_calls();
+    let mut session = args.start.unattended(path, &args.machine)?;
+    let mut doctor = HeapDoctor::new(session.story()).watching_calls();
     let ending = if doctor.has_heap() { doctor.play(&mut session, &commands) } else { Ok(Ending::Played) };
     let mut report = doctor.report();
     if let Ok(Ending::Unplayed(left)) = ending {

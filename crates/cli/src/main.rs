@@ -7,6 +7,7 @@ mod info;
 mod json;
 mod manuals;
 mod play;
+mod profile;
 mod remglk;
 mod test;
 
@@ -24,6 +25,7 @@ Examples:
   throck story.ulx --record walk.transcript   Record a test
   throck test tests/                          Run the tests in a folder
   throck heap story.ulx --commands walk.txt   Examine an Inform 7 heap
+  throck profile story.ulx --commands w.txt   Find the slow turns and routines
   throck info story.gblorb                    Say what a file is
   source <(throck completions bash)           Complete arguments with Tab
   throck man | man -l -                       Read the manual
@@ -48,6 +50,8 @@ enum Command {
     Test(Box<test::Args>),
     /// Plays some commands, and reports on an Inform 7 story's heap
     Heap(heap::Args),
+    /// Plays some commands, lists the slowest turns and routines, and draws a flame graph
+    Profile(profile::Args),
     /// Says what a story is, and what throck recognises in it
     Info(info::Args),
     /// Prints a script that teaches a shell to complete throck's arguments
@@ -66,6 +70,7 @@ fn main() -> ExitCode {
         None => play::run(cli.play),
         Some(Command::Test(args)) => test::run(&args),
         Some(Command::Heap(args)) => heap::run(&args),
+        Some(Command::Profile(args)) => profile::run(&args),
         Some(Command::Info(args)) => info::run(&args),
         Some(Command::Completions { shell }) => manuals::completions(shell, Cli::command()),
         Some(Command::Man) => manuals::man(Cli::command()),

@@ -22,9 +22,9 @@ pub use throck_inform::doctor::{
 use throck_inform::doctor::{Doctor, Patient, Sightings};
 use throck_memory::flex::WordSize;
 
-use crate::plain::{MAX_IDLE_TICKS, Renderer};
-use crate::protocol::Input;
-use crate::{Error, Format, Session, Stop, Story};
+pub use crate::script::Ending;
+use crate::script::{self, Watcher};
+use crate::{Error, Format, Session, Story};
 
 /// Follows the heap of one game. An examination only reads the blocks' headers, so it can follow every command.
 #[derive(Clone, Debug)]
@@ -33,18 +33,6 @@ pub struct HeapDoctor {
     /// `None` for a story without Flex.
     doctor: Option<Doctor>,
     watches_calls: bool,
-}
-
-/// Why [`HeapDoctor::play`] stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Ending {
-    /// Every command was played.
-    Played,
-    /// The story ended, or wanted something that cannot be typed, with this many commands left.
-    Unplayed(usize),
-    /// A turn spent all of [`Options::fuel`](crate::Options::fuel).
-    OutOfFuel,
 }
 
 impl HeapDoctor {
@@ -86,21 +74,7 @@ impl HeapDoctor {
     /// # Errors
     /// The story faults. The heap is examined as the fault left it.
     pub fn play(&mut self, session: &mut Session, commands: &[impl AsRef<str>]) -> Result<Ending, Error> {
-        let (mut rest, mut command) = (commands.iter().map(AsRef::as_ref), None);
-        loop {
-            let stop = run_to_keyboard(session);
-            if let Ok(Stop::OutOfFuel) = stop {
-                return Ok(Ending::OutOfFuel);
-            }
-            self.examine(session, command);
-            let can_type = stop? != Stop::Ended && wants_keyboard(session);
-            command = rest.next();
-            match command {
-                None => return Ok(Ending::Played),
-                Some(line) if can_type => _ = Renderer::default().submit(session, line)?,
-                Some(_) => return Ok(Ending::Unplayed(rest.len() + 1)),
-            }
-        }
+        script::play(session, commands, self)
     }
 
     /// The heap as it was last examined, and its history.
@@ -115,19 +89,8 @@ impl HeapDoctor {
     }
 }
 
-fn wants_keyboard(session: &Session) -> bool {
-    session.file_prompt().is_some() || session.requests().iter().any(|request| request.keyboard.is_some())
-}
-
-/// A story's pauses take no time.
-fn run_to_keyboard(session: &mut Session) -> Result<Stop, Error> {
-    for _ in 0..MAX_IDLE_TICKS {
-        let stop = session.run()?;
-        session.update();
-        if stop != Stop::WantsEvent || wants_keyboard(session) || session.timer().is_none() {
-            return Ok(stop);
-        }
-        session.send(Input::Timer)?;
+impl Watcher for HeapDoctor {
+    fn turn_ended(&mut self, session: &Session, command: Option<&str>) {
+        self.examine(session, command);
     }
-    session.run()
 }

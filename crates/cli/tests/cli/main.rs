@@ -5,6 +5,7 @@ mod conformance;
 mod contract;
 mod heap;
 mod plain;
+mod profile;
 mod remglk;
 mod saves;
 mod support;

@@ -176,7 +176,7 @@ impl Session {
     pub fn run_for(&mut self, fuel: u64) -> Result<Stop, Error> {
         let mut left = fuel;
         if self.options.coverage {
-            self.machine.entered_mut().get_or_insert_default();
+            self.note_routines_entered();
         }
         let mut stop = self.run_machines(&mut left);
         self.fuel_spent = self.fuel_spent.saturating_add(fuel.saturating_sub(left));
@@ -277,6 +277,15 @@ impl Session {
     /// An address in each routine that is running, innermost first.
     pub fn backtrace(&self) -> Vec<u32> {
         self.machine.backtrace()
+    }
+
+    /// Without coverage, this notes only the routines that the plain interpreter enters; but all start out in that.
+    pub(crate) fn note_routines_entered(&mut self) {
+        self.machine.entered_mut().get_or_insert_default();
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
     }
 
     /// The address of each routine that has been entered since the last call, if [`Options::coverage`] is on.
