@@ -114,7 +114,7 @@ impl Player<'_> {
             };
             let file = file_at(&path);
             let is_in_usual_folder = path.parent() == Some(self.folder_for(kind));
-            if is_scripted && is_reading || is_reading && path.exists() {
+            if is_reading && (is_scripted || path.exists()) {
                 return Ok(Some(file));
             } else if is_reading {
                 menu.warning = Some(format!("There is no {}.", label(&path)));
