@@ -8,7 +8,7 @@ use std::ptr::null_mut;
 use throck::plain::{Renderer, printable};
 use throck::remglk::{Server, Settings};
 use throck::{DiskHost, Session};
-use throck_terminal::plain;
+use throck_terminal::{FullScreen, Opening, plain};
 
 use super::Handlers;
 use super::thread::{ProgramThread, end};
@@ -37,10 +37,15 @@ unsafe extern "C" fn main(argc: c_int, argv: *mut *mut c_char) -> c_int {
 }
 
 fn play(front_end: Option<&CStr>, arguments: Vec<CString>) -> Result<(), Box<dyn Error>> {
+    let mut opening = Opening::default();
+    opening.path = arguments.first().map(|name| name.to_string_lossy().into_owned()).unwrap_or_default().into();
     let program = ProgramThread::spawn(move || run_program(arguments))?;
     let mut session = Session::of_program(Box::new(program), Box::new(DiskHost::new(".")))?;
     if front_end == Some(c"--remglk") {
         return Ok(Server::new(session, Settings::default()).serve(io::stdin().lock(), io::stdout().lock())?);
+    }
+    if front_end.is_none() && FullScreen::is_possible() {
+        return Ok(FullScreen::load()?.play(&mut session, opening)?);
     }
     let renderer = Renderer::start(&mut session);
     Ok(plain::play(&mut session, renderer, Vec::new())?)

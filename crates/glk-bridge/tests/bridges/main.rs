@@ -6,12 +6,14 @@ mod client;
 #[path = "../../../capi/tests/c_api/support.rs"]
 mod support;
 
+use std::io::{Read, Write};
+use std::process::{Command, Stdio};
 use std::{env, fs};
 
 use build::{BOTH_BRIDGES, THROCK, TOUR, on_remglk, skip, tour_on_remglk};
 use client::{text, updates};
 use support::{Game, SEED, command, in_repository, output_of};
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempDir};
 use throck::blorb;
 
 const TOUR_COMMANDS: &str = "memory\nfiles\nnotes\nwindows\nunicode\nstraße ж\nkey\nk\ndate\nresource\nquit\n";
@@ -62,6 +64,31 @@ fn a_c_program_runs_in_plain_mode() {
     for part in ["Welcome.", "On tour", "the game's own commands", ">date\nDate: 20000229 11016\n"] {
         assert!(output.contains(part), "no {part:?} in:\n{output}");
     }
+}
+
+#[test]
+fn a_c_program_runs_on_the_full_screen() {
+    let home = TempDir::new().unwrap();
+    let mut terminal = Command::new("timeout");
+    terminal.args(["120", "script", "-qec", r#"stty rows 24 cols 80; exec "$TOUR""#, "/dev/null"]).env_clear();
+    terminal.envs(env::vars_os().filter(|(name, _)| name == "PATH")).env("HOME", home.path());
+    terminal.envs([("TERM", "xterm"), ("TOUR", &TOUR)]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut terminal = terminal.spawn().unwrap();
+    let (mut keyboard, mut screen) = (terminal.stdin.take().unwrap(), terminal.stdout.take().unwrap());
+    let alternate_screen = "\x1b[?1049h";
+    let mut seen = String::new();
+    for (shown, keys) in [(alternate_screen, ""), ("Welcome.", "date\r"), ("20000229", "")] {
+        while !seen.contains(shown) {
+            let mut more = [0; 4096];
+            let count = screen.read(&mut more).unwrap();
+            assert!(count > 0, "no {shown:?} in {seen:?}");
+            seen += &String::from_utf8_lossy(&more[..count]);
+        }
+        keyboard.write_all(keys.as_bytes()).unwrap();
+    }
+    keyboard.write_all(b"/quit\r").unwrap();
+    screen.read_to_end(&mut Vec::new()).unwrap();
+    assert!(terminal.wait().unwrap().success());
 }
 
 #[test]
