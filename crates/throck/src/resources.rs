@@ -40,7 +40,7 @@ impl Resources for BlorbResources {
             PictureFormat::Jpeg => ImageFormat::Jpeg,
             PictureFormat::Rect => ImageFormat::Other,
         };
-        let alt_text = self.blorb.description(Usage::Picture, number);
+        let alt_text = self.blorb.description(Usage::Picture, self.blorb.pairing(number).map_or(number, |pair| pair.0));
         Some(ImageResource { bytes: &picture.data, format, width: picture.width, height: picture.height, alt_text })
     }
 

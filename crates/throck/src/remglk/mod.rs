@@ -26,6 +26,8 @@ pub use settings::Settings;
 use self::events::{EventReader, Parsed};
 use crate::protocol::{Content, Draw, Inline, Input, Metrics, Picture, Reply, Support, Update};
 use crate::{DiskHost, Error, FileName, Format, Host, ImageFormat, Session, Stop, Story};
+use base64::prelude::{BASE64_STANDARD, Engine as _};
+use throck_formats::blorb::Blorb;
 
 /// Why a server stopped before the story or the input had ended.
 #[derive(Debug, thiserror::Error)]
@@ -178,6 +180,9 @@ impl Server {
         if let Some(base) = &self.settings.resource_url {
             for_each_picture(&mut update, |picture| picture.url = Some(picture_url(base, picture)));
         }
+        if let Some(blorb) = self.session.story().blorb() {
+            for_each_picture(&mut update, |picture| picture.url = adapted_url(blorb, picture).or(picture.url.take()));
+        }
         // The game is stored before the front end hears of it, so the next process cannot start too soon.
         if is_worth_saving || self.has_ended || self.settings.single_turn {
             match self.autosave() {
@@ -239,6 +244,12 @@ pub fn game_id(story: &Story) -> String {
 fn plain_name(name: &str) -> String {
     let stem: String = name.trim().chars().take_while(|&c| c != '.').filter(|c| !matches!(c, '/' | '\\')).collect();
     if stem.is_empty() && !name.trim().is_empty() { "null".into() } else { stem }
+}
+
+/// A picture in another's colours is in no file that the front end could have, so it goes whole.
+fn adapted_url(blorb: &Blorb, picture: &Picture) -> Option<String> {
+    let png = blorb.pairing(picture.image).and_then(|_| blorb.picture(picture.image))?.data;
+    Some(format!("data:image/png;base64,{}", BASE64_STANDARD.encode(png)))
 }
 
 fn picture_url(base: &str, picture: &Picture) -> String {

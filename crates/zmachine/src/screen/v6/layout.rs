@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::area::Area;
 use super::canvas::{Canvas, Layer};
+use crate::screen::pen::REVERSE;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Side {
@@ -47,34 +48,49 @@ impl Layout<'_> {
         cells.columns().any(is_used)
     }
 
+    /// Whether a row has reversed spaces, as an empty status line does.
+    fn is_shaded(&self, cells: Area, row: i32) -> bool {
+        cells.columns().any(|column| self.canvas.cell(column, row).pen.styles & REVERSE != 0)
+    }
+
     fn has_picture(&self, cells: Area, row: i32, in_front: bool) -> bool {
         let mut pictures = self.canvas.pictures().filter(|mark| !in_front || mark.layer != Layer::Behind);
         let row = cells.with_rows(row..row + 1);
         self.shows_pictures && pictures.any(|mark| self.canvas.cells_of(mark.visible).meets(row))
     }
 
-    /// The panes round the flowing window, outermost first. `flowing` is in cells.
-    pub(super) fn panes(&self, flowing: Area) -> Vec<Pane> {
+    /// The panes round the flowing window, outermost first. `flowing` is in cells, and its text has reached up to
+    /// the row `flowed_top`.
+    pub(super) fn panes(&self, flowing: Area, flowed_top: i32) -> Vec<Pane> {
         let all = self.canvas.all_cells();
         // A border may stray into the first or last column.
         let inner = Area { left: flowing.left + 1, right: flowing.right - 1, ..flowing };
         let covered = runs(flowing.rows(), |row| self.has_text(flowing, row) || self.has_picture(inner, row, true));
         let free = covered.into_iter().filter(|(covered, _)| !covered).map(|(_, rows)| rows).max_by_key(Range::len);
-        let main = flowing.with_rows(free.filter(|_| !flowing.is_empty()).unwrap_or(all.bottom..all.bottom));
+        let mut main = flowing.with_rows(free.filter(|_| !flowing.is_empty()).unwrap_or(all.bottom..all.bottom));
 
-        let mut panes = self.bands(Side::Above, all.with_rows(0..main.top));
-        panes.extend(self.bands(Side::Below, all.with_rows(main.bottom..all.bottom)).into_iter().rev());
+        // Text stays where it is when its window moves down from under it.
+        let is_bare = |&row: &i32| {
+            !self.has_text(flowing, row) && !self.has_picture(inner, row, false) && !self.is_shaded(flowing, row)
+        };
+        main.top =
+            (flowed_top..main.top).rev().take_while(is_bare).last().filter(|_| !main.is_empty()).unwrap_or(main.top);
+
+        let inner = if main.is_empty() { all } else { inner };
+        let mut panes = self.bands(Side::Above, all.with_rows(0..main.top), inner);
+        panes.extend(self.bands(Side::Below, all.with_rows(main.bottom..all.bottom), inner).into_iter().rev());
         panes.extend(self.flank(Side::Left, Area { left: 0, right: main.left, ..main }));
         panes.extend(self.flank(Side::Right, Area { left: main.right, right: all.right, ..main }));
         panes
     }
 
-    /// From top to bottom.
-    fn bands(&self, side: Side, region: Area) -> Vec<Pane> {
+    /// From top to bottom. Text is not moved out of its row for a border that lies outside the columns of `inner`.
+    fn bands(&self, side: Side, region: Area, inner: Area) -> Vec<Pane> {
         let mut panes = Vec::new();
         let mut text_rows = Vec::new();
         let grid = |rows: Vec<i32>| (!rows.is_empty()).then_some(Pane { side, cells: region, text_rows: Some(rows) });
-        for (has_picture, rows) in runs(region.rows(), |row| self.has_picture(region, row, false)) {
+        let is_picture = |row| self.has_picture(if self.has_text(region, row) { inner } else { region }, row, false);
+        for (has_picture, rows) in runs(region.rows(), is_picture) {
             if has_picture {
                 panes.extend(grid(std::mem::take(&mut text_rows)));
                 panes.push(Pane { side, cells: region.with_rows(rows.clone()), text_rows: None });

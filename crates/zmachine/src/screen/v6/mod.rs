@@ -46,6 +46,8 @@ pub(crate) struct Stage {
     has_unread_text: bool,
     /// Whether the buffer's last line has anything on it.
     is_mid_line: bool,
+    /// The highest row that window 0 has had while the text now in the buffer flowed.
+    flowed_top: Option<u8>,
 
     /// A newline interrupt that has not yet been called.
     due_routine: Option<u16>,
@@ -108,7 +110,12 @@ impl Stage {
         let Some(buffer) = self.buffer else { return };
         let layout = Layout { canvas: &self.canvas, shows_pictures: self.view.measures.pixels.is_some(), typing_at };
         let flowing = if self.main_flows() { self.canvas.cells_of(self.windows[0].area()) } else { Area::default() };
-        self.view.arrange(glk, buffer, layout.panes(flowing), self.has_unread_text);
+        self.view.arrange(
+            glk,
+            buffer,
+            layout.panes(flowing, self.flowed_top.map_or(flowing.top, i32::from)),
+            self.has_unread_text,
+        );
         self.view.write_text(glk, &self.canvas, &mut self.printer);
         self.view.paint(glk, &self.canvas, buffer, self.windows[0].pen.background);
         self.has_changed = false;

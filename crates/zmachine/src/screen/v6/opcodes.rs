@@ -87,8 +87,8 @@ impl Stage {
         let window = &mut self.windows[number];
         match opcode {
             SetTextStyle => window.pen.add_style(a),
-            SetColour => window.pen.set_colours(Colour::numbered(a), Colour::numbered(b)),
-            SetTrueColour => window.pen.set_colours(Colour::from_true(a), Colour::from_true(b)),
+            SetColour => window.set_colours(Colour::numbered(a), Colour::numbered(b)),
+            SetTrueColour => window.set_colours(Colour::from_true(a), Colour::from_true(b)),
             SetFont => return Ok(window.font.choose(a)),
             BufferMode => window.attributes = window.attributes & !BUFFERED | if a == 0 { 0 } else { BUFFERED },
             SetMargins => {
@@ -141,7 +141,7 @@ impl Stage {
         let covers_main = !main.area().is_empty() && main.area().within(self.canvas.area()).without(area).is_empty();
         if let Some(buffer) = self.buffer.filter(|_| covers_main || self.number(Some(number as u16)) == Ok(0)) {
             self.printer.clear(glk, buffer, main.pen);
-            (self.has_unread_text, self.is_mid_line) = (false, false);
+            (self.has_unread_text, self.is_mid_line, self.flowed_top) = (false, false, None);
         }
         Ok(())
     }

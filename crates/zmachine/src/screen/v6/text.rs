@@ -33,6 +33,8 @@ impl Stage {
     /// Notes text that has gone to the buffer.
     pub(super) fn flowed(&mut self, text: &str) {
         (self.has_unread_text, self.is_mid_line) = (true, !text.ends_with('\n'));
+        let top = self.canvas.cells_of(self.windows[0].area()).top as u8;
+        self.flowed_top = Some(self.flowed_top.map_or(top, |old| old.min(top)));
         self.advance(text, None);
     }
 

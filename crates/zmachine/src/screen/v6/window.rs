@@ -128,6 +128,20 @@ impl Window {
         self.line_count = self.line_count.min(0);
     }
 
+    /// The pair that the story was told is the default is left to the display, whose own may be light on dark or dark on
+    /// light. Any other pair is spelt out, since half of it might not show against the display's other half.
+    pub(super) fn set_colours(&mut self, foreground: Option<Colour>, background: Option<Colour>) {
+        self.pen.set_colours(foreground, background);
+        let (foreground, background) = self.true_colours();
+        let is_usual = (Colour::number_of(foreground), Colour::number_of(background)) == DEFAULT_COLOURS;
+        let colour = |bits| Some(if is_usual { Colour::Default } else { Colour::True(bits) });
+        self.pen.set_colours(colour(foreground), colour(background));
+    }
+
+    fn true_colours(&self) -> (u16, u16) {
+        (self.pen.foreground.or_numbered(DEFAULT_COLOURS.0), self.pen.background.or_numbered(DEFAULT_COLOURS.1))
+    }
+
     /// The properties that are plain numbers.
     fn number(&mut self, property: u16) -> Option<&mut i16> {
         Some(match property {
@@ -148,8 +162,7 @@ impl Window {
 
     /// `cell` is the width and height of a character.
     pub(super) fn property(mut self, property: u16, cell: (u8, u8)) -> Option<u16> {
-        let foreground = self.pen.foreground.or_numbered(DEFAULT_COLOURS.0);
-        let background = self.pen.background.or_numbered(DEFAULT_COLOURS.1);
+        let (foreground, background) = self.true_colours();
         match property {
             10 => Some(self.pen.styles.into()),
             11 => Some(Colour::number_of(background) << 8 | Colour::number_of(foreground)),
@@ -166,7 +179,7 @@ impl Window {
     pub(super) fn set_property(&mut self, property: u16, value: u16) -> Option<()> {
         match property {
             10 => self.pen.styles = value as u8 & 0x0F,
-            11 => self.pen.set_colours(Colour::numbered(value & 0xFF), Colour::numbered(value >> 8)),
+            11 => self.set_colours(Colour::numbered(value & 0xFF), Colour::numbered(value >> 8)),
             12 => _ = self.font.choose(value),
             // There is one size of font.
             13 => {}
