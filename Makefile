@@ -49,7 +49,7 @@ lint-c:
 	ruff check crates
 	mypy --strict --cache-dir target/mypy crates/capi/examples/*.py crates/capi/tests/c_api/*.py crates/regtest/src/script/*.py
 
-stories: $(foreach story,$(STORIES),story-tests/$(story).ulx story-tests/$(story).z5)
+stories: $(foreach story,$(STORIES),story-tests/$(story).ulx story-tests/$(story).z5) story-tests/theatre.z6
 
 # These stories need their debug files.
 story-tests/heap.% story-tests/scribe.%: INFORM += -k +debugging_name=$@.dbg
@@ -59,6 +59,9 @@ story-tests/%.ulx: story-tests/%.inf $(wildcard story-tests/lib/*.h)
 
 story-tests/%.z5: story-tests/%.inf $(wildcard story-tests/lib/*.h)
 	$(INFORM) -~S -v5 +include_path=story-tests/lib $< $@
+
+story-tests/%.z6: story-tests/%.inf
+	$(INFORM) -~S -v6 $< $@
 
 picture:
 	$(CARGO) test -p throck-cli --test cli -- --ignored write_picture

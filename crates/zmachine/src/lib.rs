@@ -3,6 +3,7 @@
 //! A [`Story`] is parsed once and shared. A [`Machine`] plays it, with all input and output going through a
 //! [`Glk`](throck_glk::Glk). Comments cite the Z-Machine Standards Document by section.
 
+mod compile;
 pub mod decode;
 mod fault;
 mod header;

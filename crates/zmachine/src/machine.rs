@@ -6,12 +6,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use throck_glk::{Glk, Stop};
+use throck_jit::Code;
 use throck_memory::{History, Memory};
 
+use crate::compile::Run;
 use crate::decode::Instruction;
 use crate::header::{self, flags2};
 use crate::input::Input;
-use crate::interpreter::{Exit, interpret};
+use crate::interpreter::Exit;
 use crate::objects::ObjectTable;
 use crate::output::Streams;
 use crate::random::Random;
@@ -54,6 +56,10 @@ pub struct Machine {
     pub(crate) pc: u32,
     /// What is left in the current run.
     pub(crate) fuel: u64,
+    /// The calls and backward jumps that are left before compiled code is looked for.
+    pub(crate) warm_up: u64,
+    /// `None` until the warm-up is over.
+    pub(crate) code: Option<Arc<Code>>,
     pub(crate) history: History,
     pub(crate) state: State,
     /// The story's own, kept here to save the inner loop an indirection.
@@ -74,6 +80,8 @@ impl Machine {
             stack: Stack::new(),
             pc: 0,
             fuel: 0,
+            warm_up: story.warm_up(&options),
+            code: None,
             history: History::new(options.undo_budget),
             state: State {
                 phase: Phase::New,
@@ -104,9 +112,11 @@ impl Machine {
         if self.state.phase == Phase::Ended {
             return self.fault.map_or(Ok(Stop::Ended), Err);
         }
-        self.fuel = *fuel;
+        // Compiled code counts fuel as a signed number.
+        self.fuel = (*fuel).min(i64::MAX as u64);
+        *fuel -= self.fuel;
         let outcome = self.advance(glk);
-        *fuel = self.fuel;
+        *fuel += self.fuel;
         self.flush(glk);
         if matches!(outcome, Ok(Stop::Ended) | Err(_)) {
             self.state.phase = Phase::Ended;
@@ -119,21 +129,18 @@ impl Machine {
     fn advance(&mut self, glk: &mut dyn Glk) -> Result<Stop, FaultKind> {
         self.open(glk)?;
         let story = Arc::clone(&self.story);
+
+        let mut step = Ok(());
         loop {
-            let mut step = match self.state.input.is_waiting() {
-                true => self.await_input(glk, &story),
-                false if self.fuel == 0 => return Ok(Stop::OutOfFuel),
-                false => Err(interpret(self, &story)),
+            step = match step {
+                Ok(()) if self.state.input.is_waiting() => self.await_input(glk, &story),
+                Ok(()) => Err(Run::new(self, glk, &story).execute()),
+                Err(Exit::InterruptEnded(value)) => self.end_interrupt(glk, &story, value),
+                Err(Exit::MainReturned) => return self.forgive(FaultKind::MainReturned).map(|()| Stop::Ended),
+                Err(Exit::Stop(stop)) => return Ok(stop),
+                Err(Exit::Fault(kind)) => return Err(kind),
+                Err(_) => Ok(()),
             };
-            while let Err(exit) = step {
-                step = match exit {
-                    Exit::Service => self.serve(glk, &story),
-                    Exit::InterruptEnded(value) => self.end_interrupt(glk, &story, value),
-                    Exit::MainReturned => return self.forgive(FaultKind::MainReturned).map(|()| Stop::Ended),
-                    Exit::Stop(stop) => return Ok(stop),
-                    Exit::Fault(kind) => return Err(kind),
-                };
-            }
         }
     }
 

@@ -1,9 +1,13 @@
 //! The object table (§12). An object that cannot exist reads as zeros and ignores writes, unless the machine is strict.
 
+use throck_jit::QUESTION_BITS;
+
 use crate::{FaultKind, Machine};
 
-/// In a memo of a property's address, the bit that says that it is one byte long.
-pub(crate) const ONE_BYTE: u32 = 1 << 16;
+/// Added to a property's number, the memo question for the address of its data, or 0.
+pub(crate) const ADDRESS_TAG: u32 = 1 << QUESTION_BITS;
+/// The same for the address of the word that is its value, which may be the default. A byte has no such memo.
+pub(crate) const VALUE_TAG: u32 = 2 << QUESTION_BITS;
 
 /// Where the objects are, and in which of the two layouts.
 #[derive(Clone, Copy, Debug)]
@@ -201,27 +205,24 @@ impl Machine {
         Ok(None)
     }
 
-    /// The address of a property's data, perhaps with [`ONE_BYTE`], or 0.
+    /// The address of a property's data, or 0.
     #[inline(always)]
-    fn locate_property(&mut self, object: u16, number: u16) -> Result<u32, FaultKind> {
-        match self.memory.memo(object.into(), number.into()) {
-            Some(found) => Ok(found),
+    pub(crate) fn property_address(&mut self, object: u16, number: u16) -> Result<u16, FaultKind> {
+        match self.memory.memo(object.into(), ADDRESS_TAG | u32::from(number)) {
+            Some(data) => Ok(data as u16),
             None => self.search_for_property(object, number),
         }
     }
 
     #[inline(never)]
-    fn search_for_property(&mut self, object: u16, number: u16) -> Result<u32, FaultKind> {
-        let Some(entry) = self.entry(object)? else { return Ok(0) };
-        let property = self.find_property(entry, true, |found| found == number)?;
-        let answer = property.map_or(0, |property| property.data | if property.len == 1 { ONE_BYTE } else { 0 });
-        self.memory.memoize(object.into(), number.into(), answer);
-        Ok(answer)
-    }
-
-    #[inline(always)]
-    pub(crate) fn property_address(&mut self, object: u16, number: u16) -> Result<u16, FaultKind> {
-        Ok(self.locate_property(object, number)? as u16)
+    fn search_for_property(&mut self, object: u16, number: u16) -> Result<u16, FaultKind> {
+        let (Some(entry), question) = (self.entry(object)?, ADDRESS_TAG | u32::from(number)) else { return Ok(0) };
+        if let Some(data) = self.memory.recall(object.into(), question) {
+            return Ok(data as u16);
+        }
+        let data = self.find_property(entry, true, |found| found == number)?.map_or(0, |property| property.data);
+        self.memory.memoize(object.into(), question, data);
+        Ok(data as u16)
     }
 
     #[inline(always)]
@@ -230,36 +231,44 @@ impl Machine {
         Ok(self.objects.property_len(self.memory.read_u8(size.into())?).into())
     }
 
-    /// Published stories read and write the first word of longer properties.
-    #[inline(always)]
-    fn check_property_is_short(&self, data: u32, number: u16) -> Result<(), FaultKind> {
-        if self.options.strict && self.property_len(data as u16)? > 2 {
-            Err(FaultKind::LongProperty(number))
-        } else {
-            Ok(())
+    /// Whether the data at this address is one byte long. Published stories use the first word of longer properties.
+    fn is_byte(&self, data: u16, number: u16) -> Result<bool, FaultKind> {
+        match self.property_len(data)? {
+            3.. if self.options.strict => Err(FaultKind::LongProperty(number)),
+            len => Ok(len == 1),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn property(&mut self, object: u16, number: u16) -> Result<u16, FaultKind> {
-        match self.locate_property(object, number)? {
-            0 if self.objects.entry(object).is_none() => Ok(0),
-            0 if number.wrapping_sub(1) >= self.objects.properties => {
-                self.forgive(FaultKind::NoSuchProperty(number)).map(|()| 0)
-            }
-            0 => Ok(self.memory.read_u16(self.objects.defaults + 2 * u32::from(number - 1))?),
-            data @ ONE_BYTE.. => Ok(self.memory.read_u8(data - ONE_BYTE)?.into()),
-            data => self.check_property_is_short(data, number).and(Ok(self.memory.read_u16(data)?)),
+        match self.memory.memo(object.into(), VALUE_TAG | u32::from(number)) {
+            Some(address) => Ok(self.memory.read_u16(address)?),
+            None => self.search_for_value(object, number),
         }
     }
 
     #[inline(never)]
+    fn search_for_value(&mut self, object: u16, number: u16) -> Result<u16, FaultKind> {
+        let address = match self.property_address(object, number)? {
+            0 if self.objects.entry(object).is_none() => return Ok(0),
+            0 if number.wrapping_sub(1) >= self.objects.properties => {
+                return self.forgive(FaultKind::NoSuchProperty(number)).map(|()| 0);
+            }
+            0 => self.objects.defaults + 2 * u32::from(number - 1),
+            data if self.is_byte(data, number)? => return Ok(self.memory.read_u8(data.into())?.into()),
+            data => data.into(),
+        };
+        self.memory.memoize(object.into(), VALUE_TAG | u32::from(number), address);
+        Ok(self.memory.read_u16(address)?)
+    }
+
+    #[inline(never)]
     pub(crate) fn set_property(&mut self, object: u16, number: u16, value: u16) -> Result<(), FaultKind> {
-        match self.locate_property(object, number)? {
+        match self.property_address(object, number)? {
             0 if self.objects.entry(object).is_none() => Ok(()),
             0 => self.forgive(FaultKind::NoSuchProperty(number)),
-            data @ ONE_BYTE.. => Ok(self.memory.write_u8(data - ONE_BYTE, value as u8)?),
-            data => self.check_property_is_short(data, number).and_then(|()| Ok(self.memory.write_u16(data, value)?)),
+            data if self.is_byte(data, number)? => Ok(self.memory.write_u8(data.into(), value as u8)?),
+            data => Ok(self.memory.write_u16(data.into(), value)?),
         }
     }
 

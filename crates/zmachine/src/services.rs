@@ -28,8 +28,6 @@ impl Arguments {
 pub(crate) enum Reply {
     /// Done. The low half is stored, and a branch tests the whole for being other than zero.
     Value(u32),
-    /// It waits for input, and counts as not started.
-    Waiting,
     /// The program counter is somewhere else already.
     Moved,
 }
@@ -44,20 +42,23 @@ impl Reply {
 
 impl Machine {
     /// Runs the instruction at `pc`, which is not a quick one.
-    pub(crate) fn serve(&mut self, glk: &mut dyn Glk, story: &Story) -> Result<(), Exit> {
-        let (instruction, sp) = (self.instruction()?, self.stack.sp);
+    pub(crate) fn serve(&mut self, glk: &mut dyn Glk, story: &Story, instruction: &Instruction) -> Result<(), Exit> {
+        let (opcode, sp) = (instruction.opcode, self.stack.sp);
         self.notice_flags(glk)?;
-        let arguments = self.arguments(story, &instruction)?;
-        let reply = self.perform(glk, story, &instruction, arguments);
-        if matches!(reply, Ok(Reply::Waiting) | Err(Exit::Stop(Stop::WantsFileName))) {
-            self.stack.sp = sp;
+        let arguments = self.arguments(story, instruction)?;
+        let reply = self.perform(glk, story, opcode, instruction.tail, arguments);
+        // An instruction that waits or fails counts as not started.
+        match reply {
+            Err(Exit::Waiting | Exit::Stop(Stop::WantsFileName)) => self.stack.sp = sp,
+            Err(Exit::Fault(_)) if !opcode.needs_whole_stack() => self.stack.sp = sp,
+            _ => {}
         }
         match reply? {
-            Reply::Value(value) if instruction.store.is_some() || instruction.branch.is_some() => {
-                Cpu::new(self, story).finish_at(instruction.opcode, value, instruction.tail)?;
+            Reply::Value(_) if opcode == Opcode::PrintRet => Cpu::new(self, story).leave(1)?,
+            Reply::Value(value) if opcode.stores() || opcode.branches() => {
+                Cpu::new(self, story).finish_at(opcode, value, instruction.tail)?;
             }
             Reply::Value(_) => self.pc = instruction.next,
-            Reply::Waiting => return Ok(()),
             Reply::Moved => {}
         }
         if story.version == 6 { self.call_newline_routine(glk, story) } else { Ok(()) }
@@ -87,16 +88,18 @@ impl Machine {
     }
 
     /// The opcodes that compute or print. Printed text piles up until one of the others needs it out of the way.
-    fn perform(
+    /// `tail` is the address just past the operands.
+    pub(crate) fn perform(
         &mut self,
         glk: &mut dyn Glk,
         story: &Story,
-        instruction: &Instruction,
+        opcode: Opcode,
+        tail: u32,
         arguments: Arguments,
     ) -> Result<Reply, Exit> {
         use Opcode::*;
         let [a, b, c, d] = arguments.values;
-        match instruction.opcode {
+        match opcode {
             Illegal => return Err(FaultKind::IllegalOpcode(self.memory.read_u8(self.pc)?).into()),
             Unknown => {}
             ShortNot => return Ok(Reply::of(!a)),
@@ -125,11 +128,10 @@ impl Machine {
             Tokenise => self.tokenise(a, b, c, d != 0)?,
             EncodeText => self.encode_text(a.wrapping_add(c), b, d)?,
 
-            Print => self.print_string(glk, instruction.tail)?,
+            Print => self.print_string(glk, tail)?,
             PrintRet => {
-                self.print_string(glk, instruction.tail)?;
+                self.print_string(glk, tail)?;
                 self.print(glk, &[NEWLINE])?;
-                return Cpu::new(self, story).leave(1).map(|()| Reply::Moved);
             }
             PrintAddr => self.print_string(glk, a.into())?,
             PrintPaddr => self.print_string(glk, story.string_address(a))?,
@@ -139,9 +141,9 @@ impl Machine {
             PrintUnicode => self.print_unicode(glk, a)?,
             NewLine => self.print(glk, &[NEWLINE])?,
 
-            opcode => {
+            _ => {
                 self.flush(glk);
-                return self.interact(glk, story, opcode, instruction.tail, arguments);
+                return self.interact(glk, story, opcode, tail, arguments);
             }
         }
         Ok(Reply::DONE)

@@ -1,8 +1,8 @@
 //! The stack (§6.3): frame headers, locals and evaluation stacks in one array.
 //!
 //! ```text
-//! ... | return pc | caller's fp | shape | locals ... | evaluation stack ... |
-//!                                       ^ fp         ^ floor                ^ sp
+//! ... | return pc | caller's fp, destination | counts | locals ... | evaluation stack ... |
+//!                                                     ^ fp         ^ floor                ^ sp
 //! ```
 //!
 //! Every local and value on an evaluation stack is below 2^16.
@@ -17,9 +17,12 @@ pub(crate) const MAX_LOCALS: u8 = 15;
 
 /// The words of a frame's header, and how far below `fp` each is.
 pub(crate) const HEADER_WORDS: u32 = 3;
-pub(crate) const RETURN_PC: u32 = 3;
-pub(crate) const CALLER_FP: u32 = 2;
-pub(crate) const SHAPE: u32 = 1;
+const RETURN_PC: u32 = 3;
+const CALLER: u32 = 2;
+/// The counts of locals and of arguments.
+pub(crate) const COUNTS: u32 = 1;
+/// The words of a header that depend on the caller.
+pub(crate) const LINK_WORDS: u32 = HEADER_WORDS - COUNTS;
 
 /// Where a routine's result goes: a variable, or one of the constants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +34,8 @@ impl Destination {
     pub(crate) const INTERRUPT: Destination = Destination(0x101);
     /// The first frame, which has no caller.
     pub(crate) const NOWHERE: Destination = Destination(0x102);
+    /// To the compiled code that is waiting for it. No frame has this between runs.
+    pub(crate) const COMPILED: Destination = Destination(0x103);
 
     #[inline(always)]
     pub(crate) fn variable(self) -> Option<u8> {
@@ -38,7 +43,7 @@ impl Destination {
     }
 }
 
-/// The third word of a header.
+/// What a header says of its own routine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Shape {
     pub(crate) locals: u8,
@@ -47,13 +52,11 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    #[inline(always)]
-    pub(crate) fn pack(self) -> u32 {
+    fn pack(self) -> u32 {
         u32::from(self.locals) | u32::from(self.arguments) << 8 | u32::from(self.destination.0) << 16
     }
 
-    #[inline(always)]
-    pub(crate) fn unpack(word: u32) -> Shape {
+    fn unpack(word: u32) -> Shape {
         Shape { locals: word as u8, arguments: (word >> 8) as u8, destination: Destination((word >> 16) as u16) }
     }
 }
@@ -88,7 +91,48 @@ impl Stack {
 
     #[inline(always)]
     pub(crate) fn shape_at(&self, fp: u32) -> Shape {
-        Shape::unpack(self[fp.wrapping_sub(SHAPE)])
+        let counts = self[fp.wrapping_sub(COUNTS)];
+        Shape { locals: counts as u8, arguments: (counts >> 8) as u8, destination: self.destination_at(fp) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn destination_at(&self, fp: u32) -> Destination {
+        Destination((self[fp.wrapping_sub(CALLER)] >> 16) as u16)
+    }
+
+    #[inline(always)]
+    pub(crate) fn caller_of(&self, fp: u32) -> u32 {
+        self[fp.wrapping_sub(CALLER)] & 0xFFFF
+    }
+
+    #[inline(always)]
+    pub(crate) fn return_pc_at(&self, fp: u32) -> u32 {
+        self[fp.wrapping_sub(RETURN_PC)]
+    }
+
+    /// Writes the part of the header at `fp` that depends on the caller.
+    #[inline(always)]
+    pub(crate) fn link(&mut self, fp: u32, return_pc: u32, caller: u32, destination: Destination) {
+        self[fp - RETURN_PC] = return_pc;
+        self[fp - CALLER] = caller | u32::from(destination.0) << 16;
+    }
+
+    /// Writes the rest of the header at `fp`.
+    #[inline(always)]
+    pub(crate) fn set_counts(&mut self, fp: u32, locals: u8, arguments: u8) {
+        self[fp - COUNTS] = u32::from(locals) | u32::from(arguments) << 8;
+    }
+
+    /// Changes where the frame at `fp` returns its result, and gives the old place.
+    pub(crate) fn redirect(&mut self, fp: u32, destination: Destination) -> Destination {
+        let old = self.destination_at(fp);
+        self.link(fp, self.return_pc_at(fp), self.caller_of(fp), destination);
+        old
+    }
+
+    #[inline(always)]
+    pub(crate) fn usable_words(&mut self) -> &mut [u32] {
+        &mut self.words[..MAX_STACK_WORDS as usize]
     }
 
     /// Where the evaluation stack of the frame at `fp` starts.
@@ -109,8 +153,8 @@ impl Stack {
         std::iter::from_fn(move || {
             let start = fp.checked_sub(HEADER_WORDS)?;
             let values = &self.words[fp as usize..end as usize];
-            let frame = Frame { fp, return_pc: self[fp - RETURN_PC], shape: self.shape_at(fp), values };
-            (fp, end) = (self[fp - CALLER_FP], start);
+            let frame = Frame { fp, return_pc: self.return_pc_at(fp), shape: self.shape_at(fp), values };
+            (fp, end) = (self.caller_of(fp), start);
             Some(frame)
         })
     }
@@ -126,9 +170,8 @@ impl Stack {
         if !sound {
             return None;
         }
-        self[fp - RETURN_PC] = return_pc;
-        self[fp - CALLER_FP] = self.fp;
-        self[fp - SHAPE] = shape.pack();
+        self.link(fp, return_pc, self.fp, shape.destination);
+        self.set_counts(fp, shape.locals, shape.arguments);
         for (slot, &value) in self.words[fp as usize..].iter_mut().zip(values) {
             *slot = value.into();
         }

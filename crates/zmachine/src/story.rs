@@ -6,6 +6,7 @@ use throck_formats::blorb::Blorb;
 use throck_inform::Runtime;
 use throck_memory::Image;
 
+use crate::compile::CodeCache;
 use crate::header;
 use crate::objects::ObjectTable;
 use crate::runtime::{Natives, Rom};
@@ -47,6 +48,7 @@ pub struct Story {
     variables: u32,
     pub(crate) objects: ObjectTable,
     pub(crate) charset: Charset,
+    pub(crate) code: CodeCache,
     pub(crate) blorb: Option<Arc<Blorb>>,
     pub(crate) natives: Natives,
     packing_shift: u32,
@@ -77,6 +79,7 @@ impl Story {
             variables,
             objects: ObjectTable::new(version, word(header::OBJECTS), word(header::STATIC_START)),
             charset: Charset::new(&image),
+            code: CodeCache::default(),
             blorb: None,
             packing_shift,
             routine_offset: offset(header::ROUTINE_OFFSET),

@@ -152,6 +152,15 @@ impl Instruction {
         Some(Instruction { opcode, operands, count, tail, store, branch, next })
     }
 
+    /// The address that it can branch or jump to, if that is known without running it.
+    pub fn target(&self) -> Option<u32> {
+        match (self.opcode, self.operands[0], self.branch) {
+            (Opcode::Jump, Operand::Constant(offset), _) => Some(jump_target(self.next, offset as i16)),
+            (.., Some((_, Target::Address(address)))) => Some(address),
+            _ => None,
+        }
+    }
+
     /// The operands that are present.
     #[inline]
     pub fn operands(&self) -> &[Operand] {

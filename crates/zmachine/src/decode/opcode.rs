@@ -54,8 +54,8 @@ macro_rules! opcodes {
 }
 
 // Set, number, versions, variant, name, and a letter for each trait:
-// Stores, Branches, has Text, Calls, Ends its block, takes up to 8 (Wide) operands,
-// and is Quick: done in the interpreter's inner loop, with no need of Glk.
+// Stores, Branches, has Text, Calls, Ends its block, takes up to 8 (Wide) operands, names a Variable,
+// Halts or otherwise needs the whole stack, and is Quick: done in the interpreter's inner loop, without Glk.
 opcodes! {
     Unnumbered 0 1-8 Illegal "illegal" "E",
     Unnumbered 1 5-8 Unknown "unknown" "",
@@ -63,8 +63,8 @@ opcodes! {
     Two 0x01 1-8 Je "je" "BQ",
     Two 0x02 1-8 Jl "jl" "BQ",
     Two 0x03 1-8 Jg "jg" "BQ",
-    Two 0x04 1-8 DecChk "dec_chk" "BQ",
-    Two 0x05 1-8 IncChk "inc_chk" "BQ",
+    Two 0x04 1-8 DecChk "dec_chk" "BVQ",
+    Two 0x05 1-8 IncChk "inc_chk" "BVQ",
     Two 0x06 1-8 Jin "jin" "BQ",
     Two 0x07 1-8 Test "test" "BQ",
     Two 0x08 1-8 Or "or" "SQ",
@@ -72,7 +72,7 @@ opcodes! {
     Two 0x0A 1-8 TestAttr "test_attr" "BQ",
     Two 0x0B 1-8 SetAttr "set_attr" "Q",
     Two 0x0C 1-8 ClearAttr "clear_attr" "Q",
-    Two 0x0D 1-8 Store "store" "Q",
+    Two 0x0D 1-8 Store "store" "VQ",
     Two 0x0E 1-8 InsertObj "insert_obj" "Q",
     Two 0x0F 1-8 Loadw "loadw" "SQ",
     Two 0x10 1-8 Loadb "loadb" "SQ",
@@ -87,15 +87,15 @@ opcodes! {
     Two 0x19 4-8 Call2s "call_2s" "SCQ",
     Two 0x1A 5-8 Call2n "call_2n" "CQ",
     Two 0x1B 5-8 SetColour "set_colour" "",
-    Two 0x1C 5-8 Throw "throw" "E",
+    Two 0x1C 5-8 Throw "throw" "EH",
 
     One 0x0 1-8 Jz "jz" "BQ",
     One 0x1 1-8 GetSibling "get_sibling" "SBQ",
     One 0x2 1-8 GetChild "get_child" "SBQ",
     One 0x3 1-8 GetParent "get_parent" "SQ",
     One 0x4 1-8 GetPropLen "get_prop_len" "SQ",
-    One 0x5 1-8 Inc "inc" "Q",
-    One 0x6 1-8 Dec "dec" "Q",
+    One 0x5 1-8 Inc "inc" "VQ",
+    One 0x6 1-8 Dec "dec" "VQ",
     One 0x7 1-8 PrintAddr "print_addr" "",
     One 0x8 4-8 Call1s "call_1s" "SCQ",
     One 0x9 1-8 RemoveObj "remove_obj" "Q",
@@ -103,7 +103,7 @@ opcodes! {
     One 0xB 1-8 Ret "ret" "EQ",
     One 0xC 1-8 Jump "jump" "EQ",
     One 0xD 1-8 PrintPaddr "print_paddr" "",
-    One 0xE 1-8 Load "load" "SQ",
+    One 0xE 1-8 Load "load" "SVQ",
     One 0xF 1-4 ShortNot "not" "S",
     One 0xF 5-8 Call1n "call_1n" "CQ",
 
@@ -112,15 +112,15 @@ opcodes! {
     Zero 0x2 1-8 Print "print" "T",
     Zero 0x3 1-8 PrintRet "print_ret" "TE",
     Zero 0x4 1-8 Nop "nop" "Q",
-    Zero 0x5 1-3 SaveBranch "save" "B",
-    Zero 0x5 4-4 SaveStore "save" "S",
-    Zero 0x6 1-3 RestoreBranch "restore" "B",
-    Zero 0x6 4-4 RestoreStore "restore" "S",
-    Zero 0x7 1-8 Restart "restart" "E",
+    Zero 0x5 1-3 SaveBranch "save" "BH",
+    Zero 0x5 4-4 SaveStore "save" "SH",
+    Zero 0x6 1-3 RestoreBranch "restore" "BH",
+    Zero 0x6 4-4 RestoreStore "restore" "SH",
+    Zero 0x7 1-8 Restart "restart" "EH",
     Zero 0x8 1-8 RetPopped "ret_popped" "EQ",
     Zero 0x9 1-4 Pop "pop" "",
-    Zero 0x9 5-8 Catch "catch" "S",
-    Zero 0xA 1-8 Quit "quit" "E",
+    Zero 0x9 5-8 Catch "catch" "SH",
+    Zero 0xA 1-8 Quit "quit" "EH",
     Zero 0xB 1-8 NewLine "new_line" "",
     // Only version 3 has it, but a version 5 Wishbringer uses it by mistake.
     Zero 0xC 1-8 ShowStatus "show_status" "",
@@ -131,15 +131,15 @@ opcodes! {
     Var 0x01 1-8 Storew "storew" "Q",
     Var 0x02 1-8 Storeb "storeb" "Q",
     Var 0x03 1-8 PutProp "put_prop" "Q",
-    Var 0x04 1-4 Sread "sread" "",
-    Var 0x04 5-8 Aread "aread" "S",
+    Var 0x04 1-4 Sread "sread" "H",
+    Var 0x04 5-8 Aread "aread" "SH",
     Var 0x05 1-8 PrintChar "print_char" "",
     Var 0x06 1-8 PrintNum "print_num" "",
     Var 0x07 1-8 Random "random" "SQ",
     Var 0x08 1-8 Push "push" "Q",
     // The first row that fits wins.
     Var 0x09 6-6 PullStack "pull" "S",
-    Var 0x09 1-8 Pull "pull" "Q",
+    Var 0x09 1-8 Pull "pull" "VQ",
     Var 0x0A 3-8 SplitWindow "split_window" "",
     Var 0x0B 3-8 SetWindow "set_window" "",
     Var 0x0C 4-8 CallVs2 "call_vs2" "SCWQ",
@@ -152,7 +152,7 @@ opcodes! {
     Var 0x13 3-8 OutputStream "output_stream" "",
     Var 0x14 3-8 InputStream "input_stream" "",
     Var 0x15 3-8 SoundEffect "sound_effect" "",
-    Var 0x16 4-8 ReadChar "read_char" "S",
+    Var 0x16 4-8 ReadChar "read_char" "SH",
     Var 0x17 4-8 ScanTable "scan_table" "SB",
     Var 0x18 5-8 Not "not" "SQ",
     Var 0x19 5-8 CallVn "call_vn" "CQ",
@@ -163,8 +163,8 @@ opcodes! {
     Var 0x1E 5-8 PrintTable "print_table" "",
     Var 0x1F 5-8 CheckArgCount "check_arg_count" "BQ",
 
-    Ext 0x00 5-8 Save "save" "S",
-    Ext 0x01 5-8 Restore "restore" "S",
+    Ext 0x00 5-8 Save "save" "SH",
+    Ext 0x01 5-8 Restore "restore" "SH",
     Ext 0x02 5-8 LogShift "log_shift" "S",
     Ext 0x03 5-8 ArtShift "art_shift" "S",
     Ext 0x04 5-8 SetFont "set_font" "S",
@@ -172,8 +172,8 @@ opcodes! {
     Ext 0x06 6-6 PictureData "picture_data" "B",
     Ext 0x07 6-6 ErasePicture "erase_picture" "",
     Ext 0x08 6-6 SetMargins "set_margins" "",
-    Ext 0x09 5-8 SaveUndo "save_undo" "S",
-    Ext 0x0A 5-8 RestoreUndo "restore_undo" "S",
+    Ext 0x09 5-8 SaveUndo "save_undo" "SH",
+    Ext 0x0A 5-8 RestoreUndo "restore_undo" "SH",
     Ext 0x0B 5-8 PrintUnicode "print_unicode" "",
     Ext 0x0C 5-8 CheckUnicode "check_unicode" "S",
     Ext 0x0D 5-8 SetTrueColour "set_true_colour" "",
@@ -275,6 +275,23 @@ impl Opcode {
     #[inline(always)]
     pub const fn is_wide(self) -> bool {
         self.has(b'W')
+    }
+
+    /// Whether its first operand is the number of a variable.
+    #[inline(always)]
+    pub const fn names_variable(self) -> bool {
+        self.has(b'V')
+    }
+
+    #[inline(always)]
+    pub(crate) const fn needs_whole_stack(self) -> bool {
+        self.has(b'H')
+    }
+
+    /// The inverse of `as u8`.
+    #[inline(always)]
+    pub(crate) fn numbered(number: u8) -> Option<Opcode> {
+        ROWS.get(usize::from(number)).map(|row| row.opcode)
     }
 
     #[inline(always)]

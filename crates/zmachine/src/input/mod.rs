@@ -118,7 +118,7 @@ impl Machine {
             return Ok(Reply::of(self.accept_key(glk, keys::replayed(&self.story, character))));
         }
         self.state.input.read = Some(Read { line: None, timer: timer(arguments.values[1], arguments.values[2]) });
-        Ok(Reply::Waiting)
+        Err(Exit::Waiting)
     }
 
     pub(crate) fn read_line(&mut self, glk: &mut dyn Glk, arguments: Arguments) -> Result<Reply, Exit> {
@@ -134,7 +134,7 @@ impl Machine {
         }
         let timer = timer(tenths, routine).filter(|_| self.story.version >= 4);
         self.state.input.read = Some(Read { line: Some(line), timer });
-        Ok(Reply::Waiting)
+        Err(Exit::Waiting)
     }
 
     /// From version 5 on, a buffer may start with text in it. Before, it needs room for a final zero.

@@ -5,7 +5,7 @@ use throck_glk::Stop;
 use super::{Cpu, Exit};
 use crate::FaultKind;
 use crate::decode::{Opcode, Reader, code_at, jump_target};
-use crate::stack::{CALLER_FP, Destination, HEADER_WORDS, MAX_LOCALS, MAX_STACK_WORDS, RETURN_PC, SHAPE, Shape};
+use crate::stack::{Destination, HEADER_WORDS, MAX_LOCALS, MAX_STACK_WORDS};
 use throck_inform::STACK_MARGIN_WORDS;
 
 /// A routine's packed address and its arguments. Those past `count` are zero.
@@ -29,7 +29,14 @@ impl Cpu<'_> {
         if self.machine.fuel == 0 { Err(Exit::Stop(Stop::OutOfFuel)) } else { Ok(()) }
     }
 
-    /// Every routine is entered here.
+    /// Leaves the inner loop to look for compiled code, once the story has proved busy.
+    #[inline(always)]
+    fn warm_up(&mut self, exit: Exit) -> Result<(), Exit> {
+        self.machine.warm_up = self.machine.warm_up.checked_sub(1).ok_or(exit)?;
+        Ok(())
+    }
+
+    /// Every routine that is interpreted is entered here.
     #[inline(always)]
     pub(crate) fn call(&mut self, call: Call, destination: Destination, return_pc: u32) -> Result<(), Exit> {
         if call.routine == 0 {
@@ -58,9 +65,8 @@ impl Cpu<'_> {
             return Err(FaultKind::StackOverflow.into());
         }
         let stack = &mut self.machine.stack;
-        stack[fp - RETURN_PC] = return_pc;
-        stack[fp - CALLER_FP] = self.fp;
-        stack[fp - SHAPE] = Shape { locals, arguments: call.count, destination }.pack();
+        stack.link(fp, return_pc, self.fp, destination);
+        stack.set_counts(fp, locals, call.count);
         // Filling more slots than there are locals saves a loop whose length is hard to predict.
         let slots = stack.locals_mut(fp);
         slots[..7].copy_from_slice(&call.arguments.map(u32::from));
@@ -73,18 +79,19 @@ impl Cpu<'_> {
             pc += 2 * u32::from(locals);
         }
         (self.pc, self.fp, self.floor, self.sp) = (pc, fp, floor, floor);
-        self.spend_fuel()
+        self.spend_fuel()?;
+        self.warm_up(Exit::Entered(call.routine))
     }
 
     #[inline(always)]
     pub(crate) fn leave(&mut self, value: u16) -> Result<(), Exit> {
         let stack = &self.machine.stack;
-        let destination = stack.shape_at(self.fp).destination;
+        let destination = stack.destination_at(self.fp);
         if destination == Destination::NOWHERE {
             return Err(Exit::MainReturned);
         }
-        let return_pc = stack[self.fp - RETURN_PC];
-        (self.sp, self.fp) = (self.fp - HEADER_WORDS, stack[self.fp - CALLER_FP]);
+        let return_pc = stack.return_pc_at(self.fp);
+        (self.sp, self.fp) = (self.fp - HEADER_WORDS, stack.caller_of(self.fp));
         self.floor = stack.floor_at(self.fp);
         self.deliver(value, destination, return_pc)
     }
@@ -95,14 +102,27 @@ impl Cpu<'_> {
             self.write(variable, value)?;
         }
         self.pc = return_pc;
-        if destination == Destination::INTERRUPT { Err(Exit::InterruptEnded(value)) } else { Ok(()) }
+        match destination {
+            Destination::INTERRUPT => Err(Exit::InterruptEnded(value)),
+            Destination::COMPILED => Err(Exit::Returned(value)),
+            _ => Ok(()),
+        }
     }
 
     #[inline(always)]
     pub(crate) fn jump(&mut self, target: u32) -> Result<(), Exit> {
         let backward = target <= self.pc;
         self.pc = target;
-        if backward { self.spend_fuel() } else { Ok(()) }
+        if backward { self.spend_fuel().and_then(|()| self.warm_up(Exit::Looped)) } else { Ok(()) }
+    }
+
+    /// Tells the compiler where a branch has led, since it leaves out code that has not run.
+    #[inline(always)]
+    fn reach(&self, address: u32) -> u32 {
+        if let Some(code) = &self.machine.code {
+            code.note_reached(address);
+        }
+        address
     }
 
     /// Stores the low half of `result` and branches on whether it is not zero, as far as the opcode does either.
@@ -117,9 +137,10 @@ impl Cpu<'_> {
             if condition == (result != 0) {
                 return match offset {
                     0 | 1 => self.leave(offset as u16),
-                    _ => self.jump(jump_target(start + reader.len, offset)),
+                    _ => self.jump(self.reach(jump_target(start + reader.len, offset))),
                 };
             }
+            self.reach(start + reader.len);
         }
         self.pc = start + reader.len;
         Ok(())

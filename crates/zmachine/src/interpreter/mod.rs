@@ -20,6 +20,16 @@ pub(crate) enum Exit {
     Stop(Stop),
     /// An interrupt routine returned this value.
     InterruptEnded(u16),
+    /// The routine with this packed address has just been entered, and may be hot.
+    Entered(u16),
+    /// A loop has gone round, and may be hot.
+    Looped,
+    /// A routine returned this value to compiled code.
+    Returned(u16),
+    /// Compiled code must lay its frames out before the story goes on.
+    Unwind,
+    /// A read has begun to wait.
+    Waiting,
     /// The first frame returned.
     MainReturned,
     /// The instruction at `pc` is at fault.

@@ -1,27 +1,30 @@
 //! Decoding strings (§3.2 to §3.6). Each is decoded once, until the memory that it came from changes.
 
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
 use throck_memory::Memory;
 
 use super::NEWLINE;
 use crate::{FaultKind, Story, header};
 
-/// The memo question for a string's place in the cache. Property numbers are the questions below it.
-const STRING: u32 = 1 << 16;
 /// When the cache holds more than this it starts again.
 const MAX_CACHE_BYTES: usize = 1 << 20;
 /// The most words that one string may take, with its abbreviations.
 const MAX_STRING_WORDS: u32 = 1 << 17;
 
-/// Decoded strings as ZSCII. Only the memory's memos know which is which, so dropping those empties the cache.
+/// Decoded strings as ZSCII. The memory watches what they were decoded from.
 #[derive(Default)]
 pub(crate) struct StringCache {
     text: Vec<u8>,
-    strings: Vec<Range<u32>>,
+    /// The place in `text` of the string at each address.
+    places: FxHashMap<u32, Range<u32>>,
+    /// The memory's generation of memos when these were decoded.
+    generation: u64,
 }
 
-/// A forked memory has no memos.
+/// A forked memory watches nothing.
 impl Clone for StringCache {
     fn clone(&self) -> StringCache {
         StringCache::default()
@@ -30,24 +33,19 @@ impl Clone for StringCache {
 
 impl StringCache {
     pub(crate) fn get(&mut self, memory: &mut Memory, story: &Story, address: u32) -> Result<&[u8], FaultKind> {
-        let index = match memory.memo(address, STRING) {
-            Some(index) => index,
-            None => self.add(memory, story, address)?,
-        };
-        let place = &self.strings[index as usize];
-        Ok(&self.text[place.start as usize..place.end as usize])
-    }
-
-    fn add(&mut self, memory: &mut Memory, story: &Story, address: u32) -> Result<u32, FaultKind> {
-        if self.text.len() + size_of_val(&self.strings[..]) > MAX_CACHE_BYTES {
-            *self = StringCache::default();
-            memory.forget_memos();
+        let size = self.text.len() + self.places.len() * size_of::<(u32, Range<u32>)>();
+        if self.generation != memory.memo_generation() || size > MAX_CACHE_BYTES {
+            *self = StringCache { generation: memory.memo_generation(), ..StringCache::default() };
         }
-        let (start, index) = (self.text.len() as u32, self.strings.len() as u32);
-        Decoder { memory, story, text: &mut self.text, words_left: MAX_STRING_WORDS }.decode(address, false)?;
-        self.strings.push(start..self.text.len() as u32);
-        memory.memoize(address, STRING, index);
-        Ok(index)
+        let place = match self.places.entry(address) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(unknown) => {
+                let start = self.text.len() as u32;
+                Decoder { memory, story, text: &mut self.text, words_left: MAX_STRING_WORDS }.decode(address, false)?;
+                unknown.insert(start..self.text.len() as u32)
+            }
+        };
+        Ok(&self.text[place.start as usize..place.end as usize])
     }
 }
 

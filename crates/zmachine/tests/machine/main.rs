@@ -2,6 +2,8 @@
 
 mod assembler;
 mod core;
+mod engines;
+mod generator;
 mod input;
 mod objects;
 mod saves;
@@ -10,3 +12,4 @@ mod sound;
 mod streams;
 mod support;
 mod text;
+mod version6;

@@ -39,12 +39,20 @@ pub struct Setup {
     pub metrics: Metrics,
     pub support: Vec<&'static str>,
     pub blorb: Option<Arc<Blorb>>,
+    /// The most fuel that the machine is given at once.
+    pub fuel: u64,
 }
 
 impl Default for Setup {
     fn default() -> Setup {
         let options = Options { seed: Some(1), ..Options::default() };
-        Setup { options, metrics: Metrics::cells(40, 20), support: vec!["timer", "terminators"], blorb: None }
+        Setup {
+            options,
+            metrics: Metrics::cells(40, 20),
+            support: vec!["timer", "terminators"],
+            blorb: None,
+            fuel: FUEL,
+        }
     }
 }
 
@@ -69,7 +77,16 @@ impl Setup {
         display.configure(self.metrics, Support::default().with(self.support));
         let machine = Machine::new(Arc::new(story), self.options);
         let (update, windows, grids) = Default::default();
-        let mut game = Game { machine, display, files, outcome: Ok(Stop::OutOfFuel), update, windows, grids };
+        let mut game = Game {
+            machine,
+            display,
+            files,
+            fuel: self.fuel.min(FUEL),
+            outcome: Ok(Stop::OutOfFuel),
+            update,
+            windows,
+            grids,
+        };
         game.run();
         game
     }
@@ -80,11 +97,12 @@ pub struct Game {
     pub machine: Machine,
     pub display: Display,
     pub files: MemoryHost,
+    pub fuel: u64,
     pub outcome: Result<Stop, Fault>,
     /// The latest.
     pub update: Update,
     pub windows: Vec<Window>,
-    grids: BTreeMap<(WindowId, u32), String>,
+    pub grids: BTreeMap<(WindowId, u32), String>,
 }
 
 pub fn start(version: u8, source: &str) -> Game {
@@ -114,7 +132,12 @@ pub fn fault(version: u8, source: &str) -> FaultKind {
 impl Game {
     /// Gives the text that was added to the story window.
     pub fn run(&mut self) -> String {
-        self.outcome = self.machine.run(&mut self.display, &mut { FUEL });
+        for _ in 0..FUEL.div_ceil(self.fuel) {
+            self.outcome = self.machine.run(&mut self.display, &mut { self.fuel });
+            if self.outcome != Ok(Stop::OutOfFuel) {
+                break;
+            }
+        }
         self.update = self.display.update();
         self.windows = self.update.windows.clone().unwrap_or(self.windows.clone());
         for content in &self.update.content {

@@ -37,6 +37,11 @@ impl Area {
         self.top..self.bottom
     }
 
+    /// Each column and row, row by row.
+    pub(super) fn places(self) -> impl Iterator<Item = (i32, i32)> {
+        self.rows().flat_map(move |row| self.columns().map(move |column| (column, row)))
+    }
+
     pub(super) fn with_rows(self, rows: Range<i32>) -> Area {
         Area { top: rows.start, bottom: rows.end, ..self }
     }

@@ -21,7 +21,7 @@ pub(super) struct Cell {
 }
 
 impl Cell {
-    fn blank(background: Colour) -> Cell {
+    pub(super) fn blank(background: Colour) -> Cell {
         Cell { character: ' ', pen: Pen { background, ..Pen::default() }, is_new: false }
     }
 }
@@ -138,18 +138,22 @@ impl Canvas {
     }
 
     fn change_cells(&mut self, area: Area, change: impl Fn(Cell) -> Cell) {
-        let cells = self.cells_of(area);
-        for (row, column) in cells.rows().flat_map(|row| cells.columns().map(move |column| (row, column))) {
+        for (column, row) in self.cells_of(area).places() {
             self.set_cell(column, row, change(self.cell(column, row)));
+        }
+    }
+
+    /// Copies the cells of an area, for which `wanted` holds, from another canvas.
+    pub(super) fn copy_from(&mut self, other: &Canvas, area: Area, wanted: impl Fn(Cell) -> bool) {
+        for (column, row) in self.cells_of(area).places().filter(|&(column, row)| wanted(other.cell(column, row))) {
+            self.set_cell(column, row, other.cell(column, row));
         }
     }
 
     /// Keeps the top left of what is there.
     pub(super) fn resize(&mut self, cells: (u16, u16)) {
         let mut resized = Canvas { marks: std::mem::take(&mut self.marks), ..Canvas::new(Size { cells, ..self.size }) };
-        let all = resized.all_cells();
-        all.rows()
-            .for_each(|row| all.columns().for_each(|column| resized.set_cell(column, row, self.cell(column, row))));
+        resized.copy_from(self, self.area(), |_| true);
         *self = resized;
     }
 
@@ -189,7 +193,7 @@ impl Canvas {
     /// Moves what is in an area up, or down if `distance` is negative.
     pub(super) fn scroll(&mut self, area: Area, distance: i32, colour: Colour) {
         let (cells, rows, before) = (self.cells_of(area), self.cell_at(0, distance).1, self.clone());
-        for (row, column) in cells.rows().flat_map(|row| cells.columns().map(move |column| (row, column))) {
+        for (column, row) in cells.places() {
             let comes_from_inside = cells.rows().contains(&(row + rows));
             self.set_cell(
                 column,

@@ -12,6 +12,8 @@ mod text;
 mod view;
 mod window;
 
+use std::borrow::Cow;
+
 use area::Area;
 use canvas::{Canvas, MAX_CELLS};
 use layout::Layout;
@@ -48,6 +50,13 @@ pub(crate) struct Stage {
     is_mid_line: bool,
     /// The highest row that window 0 has had while the text now in the buffer flowed.
     flowed_top: Option<u8>,
+    /// The flowing text as a real screen would have it.
+    shadow: Canvas,
+    /// The lowest cursor position at which text has flowed since window 0 was erased.
+    flowed_bottom: i16,
+    /// Whether the story has gone back up to write over that text, as menus do. While such a story waits for a key, the
+    /// shadow is shown in place of the buffer.
+    is_overwritten: bool,
 
     /// A newline interrupt that has not yet been called.
     due_routine: Option<u16>,
@@ -66,6 +75,7 @@ impl Stage {
         is_window(self.selected)
             && self.mouse_window.is_none_or(is_window)
             && self.canvas.is_valid()
+            && self.shadow.is_valid()
             && self.view.is_valid()
     }
 
@@ -108,15 +118,17 @@ impl Stage {
 
     fn show(&mut self, glk: &mut dyn Glk, typing_at: Option<(i32, i32)>) {
         let Some(buffer) = self.buffer else { return };
-        let layout = Layout { canvas: &self.canvas, shows_pictures: self.view.measures.pixels.is_some(), typing_at };
-        let flowing = if self.main_flows() { self.canvas.cells_of(self.windows[0].area()) } else { Area::default() };
-        self.view.arrange(
-            glk,
-            buffer,
-            layout.panes(flowing, self.flowed_top.map_or(flowing.top, i32::from)),
-            self.has_unread_text,
-        );
-        self.view.write_text(glk, &self.canvas, &mut self.printer);
+        let mut flowing =
+            if self.main_flows() { self.canvas.cells_of(self.windows[0].area()) } else { Area::default() };
+        let mut canvas = Cow::Borrowed(&self.canvas);
+        if self.is_overwritten {
+            canvas.to_mut().copy_from(&self.shadow, self.windows[0].area(), |cell| cell.character != ' ');
+            flowing = Area::default();
+        }
+        let layout = Layout { canvas: &canvas, shows_pictures: self.view.measures.pixels.is_some(), typing_at };
+        let panes = layout.panes(flowing, self.flowed_top.map_or(flowing.top, i32::from));
+        self.view.arrange(glk, buffer, panes, self.has_unread_text && !self.is_overwritten);
+        self.view.write_text(glk, &canvas, &mut self.printer);
         self.view.paint(glk, &self.canvas, buffer, self.windows[0].pen.background);
         self.has_changed = false;
     }
@@ -137,6 +149,7 @@ impl Model for Stage {
             _ => DEFAULT_CELL,
         };
         self.canvas = Canvas::new(Size { cells, cell });
+        self.shadow = self.canvas.clone();
         self.windows = Window::all(self.canvas.area());
         Ok(())
     }
@@ -151,21 +164,22 @@ impl Model for Stage {
         self.canvas.size()
     }
 
-    /// A window that reaches the right or the bottom of the screen goes on doing so.
+    /// A window that reaches the right or the bottom of the screen goes on doing so, but a status line does not grow.
     fn rearranged(&mut self, glk: &mut dyn Glk) {
         let (before, cells) = (self.canvas.area(), self.measure(glk));
         self.canvas.resize(cells);
+        self.shadow.resize(cells);
         let after = self.canvas.area();
-        for window in &mut self.windows {
+        for (number, window) in self.windows.iter_mut().enumerate() {
             let area = window.area();
             let right = if area.right == before.right { after.right } else { area.right };
-            let bottom = if area.bottom == before.bottom { after.bottom } else { area.bottom };
+            let bottom = if area.bottom >= before.bottom && number != 1 { after.bottom } else { area.bottom };
             window.resize(narrow(bottom - area.top), narrow(right - area.left));
         }
     }
 
     fn print(&mut self, glk: &mut dyn Glk, text: &str, fixed: bool) {
-        self.has_changed |= !self.has_unread_text;
+        self.has_changed = true;
         self.write(glk, text, fixed);
     }
 
@@ -201,6 +215,7 @@ impl Model for Stage {
 
     fn prepare_input(&mut self, glk: &mut dyn Glk, is_line: bool) -> Option<WindowId> {
         let cursor = self.cursor_cell();
+        self.has_changed |= is_line && std::mem::take(&mut self.is_overwritten);
         match cursor.filter(|_| is_line) {
             None => self.present(glk),
             typing_at => self.show(glk, typing_at),

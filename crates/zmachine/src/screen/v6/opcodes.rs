@@ -6,7 +6,7 @@ use throck_memory::Memory;
 
 use super::Stage;
 use super::area::Area;
-use super::canvas::{Layer, Mark, Paint};
+use super::canvas::{Canvas, Layer, Mark, Paint};
 use super::window::{BUFFERED, narrow};
 use crate::decode::Opcode;
 use crate::screen::pen::Colour;
@@ -56,7 +56,7 @@ impl Stage {
             DrawPicture => self.draw_picture(blorb, a, self.picture_area(blorb, a, b as i16, c as i16)?),
             ErasePicture => {
                 let area = self.picture_area(blorb, a, b as i16, c as i16)?.within(self.window().area());
-                self.canvas.erase(area, self.window().pen.background);
+                self.erase_area(area, self.window().pen.background);
             }
 
             MouseWindow if a as i16 == -1 => self.mouse_window = None,
@@ -92,6 +92,10 @@ impl Stage {
             SetFont => return Ok(window.font.choose(a)),
             BufferMode => window.attributes = window.attributes & !BUFFERED | if a == 0 { 0 } else { BUFFERED },
             SetMargins => {
+                // A line that has not begun starts at the new margin.
+                if window.is_at_line_start() {
+                    window.cursor_x = 1;
+                }
                 (window.left_margin, window.right_margin) = (a as i16, b as i16);
                 window.keep_cursor_within_margins();
             }
@@ -136,21 +140,30 @@ impl Stage {
                 (window.area(), window.pen.background)
             }
         };
-        self.canvas.erase(area, colour);
+        self.erase_area(area, colour);
         let main = self.windows[0];
         let covers_main = !main.area().is_empty() && main.area().within(self.canvas.area()).without(area).is_empty();
         if let Some(buffer) = self.buffer.filter(|_| covers_main || self.number(Some(number as u16)) == Ok(0)) {
             self.printer.clear(glk, buffer, main.pen);
             (self.has_unread_text, self.is_mid_line, self.flowed_top) = (false, false, None);
+            (self.flowed_bottom, self.is_overwritten) = (0, false);
+            // What flowed where the window no longer is outlasts the buffer's copy.
+            self.canvas.copy_from(&self.shadow, self.canvas.area(), |cell| cell.character != ' ');
+            self.shadow = Canvas::new(self.canvas.size());
         }
         Ok(())
+    }
+
+    fn erase_area(&mut self, area: Area, colour: Colour) {
+        self.canvas.erase(area, colour);
+        self.shadow.erase(area, colour);
     }
 
     fn erase_line(&mut self, value: u16) {
         let window = *self.window();
         let (x, y) = window.cursor_point();
         let width = if value == 1 { window.room() } else { window.room().min(i32::from(value) - 1) };
-        self.canvas.erase(Area::new(x, y, width, self.canvas.cell_size().1), window.pen.background);
+        self.erase_area(Area::new(x, y, width, self.canvas.cell_size().1), window.pen.background);
     }
 
     /// Zero leaves a coordinate as it is.
@@ -204,6 +217,7 @@ impl Stage {
             true => self.palette.and_then(|palette| Blorb::adapted_number(picture, palette)).unwrap_or(picture.into()),
             false => (*self.palette.insert(picture)).into(),
         };
+        self.shadow.erase(area.within(self.window().area()), Colour::Default);
         let layer = if self.is_flowing() { Layer::Floating } else { Layer::Front };
         self.canvas.draw(Mark {
             paint: Paint::Picture(image),

@@ -64,7 +64,7 @@ impl Stage {
             return;
         }
         let (window, (across, down)) = (self.windows[0].area(), self.canvas.cell_size());
-        let alignment = match area.width() * 3 <= window.width() * 2 {
+        let alignment = match area.width() * 8 <= window.width() * 5 {
             true if area.left - window.left <= 2 * across => imagealign::MARGIN_LEFT,
             true if window.right - area.right <= 2 * across => imagealign::MARGIN_RIGHT,
             _ => imagealign::INLINE_UP,
@@ -102,10 +102,20 @@ impl Stage {
     fn put(&mut self, character: char, pen: Option<Pen>) {
         let window = *self.window();
         let (x, y) = window.cursor_point();
-        if let Some(pen) = pen.filter(|_| window.area().has(x, y)) {
-            let (column, row) = self.canvas.cell_at(x, y);
-            self.canvas.set_cell(column, row, Cell { character, pen, is_new: true });
-            self.has_changed = true;
+        let (column, row) = self.canvas.cell_at(x, y);
+        match pen {
+            _ if !window.area().has(x, y) => {}
+            Some(pen) => {
+                self.canvas.set_cell(column, row, Cell { character, pen, is_new: true });
+                self.shadow.set_cell(column, row, Cell::blank(pen.background));
+                self.has_changed = true;
+            }
+            None => {
+                self.is_overwritten |=
+                    window.cursor_y < self.flowed_bottom && self.shadow.cell(column, row).character != ' ';
+                self.flowed_bottom = self.flowed_bottom.max(window.cursor_y);
+                self.shadow.set_cell(column, row, Cell { character, pen: window.pen.without(FIXED), is_new: false });
+            }
         }
         self.window_mut().cursor_x = narrow(i32::from(window.cursor_x) + self.canvas.cell_size().0);
     }
@@ -117,6 +127,9 @@ impl Stage {
             self.window_mut().cursor_y = narrow(i32::from(window.cursor_y) + down);
         } else if in_cells {
             self.canvas.scroll(window.area(), down, window.pen.background);
+        } else {
+            self.shadow.scroll(window.area(), down, window.pen.background);
+            self.is_overwritten = false;
         }
         self.window_mut().return_carriage();
         self.due_routine = self.window_mut().count_line().or(self.due_routine);

@@ -133,7 +133,9 @@ impl Window {
     pub(super) fn set_colours(&mut self, foreground: Option<Colour>, background: Option<Colour>) {
         self.pen.set_colours(foreground, background);
         let (foreground, background) = self.true_colours();
-        let is_usual = (Colour::number_of(foreground), Colour::number_of(background)) == DEFAULT_COLOURS;
+        // Text that is meant to lie on a picture can end up the colour of its own background.
+        let is_usual = foreground == background
+            || (Colour::number_of(foreground), Colour::number_of(background)) == DEFAULT_COLOURS;
         let colour = |bits| Some(if is_usual { Colour::Default } else { Colour::True(bits) });
         self.pen.set_colours(colour(foreground), colour(background));
     }

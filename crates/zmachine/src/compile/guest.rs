@@ -1,0 +1,193 @@
+//! The machine as compiled code sees it, and the interpreter's ways into compiled code.
+//!
+//! The two call each other. An interpreter that compiled code has called is *nested*: the frames below it lack their
+//! headers, so before anything that needs the whole stack it stops, and they are unwound.
+
+use std::sync::Arc;
+
+use throck_glk::{Glk, Stop};
+use throck_jit::{Frame, Guest, Outcome, ResumePoint, Source, State};
+
+use super::translate::ZSource;
+use crate::interpreter::{Call, Cpu, Exit, interpret};
+use crate::stack::{COUNTS, Destination, HEADER_WORDS};
+use crate::{Machine, Story};
+
+/// Deeper than this, the stack is unwound, which bounds the host's own.
+const MAX_NESTING: u32 = 24;
+
+/// A machine while it runs.
+pub(crate) struct Run<'a> {
+    pub(crate) machine: &'a mut Machine,
+    pub(crate) glk: &'a mut dyn Glk,
+    pub(super) story: &'a Story,
+
+    nesting: u32,
+    /// Why compiled code is being unwound.
+    pub(super) pending: Option<Exit>,
+    /// Whether `pending` is a fault in starting a call, which belongs to the next frame that is laid out.
+    caller_is_at_fault: bool,
+}
+
+/// The compiler's frames start at the last word of the header.
+fn start_of(fp: u32) -> usize {
+    (fp - COUNTS) as usize
+}
+
+fn fp_of(start: usize) -> u32 {
+    start as u32 + COUNTS
+}
+
+impl<'a> Run<'a> {
+    pub(crate) fn new(machine: &'a mut Machine, glk: &'a mut dyn Glk, story: &'a Story) -> Run<'a> {
+        Run { machine, glk, story, nesting: 0, pending: None, caller_is_at_fault: false }
+    }
+
+    /// Runs the story until something happens that is neither a service nor a hand-over.
+    pub(crate) fn execute(&mut self) -> Exit {
+        let mut step = Ok(());
+        loop {
+            step = match step {
+                Ok(()) if self.machine.fuel == 0 => return Exit::Stop(Stop::OutOfFuel),
+                Ok(()) => Err(interpret(self.machine, self.story)),
+                Err(Exit::Service) => match self.machine.instruction() {
+                    Ok(instruction) if self.nesting > 0 && instruction.opcode.needs_whole_stack() => {
+                        return Exit::Unwind;
+                    }
+                    Ok(instruction) => self.machine.serve(self.glk, self.story, &instruction),
+                    Err(kind) => Err(kind.into()),
+                },
+                Err(Exit::Entered(routine)) => self.hand_over(Some(routine)),
+                Err(Exit::Looped) => self.hand_over(None),
+                Err(Exit::Unwind) if self.nesting == 0 => Ok(()),
+                Err(exit) => return exit,
+            };
+        }
+    }
+
+    /// Has compiled code finish the current frame, if it is hot. The frame is new if its `routine` is given.
+    fn hand_over(&mut self, routine: Option<u16>) -> Result<(), Exit> {
+        if !self.can_hand_over() {
+            return Ok(());
+        }
+        let code = Arc::clone(self.machine.code());
+        let stack = &self.machine.stack;
+        let (fp, shape) = (stack.fp, stack.shape_at(stack.fp));
+        let outcome = match routine {
+            Some(routine) => {
+                // An argument that has no local counts only by being there.
+                let arguments: [u32; 7] = std::array::from_fn(|index| stack[fp + index as u32]);
+                code.call(self, routine.into(), &arguments[..shape.arguments.into()], start_of(fp))
+            }
+            None => {
+                let (locals, depth) = (shape.locals.into(), (stack.sp - stack.floor_at(fp)) as u16);
+                let point = ResumePoint { pc: self.machine.pc, header_words: COUNTS as u16, locals, depth };
+                code.resume(self, point, start_of(fp))
+            }
+        };
+        match outcome {
+            Outcome::Cold => Ok(()),
+            Outcome::Returned(value) => {
+                self.machine.stack.fp = fp;
+                Cpu::new(self.machine, self.story).leave(value as u16)
+            }
+            Outcome::Unwound => Err(self.pending.take().unwrap_or(Exit::Unwind)),
+        }
+    }
+
+    /// Compiled code does not say which instruction returned, so the return must be one that cannot fail. Nor does it
+    /// note the routines that it enters.
+    fn can_hand_over(&self) -> bool {
+        let stack = &self.machine.stack;
+        let destination = stack.destination_at(stack.fp);
+        let can_return = match destination.variable() {
+            Some(local @ 0..16) => local <= stack.shape_at(stack.caller_of(stack.fp)).locals,
+            Some(global) => self.story.global_address(global).saturating_add(2) <= self.story.static_start,
+            None => destination != Destination::NOWHERE,
+        };
+        can_return && self.machine.entered.is_none()
+    }
+
+    /// Interprets until the frame whose destination is `COMPILED` returns.
+    fn nest(&mut self) -> Option<u32> {
+        self.nesting += 1;
+        let exit = match self.pending.take() {
+            Some(exit) => exit,
+            None if self.nesting > MAX_NESTING => Exit::Unwind,
+            None => self.execute(),
+        };
+        self.nesting -= 1;
+        self.unless_returned(exit)
+    }
+
+    fn unless_returned(&mut self, exit: Exit) -> Option<u32> {
+        if let Exit::Returned(value) = exit {
+            return Some(value.into());
+        }
+        self.pending = Some(exit);
+        None
+    }
+
+    /// Makes a frame that has been laid out the current one.
+    fn adopt(&mut self, frame: &Frame) {
+        (self.machine.pc, self.machine.stack.fp, self.machine.stack.sp) =
+            (frame.pc, fp_of(frame.start), frame.top as u32);
+    }
+}
+
+impl Guest for Run<'_> {
+    fn source(&self) -> impl Source {
+        ZSource { story: self.story, native_routines: self.machine.options.native_routines }
+    }
+
+    #[inline(always)]
+    fn state(&mut self) -> State<'_> {
+        let Machine { memory, stack, fuel, .. } = self.machine;
+        State { memory, stack: stack.usable_words(), fuel }
+    }
+
+    #[inline]
+    fn helper(&mut self, helper: u32, args: &[u32], above: usize) -> Option<u32> {
+        self.help(helper, args, above as u32)
+    }
+
+    fn call(&mut self, address: u32, args: &[u32], frame: usize) -> Option<u32> {
+        self.machine.stack.sp = fp_of(frame) - HEADER_WORDS;
+        let arguments = std::array::from_fn(|index| args.get(index).map_or(0, |&argument| argument as u16));
+        let call = Call { routine: address as u16, arguments, count: args.len() as u8 };
+        let started = Cpu::new(self.machine, self.story).call(call, Destination::COMPILED, 0);
+        match started {
+            // The compiler has counted this call already.
+            Ok(()) | Err(Exit::Entered(_)) => self.nest(),
+            Err(exit) => {
+                self.caller_is_at_fault = matches!(exit, Exit::Fault(_));
+                self.unless_returned(exit)
+            }
+        }
+    }
+
+    fn lay_out(&mut self, frame: &Frame, calling: bool) {
+        let (source, fp) = (ZSource { story: self.story, native_routines: false }, fp_of(frame.start));
+        if let Some((routine, arguments)) = frame.called {
+            let locals = source.routine(routine).expect("it was compiled").locals;
+            self.machine.stack.set_counts(fp, locals as u8, arguments);
+        }
+        if calling {
+            let call = source.decode(frame.pc).expect("it was compiled");
+            let destination = call.store.map_or(Destination::DISCARD, |variable| Destination(variable.into()));
+            self.machine.stack.link(frame.top as u32 + HEADER_WORDS, call.next, fp, destination);
+        }
+        if std::mem::take(&mut self.caller_is_at_fault) {
+            self.adopt(frame);
+        }
+    }
+
+    fn resume(&mut self, innermost: &Frame, outermost: usize) -> Option<u32> {
+        self.adopt(innermost);
+        let fp = fp_of(outermost);
+        let destination = self.machine.stack.redirect(fp, Destination::COMPILED);
+        let result = self.nest();
+        self.machine.stack.redirect(fp, destination);
+        result
+    }
+}
