@@ -153,14 +153,14 @@ impl Machine {
         if self.options.prove_natives {
             return self.prove(story, native, *call);
         }
-        let arguments = &call.arguments.map(u32::from)[..usize::from(call.count)];
+        let arguments = &call.wide_arguments()[..usize::from(call.count)];
         Ok(story.runtime().call(native, arguments, &mut self.memory).map(|result| result as u16))
     }
 
     /// Does the call both ways and compares.
     #[cold]
     fn prove(&mut self, story: &Story, native: Native, call: Call) -> Result<Option<u16>, FaultKind> {
-        let arguments = call.arguments.map(u32::from);
+        let arguments = call.wide_arguments();
         let Some(proof) = Proof::begin(story.runtime(), native, &arguments, &mut self.memory)? else { return Ok(None) };
         let (pc, fuel) = (self.pc, std::mem::replace(&mut self.fuel, PROOF_FUEL));
         self.options.native_routines = false;

@@ -16,9 +16,9 @@ use throck_jit::{Code, Engine, Layout};
 use crate::stack::LINK_WORDS;
 use crate::{Machine, Options, Story};
 
-/// The calls and backward jumps that a story makes before any of it is compiled. The interpreter gets through these in
-/// the time that it takes to compile a few hundred routines, and a small game hardly makes more in a whole playthrough.
-const WARM_UP: u64 = 300_000;
+/// The calls and backward jumps that a story makes before any of it is compiled. Short of that, compiling would cost
+/// more than it saves.
+const WARM_UP: u64 = 100_000;
 
 /// All that compiled code assumes of a machine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

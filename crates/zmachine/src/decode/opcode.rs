@@ -21,6 +21,7 @@ struct Row {
     traits: u32,
 }
 
+#[inline(always)]
 const fn letter(letter: u8) -> u32 {
     1 << (letter - b'A')
 }

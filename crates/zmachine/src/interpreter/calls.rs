@@ -17,6 +17,13 @@ pub(crate) struct Call {
 }
 
 impl Call {
+    /// Spelt out, since `map` on an array is not always inlined.
+    #[inline(always)]
+    pub(crate) fn wide_arguments(&self) -> [u32; 7] {
+        let [a, b, c, d, e, f, g] = self.arguments;
+        [a.into(), b.into(), c.into(), d.into(), e.into(), f.into(), g.into()]
+    }
+
     pub(crate) fn without_arguments(routine: u16) -> Call {
         Call { routine, arguments: [0; 7], count: 0 }
     }
@@ -69,7 +76,7 @@ impl Cpu<'_> {
         stack.set_counts(fp, locals, call.count);
         // Filling more slots than there are locals saves a loop whose length is hard to predict.
         let slots = stack.locals_mut(fp);
-        slots[..7].copy_from_slice(&call.arguments.map(u32::from));
+        slots[..7].copy_from_slice(&call.wide_arguments());
         slots[7..].fill(0);
         let mut pc = address + 1;
         if self.story.version <= 4 {

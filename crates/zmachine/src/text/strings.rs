@@ -72,7 +72,7 @@ impl Decoder<'_> {
             let word = self.memory.read_u16(address)?;
             self.words_left = self.words_left.checked_sub(1).ok_or(FaultKind::BadString(start))?;
             address += 2;
-            for z_character in [word >> 10, word >> 5, word].map(|bits| bits as u8 & 0x1F) {
+            for z_character in [(word >> 10) as u8 & 0x1F, (word >> 5) as u8 & 0x1F, word as u8 & 0x1F] {
                 let plain = Expecting::Letter { alphabet: locked };
                 expecting = match expecting {
                     Expecting::Letter { alphabet } => self.letter(alphabet, z_character, &mut locked),

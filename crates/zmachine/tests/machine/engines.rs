@@ -80,7 +80,7 @@ fn native_code_agrees_with_the_interpreter() {
 
 #[test]
 fn bytecode_agrees_with_the_interpreter_once_a_story_is_busy() {
-    let warm_up = "busy: dec_chk &l1 -30000 ?~busy; store &l1 0; inc_chk &l2 10 ?~busy";
+    let warm_up = "busy: dec_chk &l1 -30000 ?~busy; store &l1 0; inc_chk &l2 3 ?~busy";
     let source_of = |seed, version| format!("{warm_up}\n{}", Generator::program(seed, version, 60));
     assert!(!compare(Engine::Interpreter, programs() / 10, source_of).is_empty());
 }
