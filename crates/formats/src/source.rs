@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use bytes::Bytes;
+use throck_memory::Image;
 
 /// A Blorb is mostly pictures and sounds that a run may never ask for, so a file is read on demand.
 /// It is not mapped: an author who rebuilds a story while playing it would crash the process.
@@ -21,6 +22,14 @@ impl Source {
             Source::Memory(bytes) => bytes.len(),
             Source::File { len, .. } => *len,
         }
+    }
+
+    /// The `len` bytes from `start`, which are within the file, as a story's image.
+    pub(crate) fn image(&self, start: usize, len: usize) -> io::Result<Image> {
+        let Source::File { file, .. } = self else { return self.read(start, len).map(Image::new) };
+        let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::Start(start as u64))?;
+        Image::read(&file, len)
     }
 
     /// Up to `len` bytes from `start`: fewer only at the end of the file.

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use bytes::Bytes;
+use throck_memory::Image;
 
 use crate::blorb::{Blorb, BlorbError};
 use crate::kind::{Foreign, Format, Kind, SNIFF_BYTES};
@@ -59,7 +60,7 @@ pub struct StoryFile {
     /// The machine that it is for.
     pub format: Format,
     /// The story proper, with any padding that it came with.
-    pub code: Bytes,
+    pub code: Arc<Image>,
     /// The Blorb around it or beside it.
     pub blorb: Option<Arc<Blorb>>,
 }
@@ -108,15 +109,14 @@ impl StoryFile {
 
 impl Contents {
     pub(crate) fn of(source: Source) -> Result<Contents, OpenError> {
-        let whole = || match source.len() {
-            len @ ..=MAX_STORY_BYTES => Ok(source.read(0, len)?),
-            _ => Err(OpenError::TooLarge),
-        };
+        let len = Some(source.len()).filter(|len| *len <= MAX_STORY_BYTES).ok_or(OpenError::TooLarge);
         match Kind::of(&source.read(0, SNIFF_BYTES)?) {
-            Kind::Story(format) => Ok(Contents::Story(StoryFile { format, code: whole()?, blorb: None })),
+            Kind::Story(format) => {
+                Ok(Contents::Story(StoryFile { format, code: source.image(0, len?)?.into(), blorb: None }))
+            }
             Kind::Blorb => Contents::of_blorb(Arc::new(Blorb::from_source(source)?)),
             #[cfg(feature = "zip")]
-            Kind::Zip => crate::archive::story_in(whole()?).map(Contents::Story),
+            Kind::Zip => crate::archive::story_in(source.read(0, len?)?).map(Contents::Story),
             #[cfg(not(feature = "zip"))]
             Kind::Zip => Err(OpenError::Foreign(Foreign::Archive("zip"))),
             Kind::Foreign(what) => Err(OpenError::Foreign(what)),
@@ -129,7 +129,9 @@ impl Contents {
         let Some((id, code)) = blorb.executable()? else { return Ok(Contents::Resources(blorb)) };
         match (Foreign::of_chunk(&id), Kind::of(&code)) {
             (Some(what), _) | (None, Kind::Foreign(what @ Foreign::Game(_))) => Err(OpenError::Foreign(what)),
-            (None, Kind::Story(format)) => Ok(Contents::Story(StoryFile { format, code, blorb: Some(blorb) })),
+            (None, Kind::Story(format)) => {
+                Ok(Contents::Story(StoryFile { format, code: code.into(), blorb: Some(blorb) }))
+            }
             _ => Err(OpenError::Unknown),
         }
     }

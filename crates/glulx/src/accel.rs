@@ -13,6 +13,9 @@ use crate::search::find_property;
 /// The most addresses that can be accelerated at once. Further requests are ignored, as they may be.
 const MAX_REQUESTS: usize = 1024;
 
+/// The memo of which table of an object is already watched. Function 1 has no memos, so its number is free.
+const WATCHED_TABLE: u32 = 1 << QUESTION_BITS;
+
 /// What an accelerated function does, by the name of the routine that it replaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Veneer {
@@ -200,7 +203,10 @@ impl<'a> Lookup<'a> {
         }
         let count = self.word(table, 0)?;
         self.cacheable &= count <= u16::MAX.into();
-        self.watch(table + 4, count.wrapping_mul(10));
+        if self.cacheable && self.memory.memo(object, WATCHED_TABLE) != Some(table) {
+            self.memory.watch(table + 4, count * 10);
+            self.memory.memoize(object, WATCHED_TABLE, table);
+        }
         find_property(self.memory, table + 4, count, id)
     }
 

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use throck_formats::StoryFile;
 use throck_glk::Glk;
+use throck_memory::Memory;
 use throck_memory::chunk::Span;
-use throck_memory::{Image, Memory};
 
 use crate::{Engine, Fault, Format, LoadError, Options, RestoreError, Stop};
 
@@ -19,7 +19,7 @@ pub(crate) enum Code {
 
 impl Code {
     pub(crate) fn new(file: &StoryFile) -> Result<Code, LoadError> {
-        let image = Arc::new(Image::new(file.code.clone()));
+        let image = Arc::clone(&file.code);
         Ok(match file.format {
             Format::ZCode => Code::ZCode(Arc::new(throck_zmachine::Story::new(image)?.with_blorb(file.blorb.clone()))),
             Format::Glulx => Code::Glulx(Arc::new(throck_glulx::Story::new(image)?)),

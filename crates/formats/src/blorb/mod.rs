@@ -15,6 +15,7 @@ use byteorder::{BigEndian, ByteOrder};
 use bytes::Bytes;
 pub use resource::{Data, Picture, PictureFormat, Sound, SoundFormat};
 pub use scaling::Resolution;
+use throck_memory::Image;
 
 use crate::iff::{self, CHUNK_HEADER, FORM_HEADER, Id};
 use crate::source::Source;
@@ -146,12 +147,14 @@ impl Blorb {
     }
 
     /// The chunk type and the bytes of the story, if there is one.
-    pub fn executable(&self) -> Result<Option<(Id, Bytes)>, BlorbError> {
+    pub fn executable(&self) -> Result<Option<(Id, Image)>, BlorbError> {
         let place = match self.numbers(Usage::Executable).next() {
             Some(number) => Some(self.place(self.index[&(Usage::Executable, number)].offset)?),
             None => self.places().find(|place| matches!(&place.id, b"ZCOD" | b"GLUL")),
         };
-        place.map(|place| Ok((place.id, self.read(place)?))).transpose()
+        let Some(place) = place else { return Ok(None) };
+        let (start, len) = self.extent(place)?;
+        Ok(Some((place.id, self.source.image(start, len)?)))
     }
 
     /// A resource's chunk type and bytes. A nested form, such as AIFF, keeps its header.
@@ -179,6 +182,12 @@ impl Blorb {
     }
 
     fn read(&self, place: Place) -> Result<Bytes, BlorbError> {
+        let (start, len) = self.extent(place)?;
+        Ok(self.source.read(start, len)?)
+    }
+
+    /// The start and length of a chunk's bytes, if they can be read.
+    fn extent(&self, place: Place) -> Result<(usize, usize), BlorbError> {
         if place.end() > self.source.len() {
             return Err(BlorbError::CutShort { has: self.source.len(), needs: place.end() });
         }
@@ -186,7 +195,7 @@ impl Blorb {
             return Err(BlorbError::TooLarge);
         }
         let start = if place.id == *b"FORM" { place.offset } else { place.offset + CHUNK_HEADER };
-        Ok(self.source.read(start, place.end() - start)?)
+        Ok((start, place.end() - start))
     }
 }
 

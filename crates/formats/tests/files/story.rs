@@ -56,7 +56,7 @@ fn a_story_and_the_blorb_beside_it_find_each_other() {
     assert!(StoryFile::open(&story).unwrap().blorb.is_none(), "another build is not this story's Blorb");
     for path in [story, put("CAVE.BLB", &resources())] {
         let opened = StoryFile::open(&path).unwrap();
-        assert_eq!(opened.code, z_code(1));
+        assert_eq!(opened.code[..], z_code(1));
         assert_eq!(opened.blorb.unwrap().data(1).unwrap().data, "hello");
     }
     assert!(matches!(StoryFile::open(&put("other.blb", &resources())), Err(OpenError::OnlyResources)));
@@ -77,7 +77,7 @@ fn a_zip_gives_its_one_story() {
     };
     let one = zip(&[("README", b"Enjoy."), ("a/../GAME.1", &z_code(1)), ("art", &resources())]);
     let story = StoryFile::from_bytes(one.clone()).unwrap();
-    assert!(story.code == z_code(1) && story.blorb.is_some());
+    assert!(story.code[..] == z_code(1) && story.blorb.is_some());
     assert!(refusal(&one[..one.len() / 2]).contains("zip archive cannot be read"));
     assert!(refusal(&zip(&[("a.z5", &z_code(1)), ("b.z5", &z_code(2))])).contains(r#"["a.z5", "b.z5"]"#));
     assert!(refusal(&zip(&[("a.t3", b"T3-image")])).contains("holds a TADS 3 game"));

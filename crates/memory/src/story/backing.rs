@@ -1,38 +1,8 @@
-//! The bytes behind a memory. On Linux, the memories of one story share its image copy-on-write.
+//! The bytes behind a memory.
 
 use std::ops::{Deref, DerefMut};
 
-/// A story's bytes as loaded, shared by every memory made from it.
-pub struct Image {
-    bytes: Box<dyn AsRef<[u8]> + Send + Sync>,
-    #[cfg(target_os = "linux")]
-    sharing: linux::Sharing,
-}
-
-impl Image {
-    /// Wraps any owner of bytes, such as a `Vec<u8>` or a part of a shared Blorb.
-    pub fn new(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Image {
-        Image {
-            bytes: Box::new(bytes),
-            #[cfg(target_os = "linux")]
-            sharing: linux::Sharing::default(),
-        }
-    }
-}
-
-impl Deref for Image {
-    type Target = [u8];
-
-    fn deref(&self) -> &[u8] {
-        (*self.bytes).as_ref()
-    }
-}
-
-impl std::fmt::Debug for Image {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "Image({} bytes)", self.len())
-    }
-}
+use super::Image;
 
 /// A private copy of an image, padded with zeros.
 pub(super) struct Backing {
@@ -83,45 +53,5 @@ impl DerefMut for Backing {
     fn deref_mut(&mut self) -> &mut [u8] {
         // SAFETY: as for `deref`, and `&mut self` makes the borrow unique.
         unsafe { &mut *self.bytes }
-    }
-}
-
-#[cfg(target_os = "linux")]
-mod linux {
-    use std::fs::File;
-    use std::io::Write;
-    use std::sync::{Mutex, PoisonError};
-
-    use memmap2::{MmapMut, MmapOptions};
-    use rustix::fs::{MemfdFlags, memfd_create};
-
-    /// Below this, copying is cheaper than the system calls.
-    const SMALLEST_SHARED: usize = 192 * 1024;
-
-    /// An in-memory file that holds the image and then zeros, with its length.
-    #[derive(Default)]
-    pub(super) struct Sharing(Mutex<Option<(File, usize)>>);
-
-    impl Sharing {
-        /// `None` where sharing does not pay or the system refuses it.
-        pub(super) fn map(&self, image: &[u8], capacity: usize) -> Option<MmapMut> {
-            if image.len() < SMALLEST_SHARED {
-                return None;
-            }
-            let mut shared = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-            if shared.is_none() {
-                let mut file = File::from(memfd_create("throck-story", MemfdFlags::CLOEXEC).ok()?);
-                file.write_all(image).ok()?;
-                *shared = Some((file, image.len()));
-            }
-            let (file, len) = shared.as_mut()?;
-            if *len < capacity {
-                file.set_len(capacity as u64).ok()?;
-                *len = capacity;
-            }
-            #[allow(unsafe_code)]
-            // SAFETY: only this value holds the file, and from here on it only appends zeros to it.
-            unsafe { MmapOptions::new().len(capacity).map_copy(&*file) }.ok()
-        }
     }
 }

@@ -126,6 +126,9 @@ impl Memory {
     pub fn watch(&mut self, address: u32, len: u32) {
         let writable = self.writable();
         let range = address.max(writable.start) as usize..address.saturating_add(len).min(writable.end) as usize;
+        if range.len() <= 4 && range.clone().all(|at| self.memo.watches(at)) {
+            return;
+        }
         for (at, mask) in pieces(range.clone()) {
             self.memo.watch_for(at >> PAGE_SHIFT).bytes[at % PAGE / 64] |= mask;
         }
@@ -139,6 +142,9 @@ impl Memory {
             return self.watch(address, 4);
         }
         let at = address as usize;
+        if self.memo.guards(at) {
+            return;
+        }
         self.memo.watch_for(at >> PAGE_SHIFT).guards[at % PAGE / 64] |= 1 << (at % 64);
         self.close_gates(at..at + 4);
     }

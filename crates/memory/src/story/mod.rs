@@ -5,17 +5,20 @@
 //! (ROM), copies the page for undo ([`journal`]) or drops cached look-ups ([`memo`]).
 
 mod backing;
+mod image;
 mod journal;
 mod memo;
 mod memo_table;
 mod patch;
 mod record;
+#[cfg(target_os = "linux")]
+mod sharing;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use backing::Backing;
-pub use backing::Image;
+pub use image::Image;
 use journal::Journal;
 use memo::Memo;
 pub use memo_table::{MEMO_ROW_BITS, MEMO_ROW_FACTOR, memo_row};

@@ -1,0 +1,68 @@
+//! A story's bytes as loaded. On Linux a large one lives in an in-memory file, which memories map copy-on-write.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::ops::Deref;
+
+/// A story's bytes as loaded, shared by every memory made from it.
+pub struct Image {
+    /// Points into `_owner`, and is kept here so that an access does not ask which kind that is.
+    bytes: *const [u8],
+    _owner: std::sync::Arc<dyn AsRef<[u8]> + Send + Sync>,
+    #[cfg(target_os = "linux")]
+    pub(super) sharing: super::sharing::Sharing,
+}
+
+#[allow(unsafe_code)]
+// SAFETY: `bytes` is a shared borrow of `_owner`, which is `Send` and `Sync`.
+unsafe impl Send for Image {}
+#[allow(unsafe_code)]
+// SAFETY: as for `Send`.
+unsafe impl Sync for Image {}
+
+impl Image {
+    /// Wraps any owner of bytes, such as a `Vec<u8>` or a part of a shared Blorb.
+    pub fn new(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Image {
+        let owner = std::sync::Arc::new(bytes);
+        Image {
+            bytes: (*owner).as_ref(),
+            _owner: owner,
+            #[cfg(target_os = "linux")]
+            sharing: Default::default(),
+        }
+    }
+
+    /// Reads the next `len` bytes of a file, straight to where memories can share them.
+    pub fn read(mut file: &File, len: usize) -> io::Result<Image> {
+        #[cfg(target_os = "linux")]
+        if let Some((sharing, map)) = super::sharing::Sharing::read(file, len)? {
+            return Ok(Image { sharing, ..Image::new(map) });
+        }
+        let mut bytes = vec![0; len];
+        file.read_exact(&mut bytes)?;
+        Ok(Image::new(bytes))
+    }
+}
+
+impl Deref for Image {
+    type Target = [u8];
+
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    fn deref(&self) -> &[u8] {
+        // SAFETY: `_owner` stays alive and in place, and is never borrowed mutably.
+        unsafe { &*self.bytes }
+    }
+}
+
+impl PartialEq for Image {
+    fn eq(&self, other: &Image) -> bool {
+        **self == **other
+    }
+}
+
+impl std::fmt::Debug for Image {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Image({} bytes)", self.len())
+    }
+}
