@@ -17,6 +17,9 @@ use crate::{Machine, Story};
 /// The fuel that the story's code gets to do what a native routine has done.
 const PROOF_FUEL: u64 = 1 << 28;
 
+/// What a call of a native routine costs. It stands for a whole tree of calls.
+const NATIVE_FUEL: u32 = 8;
+
 /// The code in ROM.
 pub(crate) struct Rom {
     pub(crate) image: Arc<Image>,
@@ -136,10 +139,11 @@ impl Run<'_> {
         if !options.native_routines || self.is_proving || address >= story.ram_start {
             return Ok(None);
         }
-        let above = stack.top;
+        // The veneer's stand-ins are proved by comparing whole turns with a machine that does not use them.
+        let (above, may_skip_veneer) = (stack.top, !options.prove_natives);
         match story.stand_in(address, &settings.acceleration) {
             Some(StandIn::Native(native)) => self.call_native(native, arguments, above),
-            Some(StandIn::Veneer(number)) if self.has_margin(above) => Ok(self.call_veneer(number, arguments)),
+            Some(StandIn::Veneer(number)) if may_skip_veneer && self.has_margin(above) => Ok(self.call_veneer(number, arguments)),
             _ => Ok(None),
         }
     }
@@ -164,6 +168,7 @@ impl Run<'_> {
         if !self.has_margin(above) {
             return Ok(None);
         }
+        self.burn(NATIVE_FUEL);
         let machine = &mut *self.machine;
         match machine.options.prove_natives {
             true => self.prove(native, arguments, above),
