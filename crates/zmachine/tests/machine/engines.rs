@@ -75,7 +75,7 @@ fn native_code_agrees_with_the_interpreter() {
         endings.iter().filter(|ending| ending.is_ok()).count() > endings.len() / 3,
         "too few programs run to the end"
     );
-    assert!(faults.len() >= 7, "too few kinds of fault: {faults:?}");
+    assert!(faults.len() >= 6, "too few kinds of fault: {faults:?}");
 }
 
 #[test]

@@ -76,7 +76,7 @@ impl Layout<'_> {
         main.top =
             (flowed_top..main.top).rev().take_while(is_bare).last().filter(|_| !main.is_empty()).unwrap_or(main.top);
 
-        let inner = if main.is_empty() { all } else { inner };
+        let inner = if inner.width() == 0 { all } else { inner };
         let mut panes = self.bands(Side::Above, all.with_rows(0..main.top), inner);
         panes.extend(self.bands(Side::Below, all.with_rows(main.bottom..all.bottom), inner).into_iter().rev());
         panes.extend(self.flank(Side::Left, Area { left: 0, right: main.left, ..main }));

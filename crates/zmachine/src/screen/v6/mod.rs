@@ -24,7 +24,7 @@ use view::View;
 pub(crate) use window::DEFAULT_COLOURS;
 use window::{TRANSCRIBED, Window, narrow};
 
-use super::pen::Printer;
+use super::pen::{Printer, REVERSE};
 use super::{Model, Size};
 use crate::{FaultKind, Story};
 
@@ -122,8 +122,10 @@ impl Stage {
             if self.main_flows() { self.canvas.cells_of(self.windows[0].area()) } else { Area::default() };
         let mut canvas = Cow::Borrowed(&self.canvas);
         if self.is_overwritten {
-            canvas.to_mut().copy_from(&self.shadow, self.windows[0].area(), |cell| cell.character != ' ');
-            flowing = Area::default();
+            canvas.to_mut().copy_from(&self.shadow, self.windows[0].area(), |cell| {
+                cell.character != ' ' || cell.pen.styles & REVERSE != 0
+            });
+            flowing = flowing.with_rows(0..0);
         }
         let layout = Layout { canvas: &canvas, shows_pictures: self.view.measures.pixels.is_some(), typing_at };
         let panes = layout.panes(flowing, self.flowed_top.map_or(flowing.top, i32::from));
