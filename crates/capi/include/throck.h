@@ -129,6 +129,10 @@ enum ThrockResult throck_session_take_text(const struct ThrockSession *session, 
 // The rows of the status line and any other grid, trimmed, without the empty ones.
 enum ThrockResult throck_session_status(const struct ThrockSession *session, struct ThrockBuffer *text);
 
+// Examines the story's Flex heap as it is now, and gives the object that `throck heap --json` prints. Ask while the
+// story waits or has ended: in the middle of a turn, a sound heap can look damaged.
+enum ThrockResult throck_session_heap_report(const struct ThrockSession *session, struct ThrockBuffer *json);
+
 // Starts a game, which does nothing until it is run. `options` may be NULL.
 enum ThrockResult throck_session_new(const struct ThrockStory *story,
                                      const struct ThrockOptions *options,

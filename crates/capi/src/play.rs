@@ -3,6 +3,7 @@
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
+use throck::heap::HeapDoctor;
 use throck::protocol::{ClientEvent, Input, Reply};
 
 use crate::arguments::{output, text};
@@ -94,6 +95,20 @@ pub extern "C" fn throck_session_take_text(
 #[unsafe(no_mangle)]
 pub extern "C" fn throck_session_status(session: Option<&Session>, text: Option<&mut MaybeUninit<Buffer>>) -> Result {
     Session::give(session, (text, "text"), |game| Ok(game.status()))
+}
+
+/// Examines the story's Flex heap as it is now, and gives the object that `throck heap --json` prints. Ask while the
+/// story waits or has ended: in the middle of a turn, a sound heap can look damaged.
+#[unsafe(no_mangle)]
+pub extern "C" fn throck_session_heap_report(
+    session: Option<&Session>,
+    json: Option<&mut MaybeUninit<Buffer>>,
+) -> Result {
+    Session::give(session, (json, "json"), |game| {
+        let mut doctor = HeapDoctor::new(game.story());
+        doctor.examine(game, None);
+        Ok(serde_json::to_vec(&doctor.report())?)
+    })
 }
 
 impl From<serde_json::Error> for Failure {

@@ -174,6 +174,15 @@ class Api(unittest.TestCase):
         self.assertIn("Time: 0.", say(game, "clock"))
         self.assertEqual(results, [Result.BUSY], callback)
 
+    def test_the_heap_report(self) -> None:
+        # This story's heap is known by the debug file beside it.
+        game = throck.make("session_new", throck.make("story_open", bytes(STORIES / "heap.ulx")), None)
+        throck.run(game)
+        self.assertEqual(json.loads(throck.take("session_heap_report", game))["problems"], [])
+        say(game, "lose")
+        report = json.loads(throck.take("session_heap_report", game))
+        self.assertEqual((report["word_size"], report["lost_bytes"], len(report["problems"])), (4, 64, 1))
+
     def test_resources(self) -> None:
         def chunk(kind: bytes, data: bytes) -> bytes:
             return kind + struct.pack(">I", len(data)) + data
