@@ -10,7 +10,7 @@ Z_PEER ?=
 BOCFEL ?=
 # The path of RegTest's own regtest.py, from erkyrath/plotex.
 REGTEST ?=
-export GLULXE DFROTZ BOCFEL REGTEST GLULX_PEER Z_PEER
+export GLULX_PEER Z_PEER GLULXE DFROTZ BOCFEL REGTEST GLULX_PEER Z_PEER
 
 # The replay cases and conformance stories, which are not part of this repository.
 THROCK_SHARED ?= $(abspath ../shared)
@@ -19,7 +19,7 @@ export THROCK_SHARED
 THROCK := target/release/throck
 STORIES := lamp probe stage heap scribe toil
 RACE := python3 $(THROCK_SHARED)/tools/replay.py race '$(THROCK) --remglk --seed {seed} {story}'
-GLULX_CASES ?= compound rover scroll-thief bear-creek zork1-i7 scriptorium
+GLULX_CASES ?= compound rover scroll-thief bear-creek zork1-i7
 Z_CASES ?= hoosegow tristam sterne-de zork1 scriptorium-z
 
 .PHONY: build test test-c lint lint-c stories picture bench bench-crates bench-race
@@ -76,4 +76,6 @@ bench-crates:
 
 bench-race: build
 	$(if $(GLULX_PEER),$(RACE) '$(GLULX_PEER)' $(GLULX_CASES:%=$(THROCK_SHARED)/stories/%),@echo 'skipped: set GLULX_PEER')
+	$(if $(GLULX_PEER),$(RACE) '$(GLULX_PEER)' $(THROCK_SHARED)/stories/scriptorium)
+	$(if $(GLULX_PEER),$(subst --remglk,--remglk --engine interpreter,$(RACE)) '$(GLULX_PEER)' $(GLULX_CASES:%=$(THROCK_SHARED)/stories/%))
 	$(if $(Z_PEER),$(RACE) '$(Z_PEER)' $(Z_CASES:%=$(THROCK_SHARED)/stories/%),@echo 'skipped: set Z_PEER')

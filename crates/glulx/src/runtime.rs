@@ -143,7 +143,9 @@ impl Run<'_> {
         let (above, may_skip_veneer) = (stack.top, !options.prove_natives);
         match story.stand_in(address, &settings.acceleration) {
             Some(StandIn::Native(native)) => self.call_native(native, arguments, above),
-            Some(StandIn::Veneer(number)) if may_skip_veneer && self.has_margin(above) => Ok(self.call_veneer(number, arguments)),
+            Some(StandIn::Veneer(number)) if may_skip_veneer && self.has_margin(above) => {
+                Ok(self.call_veneer(number, arguments))
+            }
             _ => Ok(None),
         }
     }

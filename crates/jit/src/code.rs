@@ -55,7 +55,7 @@ struct Compiler {
 enum Backend {
     Portable(portable::Backend),
     #[cfg(native)]
-    Native(crate::x64::Backend),
+    Native(Box<crate::x64::Backend>),
 }
 
 /// The compiled code of one story. Any number of machines, on any threads, can share it.
@@ -125,7 +125,7 @@ impl Code {
             #[cfg(native)]
             if self.engine != Engine::Interpreter {
                 match crate::x64::Backend::new() {
-                    Ok(backend) => return Backend::Native(backend),
+                    Ok(backend) => return Backend::Native(Box::new(backend)),
                     Err(error) => log::info!("no native code here ({error}), so bytecode is used"),
                 }
             }

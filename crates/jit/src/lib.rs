@@ -17,6 +17,7 @@ mod sites;
 mod translate;
 #[cfg(native)]
 #[allow(unsafe_code)]
+#[allow(clippy::useless_conversion, reason = "the assembler's macro converts every register")]
 mod x64;
 
 pub use code::{Code, Outcome};
