@@ -45,11 +45,17 @@ facts! {
 
     Heap "Flex_Heap" | "Blk_Heap",
     HeapSize "MEMORY_HEAP_SIZE",
+    HeapLength "MEMORY_HEAP_SIZE+16",
+    StackFrame "I7SFRAME",
+    ValueStack "blockv_stack",
     BaseKinds "BASE_KIND_HWM",
     PowersOfTwo "IncreasingPowersOfTwo_TB",
     TextKind "TEXT_TY" | "INDEXED_TEXT_TY",
+    RelationKind "RELATION_TY",
+    ListKind "LIST_OF_TY",
+    CombinationKind "COMBINATION_TY",
+    StoredActionKind "STORED_ACTION_TY",
     EmptyText "EMPTY_TEXT_PACKED",
-    Comparing "say__comp",
 
     RegexTrace "TEXT_TY_RE_Trace" | "IT_RE_Trace",
     RegexRewinds "TEXT_TY_RE_RewindCount" | "IT_RE_RewindCount",
@@ -134,11 +140,15 @@ pub(crate) struct Facts {
     builds: Builds,
     /// The dialect of the oldest of those.
     pub(crate) dialect: Dialect,
+    /// Whether the callees that a native routine can do without are known too.
+    pub(crate) is_whole: bool,
 }
+
+const _: () = assert!(Fact::ALL.len() <= u64::BITS as usize);
 
 impl Default for Facts {
     fn default() -> Facts {
-        Facts { values: [0; Fact::ALL.len()], known: 0, builds: Builds::ANY, dialect: RELEASES[0].1 }
+        Facts { values: [0; Fact::ALL.len()], known: 0, builds: Builds::ANY, dialect: RELEASES[0].1, is_whole: false }
     }
 }
 

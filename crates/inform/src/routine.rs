@@ -50,6 +50,12 @@ macro_rules! routines {
 }
 
 impl Routine {
+    /// Whether a native version is of no use without this callee. Every write calls `BlkMakeMutable`,
+    /// which reaches much of the runtime, but only for a shared value.
+    pub(crate) fn needs(self, callee: Routine) -> bool {
+        self != Routine::MakeMutable || callee == Routine::References
+    }
+
     /// What a story with these facts calls it.
     pub(crate) fn name(self, facts: &Facts) -> &'static str {
         let names = self.names();
@@ -96,7 +102,8 @@ routines! {
     KindOfBlock "BlkType" Uniform [],
     LongBlock "BlkValueGetLongBlock" Release [],
     References "BlkValueGetRefCountPrimitive" Release [LongBlock],
-    MakeMutable "BlkMakeMutable" Release [References],
+    MakeMutable "BlkMakeMutable" Release
+        [References DropReference KindOfValue Support NewFrame CreateOnStack CopySlowly],
     Capacity "BlkValueLBCapacity" | "BlkValueExtent" Release [LongBlock TotalSize Size],
     SetCapacity "BlkValueSetLBCapacity" | "BlkValueSetExtent" Release [MakeMutable LongBlock Resize],
     Read "BlkValueRead" Release [LongBlock Size ReadShort ReadLong],
@@ -108,6 +115,34 @@ routines! {
     SeekZero "BlkValueSeekZeroEntry" Release [LongBlock Size],
     CopyFromArray "BlkValueMassCopyFromArray" Release [MakeMutable LongBlock SetCapacity Size CopyArray],
 
+    KindOfValue "BlkValueWeakKind" Release [],
+    Support "KOVSupportFunction" Release [WeakKind TextSupport],
+    IsBlockKind "KOVIsBlockValue" Release [WeakKind],
+    AddReference "BlkValueIncRefCountPrimitive" Release [LongBlock],
+    DropReference "BlkValueDecRefCountPrimitive" Release [LongBlock],
+    NewFrame "StackFrameCreate" Release [],
+    NewShortBlock "BlkValueCreateSB2" Release [Allocate],
+    CopyShortBlock "BlkValueCopySB2" Release [],
+    Create "BlkValueCreate" Release [Support],
+    CreateOnStack "BlkValueCreateOnStack" Release [Create],
+    Destroy "BlkValueDestroyPrimitive" Release [DropReference LongBlock Free],
+    FreeValue "BlkValueFree" Release [KindOfValue Support Destroy Free],
+    FreeOnStack "BlkValueFreeOnStack" Release [FreeValue],
+    CopyQuickly "BlkValueQuickCopyPrimitive" Release [Destroy AddReference],
+    CopyEntries "BlkValueMassCopyEntries" Release [MakeMutable LongBlock SetCapacity Size CopyBytes],
+    CopySlowly "BlkValueSlowCopyPrimitive" Release [LongBlock CopyEntries],
+    CopyValue "BlkValueCopy" Release [KindOfValue Support CopyQuickly],
+
+    ListLength "LIST_OF_TY_GetLength" Release [KindOfValue Read],
+    ListItem "LIST_OF_TY_GetItem" Release [KindOfValue Read],
+    ListInsert "LIST_OF_TY_InsertItem" Release [KindOfValue Read Write Capacity SetCapacity IsBlockKind Create CopyValue],
+    ListRemove "LIST_OF_TY_RemoveItemRange" Release [KindOfValue Read Write IsBlockKind FreeValue],
+
+    TextSupport "TEXT_TY_Support" Release [NewText UnshareText CopyTextShortBlock TextExtent],
+    NewText "TEXT_TY_Create" Release [NewShortBlock],
+    UnshareText "TEXT_TY_Mutable" Release [Transmute],
+    CopyTextShortBlock "TEXT_TY_CopySB" Release [CopyShortBlock],
+    TextExtent "TEXT_TY_Extent" Release [SeekZero],
     Unpack "TEXT_TY_Temporarily_Transmute" Release [Allocate],
     Transmute "TEXT_TY_Transmute" Release [Unpack Allocate],
     Repack "TEXT_TY_Untransmute" Release [],
@@ -118,6 +153,8 @@ routines! {
     AppendInner "TEXT_TY_ConcatenateI" Release [Length SetCapacity Read ReadShort Write WriteShort],
     Append "TEXT_TY_Concatenate" Release [Unpack Transmute Repack AppendInner],
     Blobs "TEXT_TY_BlobAccessI" Release [Capacity SetCapacity Read ReadShort Write WriteShort Append Length],
+    ReplaceWords "TEXT_TY_ReplaceTextI" Release
+        [Length Create Transmute Capacity SetCapacity Read Write Append CopyValue FreeValue],
     CharToCase "CharToCase" Release [],
     ToCase "TEXT_TY_CharactersToCase" Release
         [Unpack Transmute Repack Length SetCapacity Read ReadShort Write WriteShort CharToCase],

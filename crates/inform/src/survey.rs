@@ -11,6 +11,14 @@ use crate::runtime::Runtime;
 /// A short routine can match by chance, but hardly this many.
 const ROUTINES_THAT_MEAN_INFORM7: usize = 4;
 
+const KINDS: [(Fact, &str); 5] = [
+    (Fact::TextKind, "text"),
+    (Fact::RelationKind, "relation"),
+    (Fact::ListKind, "list"),
+    (Fact::CombinationKind, "combination"),
+    (Fact::StoredActionKind, "stored action"),
+];
+
 /// What a story's code says about how it was made.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -29,6 +37,8 @@ pub struct Survey {
     pub heap: Option<HeapFacts>,
     /// The weak kind of texts, where the code shows it.
     pub text_kind: Option<u32>,
+    /// The same for each kind of block value, with its name as an author writes it.
+    pub kinds: Vec<(u32, &'static str)>,
 }
 
 /// Where a story's Flex heap is.
@@ -66,6 +76,7 @@ impl Runtime {
             let (head, size) = (facts.get(Fact::Heap)?, facts.get(Fact::HeapSize)?.checked_next_power_of_two()?);
             Some(HeapFacts { dialect: story.dialect, word_size: code.word_size(), head, size })
         });
+        let fact = |fact| found.iter().find_map(|(_, facts, _)| facts.get(fact));
         let mut listed = BTreeSet::new();
         let natives =
             found.iter().filter(|&&(routine, _, address)| self.identify(address).is_some() && listed.insert(routine));
@@ -76,7 +87,8 @@ impl Runtime {
             native_routines: natives.map(|(routine, ..)| routine.name(&story)).collect(),
             routines: found.iter().map(|(routine, _, address)| (routine.name(&story), *address)).collect(),
             heap,
-            text_kind: found.iter().find_map(|(_, facts, _)| facts.get(Fact::TextKind)),
+            text_kind: fact(Fact::TextKind),
+            kinds: KINDS.iter().filter_map(|&(kind, name)| Some((fact(kind)?, name))).collect(),
         }
     }
 }

@@ -1,12 +1,12 @@
 //! Counting, copying out or replacing the words, lines or paragraphs of a text, which Inform calls blobs.
 
 use super::call::Call;
-use super::text::{CHARACTERS, is_punctuation, is_space};
+use super::text::{CHARACTERS, is_break, is_punctuation, is_space};
 use super::values::Reader;
 use super::word::Word;
-use crate::facts::Builds;
+use crate::facts::{Builds, Fact};
 
-pub(super) const WORDS: i32 = 2;
+const WORDS: i32 = 2;
 const PUNCTUATED_WORDS: i32 = 3;
 const UNPUNCTUATED_WORDS: i32 = 4;
 const PARAGRAPHS: i32 = 5;
@@ -24,12 +24,12 @@ enum State {
 }
 
 /// A text that is being built.
-pub(super) struct Output<const N: u32> {
-    pub(super) text: Word<N>,
-    pub(super) length: Word<N>,
-    pub(super) capacity: Word<N>,
+struct Output<const N: u32> {
+    text: Word<N>,
+    length: Word<N>,
+    capacity: Word<N>,
     /// Whether the story's code asks for the capacity before each character, or keeps it.
-    pub(super) asks_capacity: bool,
+    asks_capacity: bool,
 }
 
 impl<const N: u32> Call<'_, N> {
@@ -48,18 +48,18 @@ impl<const N: u32> Call<'_, N> {
     }
 
     #[inline]
-    pub(super) fn push(&mut self, output: &mut Output<N>, character: Word<N>) -> Option<()> {
+    fn push(&mut self, output: &mut Output<N>, character: Word<N>) -> Option<()> {
         self.make_room(output)?;
-        self.set_character(output.text, output.length, character)?;
+        self.set_entry(output.text, output.length, character)?;
         output.length += 1;
         Some(())
     }
 
-    pub(super) fn push_text(&mut self, output: &mut Output<N>, text: Word<N>) -> Option<()> {
+    fn push_text(&mut self, output: &mut Output<N>, text: Word<N>) -> Option<()> {
         if output.asks_capacity {
             self.make_room(output)?;
         }
-        self.set_character(output.text, output.length, Word::ZERO)?;
+        self.set_entry(output.text, output.length, Word::ZERO)?;
         self.append([output.text, text, CHARACTERS.into(), Word::ZERO])?;
         if !output.asks_capacity {
             output.capacity = self.capacity([output.text])?;
@@ -71,7 +71,9 @@ impl<const N: u32> Call<'_, N> {
     /// Counts the blobs of `text`. Writes blob `wanted` to `to`, or all but that blob if it has a `replacement`.
     pub(super) fn blobs(&mut self, [text, blob_type, to, wanted, replacement]: [Word<N>; 5]) -> Option<Word<N>> {
         let (mut reader, size) = (self.reader(text)?, self.capacity([text])?);
-        if (to == 0 && replacement != 0) || (to != 0 && reader.block == Some(self.long_block(to)?)) {
+        // The reader needs its chain to stay. One that is shared does, since a write first makes a copy.
+        let overwrites = to != 0 && reader.block == Some(self.long_block(to)?) && self.references(to)? <= 1;
+        if (to == 0 && replacement != 0) || to == text || overwrites {
             return None;
         }
         let asks_capacity = !self.is(Builds::BEFORE_10_1);
@@ -117,9 +119,42 @@ impl<const N: u32> Call<'_, N> {
             if asks_capacity {
                 self.make_room(&mut output)?;
             }
-            self.set_character(to, output.length, Word::ZERO)?;
+            self.set_entry(to, output.length, Word::ZERO)?;
         }
         Some(count)
+    }
+
+    /// Replaces each word of `text` that equals `old`.
+    pub(super) fn replace_words(&mut self, [blob_type, text, old, new]: [Word<N>; 4]) -> Option<Word<N>> {
+        if !matches!(blob_type.get(), WORDS | PUNCTUATED_WORDS) {
+            return None;
+        }
+        let (length, old_length) = (self.length([text])?, self.length([old])?);
+        let result = self.create([self.fact(Fact::TextKind)?, Word::ZERO])?;
+        self.unpack([result])?;
+        let mut output =
+            Output { text: result, length: Word::ZERO, capacity: self.capacity([result])?, asks_capacity: false };
+        let (mut reader, mut old) = (self.reader(text)?, self.reader(old)?);
+        let (mut matched, mut after_break) = (Word::ZERO, true);
+        for index in (0..=length.get()).map(Word::from) {
+            let character = self.entry(&mut reader, index)?;
+            let expected = self.entry(&mut old, matched)?;
+            let is_mark = is_punctuation(character.get());
+            let barred = blob_type == WORDS && (is_mark || (matched == 0 && !after_break));
+            after_break = is_mark || is_space(character.get());
+            matched = if character == (if barred { Word::NULL } else { expected }) { matched + 1 } else { Word::ZERO };
+            if matched > 0
+                && matched == old_length
+                && (index == length || is_break(self.entry(&mut reader, index + 1)?.get()))
+            {
+                (matched, output.length) = (Word::ZERO, output.length - (old_length - 1));
+                self.push_text(&mut output, new)?;
+            } else {
+                self.push(&mut output, character)?;
+            }
+        }
+        self.copy([text, result])?;
+        self.free_value([result])
     }
 
     /// Whether the white space from `start` on ends a blob: it has enough line breaks, or ends the text.

@@ -7,6 +7,8 @@ mod blobs;
 mod call;
 mod guest;
 mod heap;
+mod lifetime;
+mod lists;
 mod properties;
 mod regex;
 mod tables;
@@ -50,6 +52,8 @@ pub(crate) fn body<const N: u32>(routine: Routine, facts: &Facts, image: &[u8]) 
     // The Glulx veneer is left to the machine's accelerated functions.
     let z = N == 2 && image.first().is_some_and(|&version| version >= 4);
     let early = facts.is(Builds::EARLY);
+    // The releases whose block values have reference counts and support functions.
+    let counted = !early && !facts.is(Builds::V10_2);
     use Routine::*;
     Some(match routine {
         VeneerCompare | UnsignedCompare if z => native!(unsigned_compare),
@@ -90,6 +94,18 @@ pub(crate) fn body<const N: u32>(routine: Routine, facts: &Facts, image: &[u8]) 
         SeekZero => native!(seek_zero),
         CopyFromArray => native!(copy_from_array),
 
+        Create if counted => native!(create),
+        CreateOnStack if counted => native!(create_on_stack),
+        FreeValue if counted => native!(free_value),
+        FreeOnStack if counted => native!(free_on_stack),
+        CopyValue if counted => native!(copy),
+
+        ListLength if counted => native!(list_length),
+        ListItem if counted => native!(list_item),
+        ListInsert if counted => native!(list_insert),
+        ListRemove if counted => native!(list_remove),
+
+        ReplaceWords if counted => native!(replace_words),
         Length => native!(length),
         Hash => native!(hash),
         CompareInner => native!(compare_inner),

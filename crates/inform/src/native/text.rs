@@ -100,12 +100,6 @@ impl<const N: u32> Call<'_, N> {
         Some(if shared == left_capacity { Word::NULL } else { Word::ONE })
     }
 
-    #[inline(always)]
-    pub(super) fn set_character(&mut self, text: Word<N>, index: Word<N>, character: Word<N>) -> Option<()> {
-        self.step()?;
-        self.write([text, index, character, Word::ZERO]).map(drop)
-    }
-
     pub(super) fn append(&mut self, [to, from, blob_type, reference]: [Word<N>; 4]) -> Option<Word<N>> {
         if to == 0 || from == 0 {
             return Some(to);
@@ -124,9 +118,9 @@ impl<const N: u32> Call<'_, N> {
         let mut reader = self.reader(from)?;
         for index in 0..length.get() {
             let character = self.entry(&mut reader, index.into())?;
-            self.set_character(to, start + index, character)?;
+            self.set_entry(to, start + index, character)?;
         }
-        self.set_character(to, start + length, Word::ZERO)?;
+        self.set_entry(to, start + length, Word::ZERO)?;
         Some(to)
     }
 
@@ -142,14 +136,14 @@ impl<const N: u32> Call<'_, N> {
             let ascii = u8::try_from(character).ok().filter(u8::is_ascii)?;
             let upper = if case < 2 { case == 1 } else { at_start };
             let changed = if upper { ascii.to_ascii_uppercase() } else { ascii.to_ascii_lowercase() };
-            self.set_character(to, index, i32::from(changed).into())?;
+            self.set_entry(to, index, i32::from(changed).into())?;
             if case == 2 {
                 at_start = is_break(character);
             } else if case == 3 && character != 0 && !is_space(character) {
                 at_start = !at_start && matches!(ascii, b'.' | b'!' | b'?');
             }
         }
-        self.set_character(to, length, Word::ZERO)?;
+        self.set_entry(to, length, Word::ZERO)?;
         Some(to)
     }
 }

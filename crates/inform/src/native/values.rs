@@ -38,11 +38,17 @@ impl<const N: u32> Call<'_, N> {
         }
     }
 
-    /// The long block, if the value need not first be given a copy of its own.
     #[inline(always)]
-    pub(super) fn mutable_block(&self, value: Word<N>) -> Option<Word<N>> {
-        let block = self.long_block(value).filter(|&block| block != 0)?;
-        (self.is(Builds::EARLY) || self.word(block, REFERENCES_WORD)? <= 1).then_some(block)
+    pub(super) fn references(&self, value: Word<N>) -> Option<Word<N>> {
+        self.word(self.long_block(value)?, REFERENCES_WORD)
+    }
+
+    /// The long block, once the value has one of its own.
+    #[inline(always)]
+    pub(super) fn mutable_block(&mut self, value: Word<N>) -> Option<Word<N>> {
+        let block = self.long_block(value)?;
+        let is_own = block != 0 && (self.is(Builds::EARLY) || self.word(block, REFERENCES_WORD)? <= 1);
+        if is_own { Some(block) } else { self.unshare(value) }
     }
 
     #[inline(always)]
@@ -99,6 +105,13 @@ impl<const N: u32> Call<'_, N> {
         let block = if is_long != 0 { value } else { self.mutable_block(value)? };
         self.leave_width(self.entry_size(block)?);
         self.flex.write_entry(block.bits(), index.bits(), entry.bits()).ok().map(|()| Word::ONE)
+    }
+
+    /// One write in a loop.
+    #[inline(always)]
+    pub(super) fn set_entry(&mut self, value: Word<N>, index: Word<N>, entry: Word<N>) -> Option<()> {
+        self.step()?;
+        self.write([value, index, entry, Word::ZERO]).map(drop)
     }
 
     pub(super) fn reader(&self, value: Word<N>) -> Option<Reader<N>> {
@@ -174,7 +187,7 @@ impl<const N: u32> Call<'_, N> {
         Some(Word::NULL)
     }
 
-    /// The bytes of a copy's source, unless it overlaps the destination, where releases differ.
+    /// Declines a copy whose ends overlap, on which releases differ.
     fn check_apart(to: Word<N>, to_len: u32, from: Word<N>, from_len: u32) -> Option<()> {
         let ends_before = |start: Word<N>, len: u32, other: Word<N>| start.bits().saturating_add(len) <= other.bits();
         (ends_before(to, to_len, from) || ends_before(from, from_len, to)).then_some(())

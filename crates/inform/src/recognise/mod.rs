@@ -89,10 +89,11 @@ impl Recogniser {
     /// Each known routine that the code at `address` is, with the facts of its whole call tree.
     pub(crate) fn recognise(&mut self, code: &dyn Code, address: u32) -> Vec<(Routine, Facts)> {
         let routines: Vec<Routine> = self.matches_at(code, address).iter().map(|found| found.routine).collect();
-        routines
-            .into_iter()
-            .filter_map(|routine| Some((routine, self.facts_of_tree(code, routine, address)?)))
-            .collect()
+        let facts = |routine| {
+            let facts = self.facts_of_tree(code, routine, address, true);
+            Some((routine, facts.or_else(|| self.facts_of_tree(code, routine, address, false))?))
+        };
+        routines.into_iter().filter_map(facts).collect()
     }
 
     /// The facts in a routine's own code, whatever its callees are.
@@ -103,14 +104,14 @@ impl Recogniser {
         })
     }
 
-    fn facts_of_tree(&mut self, code: &dyn Code, routine: Routine, address: u32) -> Option<Facts> {
+    fn facts_of_tree(&mut self, code: &dyn Code, routine: Routine, address: u32, whole: bool) -> Option<Facts> {
         let (mut facts, mut tree, mut done) = (Facts::default(), vec![(routine, address)], 0);
         while let Some(&(routine, address)) = tree.get(done) {
             done += 1;
             let found = self.matches_at(code, address).iter().find(|found| found.routine == routine)?;
             found.add_to(&mut facts, |callee, value| {
                 let callee = (callee, code.unpack(value));
-                if !tree.contains(&callee) {
+                if (whole || routine.needs(callee.0)) && !tree.contains(&callee) {
                     tree.push(callee);
                 }
             })?;
@@ -119,6 +120,7 @@ impl Recogniser {
                 return None;
             }
         }
+        facts.is_whole = whole;
         Some(facts)
     }
 

@@ -47,6 +47,9 @@ impl<'a> Sample<'a> {
                 _ => {}
             }
         })?;
+        // The compiler folds this sum.
+        let heap_size = sample.values.get("MEMORY_HEAP_SIZE");
+        sample.values.extend(heap_size.map(|size| ("MEMORY_HEAP_SIZE+16".into(), size + 16)));
         if word == WordSize::Bits16 {
             sample.values.insert("#largest_object".into(), objects + 255);
         }

@@ -1,0 +1,83 @@
+//! Native Flex against a Flex of our own in Inform 6.
+
+use throck_memory::flex::Dialect;
+
+use crate::build::{MACHINES, compile, taught};
+use crate::story::{Natives, Story};
+use crate::{assert_invisible, assert_survives_damage};
+
+fn natives(story: &Story) -> Vec<&'static str> {
+    story.runtime().survey().native_routines
+}
+
+#[test]
+fn routines_are_found_at_other_addresses_and_with_other_constants() {
+    for story in MACHINES.iter().filter_map(|machine| taught(machine, 0, &[])) {
+        let survey = story.runtime().survey();
+        let heap = survey.heap.unwrap();
+        assert_eq!((heap.dialect, heap.size, survey.releases), (Dialect::Inform6L02, 8192, vec!["6M62"]));
+        assert_eq!(story.play(Natives::Off, 1, &[]).memory.slice(heap.head, 2), Ok(&[4, 1][..]));
+        for name in ["HeapInitialise", "FlexAllocate", "FlexFree", "FlexResize", "FlexRecutInternal", "FlexSize"] {
+            assert!(survey.native_routines.contains(&name), "{name}");
+        }
+    }
+}
+
+#[test]
+fn names_alone_mean_nothing() {
+    for (story, _) in MACHINES.iter().filter_map(|machine| compile(machine, &[])) {
+        let survey = story.runtime().survey();
+        assert_eq!((survey.heap, survey.is_inform7), (None, false));
+        assert!(!survey.native_routines.iter().any(|name| name.starts_with("Flex")));
+    }
+}
+
+#[test]
+fn native_flex_leaves_the_same_bytes_through_growth_and_exhaustion() {
+    for story in MACHINES.iter().filter_map(|machine| taught(machine, 0, &[])) {
+        for seed in 1..=4 {
+            let [off, on] = assert_invisible(&story, seed, &[]);
+            assert!(on.fuel_used < off.fuel_used / 5, "{} of {}", on.fuel_used, off.fuel_used);
+            match story {
+                Story::Glulx(_) => assert!(on.memory.len() as usize > on.memory.image().len(), "it has grown"),
+                Story::Z(_) => assert!(on.text.contains("The heap ran out.")),
+            }
+        }
+    }
+}
+
+#[test]
+fn a_changed_routine_runs_as_written_and_so_do_its_callers() {
+    for story in MACHINES.iter().filter_map(|machine| taught(machine, 0, &[("CHANGE", 1)])) {
+        let natives = natives(&story);
+        assert!(!natives.contains(&"FlexAllocate") && !natives.contains(&"FlexResize"), "{natives:?}");
+        assert!(natives.contains(&"FlexFree"));
+        assert_invisible(&story, 1, &[]);
+    }
+}
+
+#[test]
+fn a_callee_must_agree_on_the_address_of_the_heap() {
+    for story in MACHINES.iter().filter_map(|machine| taught(machine, 0, &[("CHANGE", 2)])) {
+        let natives = natives(&story);
+        assert!(natives.contains(&"FlexMergeInternal") && !natives.contains(&"FlexFree"), "{natives:?}");
+    }
+}
+
+#[test]
+fn the_proof_catches_a_wrong_fingerprint() {
+    for story in MACHINES.iter().filter_map(|machine| taught(machine, 1, &[("CHANGE", 1)])) {
+        let fault = story.play(Natives::Proved, 1, &[]).fault.unwrap();
+        assert!(
+            fault.starts_with("native FlexAllocate left 0x1 at ") && fault.contains("the story's code 0x2"),
+            "{fault}"
+        );
+    }
+}
+
+#[test]
+fn native_flex_survives_a_damaged_heap() {
+    for story in MACHINES.iter().filter_map(|machine| taught(machine, 0, &[])) {
+        assert_survives_damage(&story, &story.play(Natives::On, 1, &[]), 60);
+    }
+}
