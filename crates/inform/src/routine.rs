@@ -159,12 +159,13 @@ routines! {
     ToCase "TEXT_TY_CharactersToCase" Release
         [Unpack Transmute Repack Length SetCapacity Read ReadShort Write WriteShort CharToCase],
 
+    OtherCase "TEXT_TY_RevCase" | "IT_RevCase" Release [],
     ClearMarkers "TEXT_TY_RE_Clear_Markers" | "IT_RE_Clear_Markers" Release [],
     FailGroups "TEXT_TY_RE_FailSubexpressions" | "IT_RE_FailSubexpressions" Release [],
     EraseConstraints "TEXT_TY_RE_EraseConstraints" | "IT_RE_EraseConstraints" Release [],
     SeekBacktrack "TEXT_TY_RE_SeekBacktrack" | "IT_RE_SeekBacktrack" Release [EraseConstraints],
-    MatchSubstring "TEXT_TY_RE_MatchSubstring" | "IT_RE_MatchSubstring" Release [Read ReadShort],
-    MatchRange "TEXT_TY_RE_Range" | "IT_RE_Range" Release [Read ReadShort],
+    MatchSubstring "TEXT_TY_RE_MatchSubstring" | "IT_RE_MatchSubstring" Release [OtherCase Read ReadShort],
+    MatchRange "TEXT_TY_RE_Range" | "IT_RE_Range" Release [OtherCase Read ReadShort],
     MatchAt "TEXT_TY_RE_ParseAtPosition" | "IT_RE_ParseAtPosition" Release
         [Read ReadShort FailGroups SeekBacktrack MatchSubstring MatchRange],
     Search "TEXT_TY_RE_Parse" | "IT_RE_Parse" Release [Length ClearMarkers EraseConstraints MatchAt],

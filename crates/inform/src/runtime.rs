@@ -86,10 +86,9 @@ impl Runtime {
     }
 
     /// The native version of the routine at byte `address`, if it has one. For most routines this
-    /// decodes five instructions; ask once for each, and keep the answer.
+    /// decodes one instruction. It takes a lock, so a machine should keep the answer.
     pub fn identify(&self, address: u32) -> Option<Native> {
-        self.code.entry(address)?;
-        let known = self.recogniser().recognise(&*self.code, address);
+        let known = self.recogniser().recognise(&*self.code, address, |_| true);
         known.into_iter().find_map(|(routine, facts)| {
             let body = match self.code.word_size() {
                 WordSize::Bits16 => native::body::<2>(routine, &facts, self.code.image()),
@@ -136,7 +135,8 @@ impl Runtime {
         const NUMBERED: [Routine; 7] =
             [Region, PropertyTable, PropertyAddress, PropertyLength, OfClass, PropertyValue, Provides];
         self.code.entry(address).filter(|_| self.code.word_size() == WordSize::Bits32)?;
-        self.recogniser().recognise(&*self.code, address).into_iter().find_map(|(routine, facts)| {
+        let known = self.recogniser().recognise(&*self.code, address, |routine| NUMBERED.contains(routine));
+        known.into_iter().find_map(|(routine, facts)| {
             let number = NUMBERED.iter().position(|&numbered| numbered == routine)? as u32 + 1;
             let fact = |fact| facts.get(fact);
             let parameters = [

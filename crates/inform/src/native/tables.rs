@@ -88,8 +88,8 @@ impl<const N: u32> Call<'_, N> {
 
     #[inline(always)]
     fn rows(&self, table: Word<N>) -> Option<Word<N>> {
-        let first = self.word(table, 1)?;
-        if first == 0 { Some(first) } else { Some(self.word(first, 0)? - BEFORE_ROWS) }
+        // Releases differ on a table without columns.
+        Some(self.word(self.word(table, 1).filter(|&first| first != 0)?, 0)? - BEFORE_ROWS)
     }
 
     /// The first row that has `value` in the column, or 0.
@@ -138,7 +138,8 @@ impl<const N: u32> Call<'_, N> {
         for row in (1..=(self.word(key, 0)? - BEFORE_ROWS).get()).map(Word::from) {
             self.step()?;
             let matches = self.cell(key, row)? == value;
-            if (matches || tests_every_row) && !self.is_blank(other, row)? && matches {
+            let is_blank = (matches || tests_every_row) && self.is_blank(other, row)?;
+            if matches && !is_blank {
                 return Some(Word::ONE);
             }
         }

@@ -89,15 +89,16 @@ impl<const N: u32> Call<'_, N> {
         self.check_unpacked(right)?;
         let (left_capacity, right_capacity) = (self.capacity([left])?, self.capacity([right])?);
         let (mut left, mut right) = (self.reader(left)?, self.reader(right)?);
+        let sign = if self.is(Builds::V5Z71) { -1 } else { 1 };
         let shared = left_capacity.min(right_capacity).max(Word::ZERO);
         for index in 0..shared.get() {
             self.step()?;
             let (first, second) = (self.entry(&mut left, index.into())?, self.entry(&mut right, index.into())?);
             if first != second || first == 0 {
-                return Some(first - second);
+                return Some((first - second) * sign);
             }
         }
-        Some(if shared == left_capacity { Word::NULL } else { Word::ONE })
+        Some(Word::from(if shared == left_capacity { -sign } else { sign }))
     }
 
     pub(super) fn append(&mut self, [to, from, blob_type, reference]: [Word<N>; 4]) -> Option<Word<N>> {

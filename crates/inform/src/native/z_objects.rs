@@ -72,7 +72,7 @@ impl<const N: u32> Call<'_, N> {
             // Properties are in falling order, which also bounds this loop.
             previous = Some(own).filter(|&own| own < previous)?;
             let (data, len) = match first.get() {
-                0x80.. => (at + 2, (self.byte(at, 1).filter(|&size| size >= 0x80)? - 1 & 63) + 1),
+                0x80.. => (at + 2, ((self.byte(at, 1).filter(|&size| size >= 0x80)? - 1) & 63) + 1),
                 _ => (at + 1, first / 64 + 1),
             };
             if own == number {

@@ -41,10 +41,11 @@ impl Fingerprints {
         Fingerprints { rows: Cow::Borrowed(&[]) }
     }
 
+    /// Those whose openings start with the bits of `opening` under `mask`.
     #[inline]
-    pub(super) fn opening_with(&self, opening: u32) -> impl Iterator<Item = &Fingerprint> {
+    pub(super) fn opening_with(&self, opening: u32, mask: u32) -> impl Iterator<Item = &Fingerprint> {
         let first = self.rows.partition_point(|row| row.opening < opening);
-        self.rows[first..].iter().take_while(move |row| row.opening == opening)
+        self.rows[first..].iter().take_while(move |row| row.opening & mask == opening)
     }
 
     /// Adds every routine that both samples have under a known name, as part of `release`.
@@ -75,7 +76,7 @@ impl Fingerprints {
                 continue;
             };
             let shape =
-                |index: usize| Shape::of(samples[index].code, samples[index].code.unpack(values[index]), |_| true);
+                |index: usize| Shape::of(samples[index].code, samples[index].code.unpack(values[index]), |_, _| true);
             let shapes = shape(0).zip(shape(1)).filter(|(first, second)| first.hash == second.hash);
             let (first, second) = shapes.ok_or(LearnError::Differs(name))?;
             let (mut captures, mut ignored) = (Vec::new(), BTreeSet::new());

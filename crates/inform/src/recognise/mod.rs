@@ -10,9 +10,10 @@ mod shape;
 mod table;
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
 pub use learn::{Fingerprints, LearnError};
+use rustc_hash::FxHashMap;
 pub use sample::Sample;
 use shape::{Hash, Hole, Shape};
 
@@ -78,17 +79,23 @@ struct Match {
 pub(crate) struct Recogniser {
     fingerprints: Fingerprints,
     /// Tiny routines of different names can have the same code, so an address has a list.
-    matches: BTreeMap<u32, Vec<Match>>,
+    matches: FxHashMap<u32, Arc<[Match]>>,
 }
 
 impl Recogniser {
     pub(crate) fn new(fingerprints: Fingerprints) -> Recogniser {
-        Recogniser { fingerprints, matches: BTreeMap::new() }
+        Recogniser { fingerprints, matches: FxHashMap::default() }
     }
 
-    /// Each known routine that the code at `address` is, with the facts of its whole call tree.
-    pub(crate) fn recognise(&mut self, code: &dyn Code, address: u32) -> Vec<(Routine, Facts)> {
-        let routines: Vec<Routine> = self.matches_at(code, address).iter().map(|found| found.routine).collect();
+    /// Each `wanted` routine that the code at `address` is, with the facts of its whole call tree.
+    pub(crate) fn recognise(
+        &mut self,
+        code: &dyn Code,
+        address: u32,
+        wanted: impl Fn(&Routine) -> bool,
+    ) -> Vec<(Routine, Facts)> {
+        let routines: Vec<Routine> =
+            self.matches_at(code, address).iter().map(|found| found.routine).filter(wanted).collect();
         let facts = |routine| {
             let facts = self.facts_of_tree(code, routine, address, true);
             Some((routine, facts.or_else(|| self.facts_of_tree(code, routine, address, false))?))
@@ -108,7 +115,15 @@ impl Recogniser {
         let (mut facts, mut tree, mut done) = (Facts::default(), vec![(routine, address)], 0);
         while let Some(&(routine, address)) = tree.get(done) {
             done += 1;
-            let found = self.matches_at(code, address).iter().find(|found| found.routine == routine)?;
+            let candidates = self.matches_at(code, address);
+            let mut fitting = candidates.iter().filter(|found| found.routine == routine).peekable();
+            // Two releases can differ only in which routine a call is to.
+            let found = loop {
+                let found = fitting.next()?;
+                if fitting.peek().is_none() || self.knows_callees(code, found) {
+                    break found;
+                }
+            };
             found.add_to(&mut facts, |callee, value| {
                 let callee = (callee, code.unpack(value));
                 if (whole || routine.needs(callee.0)) && !tree.contains(&callee) {
@@ -124,16 +139,21 @@ impl Recogniser {
         Some(facts)
     }
 
-    fn matches_at(&mut self, code: &dyn Code, address: u32) -> &[Match] {
-        if !self.matches.contains_key(&address) {
-            let known = &self.fingerprints;
-            let Some(shape) = Shape::of(code, address, |opening| known.opening_with(opening).next().is_some()) else {
-                return &[];
-            };
-            let fitting = known.opening_with(shape.opening).filter_map(|fingerprint| fingerprint.fit(&shape));
-            self.matches.insert(address, fitting.collect());
-        }
-        &self.matches[&address]
+    fn knows_callees(&mut self, code: &dyn Code, found: &Match) -> bool {
+        found.captured.iter().all(|&(capture, value)| match capture {
+            Capture::Calls(callee) => self.matches_at(code, code.unpack(value)).iter().any(|its| its.routine == callee),
+            _ => true,
+        })
+    }
+
+    fn matches_at(&mut self, code: &dyn Code, address: u32) -> Arc<[Match]> {
+        let known = &self.fingerprints;
+        Arc::clone(self.matches.entry(address).or_insert_with(|| {
+            let shape = Shape::of(code, address, |opening, mask| known.opening_with(opening, mask).next().is_some());
+            let fitting =
+                |shape: Shape| known.opening_with(shape.opening, u32::MAX).filter_map(|row| row.fit(&shape)).collect();
+            shape.map(fitting).unwrap_or_default()
+        }))
     }
 }
 

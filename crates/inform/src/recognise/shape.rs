@@ -3,12 +3,13 @@
 //! Operand widths, branch sizes, the sense of tests, jumps, dead code and the order of blocks all
 //! vanish, and those are what versions of Inform 6 differ in.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::code::{Code, Instruction, Operand, Target};
 
-/// How many instructions the quick test looks at.
-const OPENING_LENGTH: u32 = 5;
+/// A routine is tested after this many instructions, against the first half of each opening and then all of it.
+const STAGES: [(u32, u32); 2] = [(1, 0xFFFF_0000), (6, u32::MAX)];
 /// No known routine is longer.
 const MAX_LENGTH: u32 = 2048;
 /// More jumps in a row than this are a loop.
@@ -36,22 +37,24 @@ pub(super) struct Hole {
 }
 
 pub(super) struct Shape {
-    /// A hash of the header and the first few instructions.
+    /// Hashes of the header and the first instructions, a half for each stage.
     pub(super) opening: u32,
     pub(super) hash: u64,
-    pub(super) holes: Vec<Hole>,
+    pub(super) holes: SmallVec<[Hole; 16]>,
 }
 
 impl Shape {
-    /// The shape of the routine at `address`. Gives up as soon as `wanted` refuses the opening.
-    pub(super) fn of(code: &dyn Code, address: u32, wanted: impl Fn(u32) -> bool) -> Option<Shape> {
+    /// The shape of the routine at `address`. Gives up as soon as no opening is `wanted` that has
+    /// these bits under this mask.
+    pub(super) fn of(code: &dyn Code, address: u32, wanted: impl Fn(u32, u32) -> bool) -> Option<Shape> {
         let entry = code.entry(address)?;
-        let mut shape = Shape { opening: 0, hash: 0, holes: Vec::with_capacity(16) };
+        let mut shape = Shape { opening: 0, hash: 0, holes: SmallVec::new() };
         let mut hash = Hash::START;
         hash.add(code.word_size().bytes(), entry.locals);
-        let (mut numbers, mut count) = (BTreeMap::new(), 0);
-        let mut pending = vec![Target::Address(entry.code)];
+        let (mut numbers, mut count, mut tested) = (FxHashMap::default(), 0, 0);
+        let mut pending = SmallVec::<[Target; 16]>::from_slice(&[Target::Address(entry.code)]);
         while let Some(target) = pending.pop() {
+            let mut reached = None;
             match follow(code, target)? {
                 (_, Instruction::Go(Target::Return(value) | Target::Address(value))) => {
                     hash.add(0, 0);
@@ -60,16 +63,20 @@ impl Shape {
                 (_, Instruction::Output) => hash.add(1, 0),
                 (address, _) if numbers.contains_key(&address) => hash.add(2, numbers[&address]),
                 (address, Instruction::Work { opcode, operands, taken, next }) => {
-                    numbers.insert(address, count);
+                    reached = Some((address, count));
                     hash.add(3, opcode);
                     operands.iter().for_each(|&operand| shape.add_operand(&mut hash, operand));
                     pending.extend(taken.into_iter().chain(next));
                 }
             }
             count += 1;
-            if count == OPENING_LENGTH || (count < OPENING_LENGTH && pending.is_empty()) {
-                shape.opening = Some(hash.0 as u32).filter(|&opening| wanted(opening))?;
+            for (length, mask) in STAGES {
+                if mask > tested && (count == length || pending.is_empty()) {
+                    shape.opening |= hash.0 as u32 & mask & !tested;
+                    tested = wanted(shape.opening, mask).then_some(mask)?;
+                }
             }
+            numbers.extend(reached);
             if count > MAX_LENGTH {
                 return None;
             }

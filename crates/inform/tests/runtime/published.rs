@@ -46,9 +46,7 @@ fn check(name: &str, release: &str, dialect: Dialect) {
     assert!(survey.releases.contains(&release), "{:?}", survey.releases);
     assert_eq!(survey.heap.map(|heap| heap.dialect), Some(dialect));
     let expected = match dialect.counts_references() {
-        true => {
-            ["FlexAllocate", "FlexFree", "FlexResize", "FlexSize", "BlkValueRead", "BlkValueCopy", "TEXT_TY_RE_Parse"]
-        }
+        true => ["FlexAllocate", "FlexFree", "FlexResize", "FlexSize", "BlkValueRead", "BlkValueCopy", "TEXT_TY_Hash"],
         false => [
             "BlkAllocate",
             "BlkFreeSingleBlock",
@@ -59,7 +57,9 @@ fn check(name: &str, release: &str, dialect: Dialect) {
             "IT_RE_Parse",
         ],
     };
-    for routine in expected {
+    // Inform 10 leaves out what a story does not use, and this case of it has no regular expressions.
+    let search = (dialect == Inform6L02).then_some("TEXT_TY_RE_Parse");
+    for routine in expected.into_iter().chain(search) {
         assert!(survey.native_routines.contains(&routine), "{routine} is not among {:?}", survey.native_routines);
     }
     let [off, on] = assert_invisible(&story, case.seed, &case.first_commands(TURNS));

@@ -1,6 +1,6 @@
 //! The parts of a regular expression that match characters.
 
-use crate::facts::Fact;
+use crate::facts::{Builds, Fact};
 use crate::native::call::Call;
 use crate::native::text::{is_punctuation, is_space};
 use crate::native::values::Reader;
@@ -37,6 +37,12 @@ pub(super) fn is_in_class(letter: u8, character: i32) -> bool {
         }
 }
 
+/// Beyond ASCII, the story's tables decide.
+fn other_case<const N: u32>(character: Word<N>) -> Option<Word<N>> {
+    let ascii = u8::try_from(character.get()).ok().filter(u8::is_ascii)?;
+    Some(i32::from(if ascii.is_ascii_alphabetic() { ascii ^ 0x20 } else { ascii }).into())
+}
+
 impl<const N: u32> Call<'_, N> {
     pub(super) fn subject(&self, pattern: Word<N>, text: Word<N>, end: Word<N>) -> Option<Subject<N>> {
         self.global(Fact::RegexTrace).filter(|&trace| trace == 0)?;
@@ -51,6 +57,7 @@ impl<const N: u32> Call<'_, N> {
         position: Word<N>,
         [from, to]: [Word<N>; 2],
         from_text: bool,
+        ignores_case: bool,
     ) -> Option<Word<N>> {
         if from < 0 {
             return Some(Word::ZERO);
@@ -59,7 +66,12 @@ impl<const N: u32> Call<'_, N> {
             self.step()?;
             // The right side of a comparison is evaluated first.
             let wanted = self.entry(if from_text { &mut subject.text } else { &mut subject.pattern }, index)?;
-            if self.entry(&mut subject.text, position + (index - from))? != wanted {
+            let found = self.entry(&mut subject.text, position + (index - from))?;
+            if ignores_case && N == 4 {
+                self.leave(1, found);
+            }
+            let other = if ignores_case { other_case(wanted)? } else { wanted };
+            if found != wanted && found != other {
                 return Some(Word::NULL);
             }
         }
@@ -72,26 +84,33 @@ impl<const N: u32> Call<'_, N> {
         pattern: &mut Reader<N>,
         character: Word<N>,
         [from, to]: [Word<N>; 2],
+        ignores_case: bool,
     ) -> Option<bool> {
+        let other = if ignores_case { other_case(character)? } else { character };
         let mut index = from;
         while index < to {
             self.step()?;
-            let first = self.entry(pattern, index)?;
-            let (found, width) = if first == '\\' as i32 && index + 1 < to {
-                let letter = self.entry(pattern, index + 1)?;
-                match u8::try_from(self.switch(letter)).unwrap_or(0) {
+            let mut first = self.entry(pattern, index)?;
+            if first == '\\' as i32 && index + 1 < to {
+                index += 1;
+                first = self.entry(pattern, index)?;
+                match u8::try_from(self.switch(first)).unwrap_or(0) {
                     b'l' | b'L' | b'u' | b'U' => return None,
-                    letter => (is_in_class(letter, character.get()), 2),
+                    letter if is_in_class(letter, character.get()) => return Some(true),
+                    // The early releases go on to take the letter for itself.
+                    _ if self.is(Builds::EARLY) => {}
+                    _ => {
+                        index += 1;
+                        continue;
+                    }
                 }
-            } else if index + 2 < to && self.entry(pattern, index + 1)? == '-' as i32 {
-                ((first..=self.entry(pattern, index + 2)?).contains(&character), 3)
-            } else {
-                (first == character, 1)
-            };
-            if found {
+            }
+            let is_range = index + 2 < to && self.entry(pattern, index + 1)? == '-' as i32;
+            let range = first..=if is_range { self.entry(pattern, index + 2)? } else { first };
+            if range.contains(&character) || range.contains(&other) {
                 return Some(true);
             }
-            index += width;
+            index += if is_range { 3 } else { 1 };
         }
         Some(false)
     }

@@ -94,18 +94,19 @@ impl<const N: u32> Call<'_, N> {
         self.set_word(packet, MODES, *modes)?;
         let parameters = [self.word(packet, PARAMETER_1)?, self.word(packet, PARAMETER_2)?];
         let advance = |length: Word<N>| (length >= 0).then_some(position + length);
-        let heeds_case = *modes & IGNORES_CASE == 0;
+        let ignores_case = *modes & IGNORES_CASE != 0;
         Some(match self.switch(self.word(packet, CLASS)?) {
-            LITERAL if heeds_case => advance(self.match_substring(subject, position, parameters, false)?),
+            LITERAL => advance(self.match_substring(subject, position, parameters, false, ignores_case)?),
             GROUP => self.match_group(subject, position, packet, *modes)?,
             QUANTIFIER => self.match_quantifier(subject, position, packet, *modes)?,
             DISJUNCTION => self.match_disjunction(subject, position, packet, *modes)?,
             class @ -10..=-1 => is_in_class(CLASS_LETTERS[!class as usize], character.get()).then_some(position + 1),
             ANYTHING => (character != 0).then_some(position + 1),
             SET if character == 0 => None,
-            SET if heeds_case => {
+            SET => {
                 let negated = self.word(packet, PARAMETER_3)? == 1;
-                (self.is_in_set(&mut subject.pattern, character, parameters)? != negated).then_some(position + 1)
+                (self.is_in_set(&mut subject.pattern, character, parameters, ignores_case)? != negated)
+                    .then_some(position + 1)
             }
             START => (position == 0).then_some(position),
             END => (self.entry(&mut subject.text, position)? == 0).then_some(position),
@@ -115,10 +116,14 @@ impl<const N: u32> Call<'_, N> {
                 let before = if position == 0 { Word::ZERO } else { self.entry(&mut subject.text, position - 1)? };
                 ((is_break(here.get()) != is_break(before.get())) == (class == BOUNDARY)).then_some(position)
             }
-            BACK_REFERENCE if heeds_case && (0..=10).contains(&parameters[0].get()) => {
+            BACK_REFERENCE if (0..=10).contains(&parameters[0].get()) => {
                 let group = self.word(self.fact(Fact::RegexGroups)?, parameters[0])?;
                 let range = [self.word(group, DATA_1)?, self.word(group, DATA_2)?];
-                if range[0] >= 0 { advance(self.match_substring(subject, position, range, true)?) } else { None }
+                if range[0] >= 0 {
+                    advance(self.match_substring(subject, position, range, true, ignores_case)?)
+                } else {
+                    None
+                }
             }
             SENSITIVITY => {
                 *modes = if parameters[0] != 0 { *modes | IGNORES_CASE } else { *modes & !IGNORES_CASE };
