@@ -56,6 +56,12 @@ impl Routine {
         self != Routine::MakeMutable || callee == Routine::References
     }
 
+    /// Whether its native version can free a whole block value.
+    pub(crate) fn frees_values(self) -> bool {
+        use Routine::*;
+        matches!(self, FreeValue | FreeOnStack | CopyValue | ListRemove | ReplaceWords)
+    }
+
     /// What a story with these facts calls it.
     pub(crate) fn name(self, facts: &Facts) -> &'static str {
         let names = self.names();
@@ -159,7 +165,7 @@ routines! {
     ToCase "TEXT_TY_CharactersToCase" Release
         [Unpack Transmute Repack Length SetCapacity Read ReadShort Write WriteShort CharToCase],
 
-    OtherCase "TEXT_TY_RevCase" | "IT_RevCase" Release [],
+    OtherCase "TEXT_TY_RevCase" | "IT_RevCase" Uniform [],
     ClearMarkers "TEXT_TY_RE_Clear_Markers" | "IT_RE_Clear_Markers" Release [],
     FailGroups "TEXT_TY_RE_FailSubexpressions" | "IT_RE_FailSubexpressions" Release [],
     EraseConstraints "TEXT_TY_RE_EraseConstraints" | "IT_RE_EraseConstraints" Release [],

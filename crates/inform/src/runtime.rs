@@ -109,6 +109,10 @@ impl Runtime {
     pub fn call(&self, native: Native, arguments: &[u32], memory: &mut Memory) -> Option<u32> {
         let bound = self.natives[native.0 as usize].get()?;
         if let Some(probe) = self.probe.get() {
+            // The probe must see each block that is freed, so the story's code has to make those calls.
+            if native.0.frees_values() {
+                return None;
+            }
             probe.before(native.0, arguments, memory);
         }
         (bound.body)(&bound.facts, arguments, memory)
