@@ -6,7 +6,7 @@ use throck_formats::StoryFile;
 use throck_glk::protocol::{Content, Inline, Input, Keyboard, Metrics, Support};
 use throck_glk::{Display, Stop, keycode};
 use throck_inform::Runtime;
-use throck_memory::{Image, Memory};
+use throck_memory::Memory;
 
 /// More than any turn of a test takes.
 const FUEL_PER_TURN: u64 = 200_000_000;
@@ -34,7 +34,7 @@ pub struct Game {
 
 impl Story {
     pub fn new(file: Vec<u8>) -> Story {
-        let image = Arc::new(Image::new(StoryFile::from_bytes(file).unwrap().code));
+        let image = StoryFile::from_bytes(file).unwrap().code;
         match image.starts_with(b"Glul") {
             true => Story::Glulx(Arc::new(throck_glulx::Story::new(image).unwrap())),
             false => Story::Z(Arc::new(throck_zmachine::Story::new(image).unwrap())),
