@@ -9,5 +9,5 @@ mod story;
 
 pub use history::History;
 pub use story::{
-    AccessError, BadPatch, Image, MEMO_ROW_BITS, MEMO_ROW_FACTOR, Memory, PAGE_SHIFT, RawMemory, memo_row,
+    AccessError, BadPatch, Image, MEMO_ROW_BITS, MEMO_ROW_FACTOR, Memory, PAGE_SHIFT, RawMemory, WATCHED, memo_row,
 };

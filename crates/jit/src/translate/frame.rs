@@ -67,6 +67,8 @@ pub(super) struct FrameState<'a> {
     pub(super) nesting: u32,
     /// Whether one of those calls is in a loop.
     pub(super) called_in_loop: bool,
+    /// The first loop that was left to the interpreter, as one is that pushes on every turn.
+    pub(super) unsettled_loop: Option<u32>,
     /// Joins that are jumped to but not yet translated, highest address first.
     pending: ArenaVec<'a, Join>,
     loops: ArenaVec<'a, Join>,
@@ -92,6 +94,7 @@ impl<'a> FrameState<'a> {
             returns,
             nesting: 0,
             called_in_loop: false,
+            unsettled_loop: None,
             pending: arena.vec(),
             loops: arena.vec(),
             saved: arena.vec(),
@@ -215,6 +218,7 @@ impl Builder<'_> {
         let frame = &mut self.frame;
         let versions = frame.loops.iter().filter(|join| join.pc == pc).count();
         if versions == MAX_LOOP_VERSIONS {
+            frame.unsettled_loop.get_or_insert(pc);
             self.exit();
             return false;
         }

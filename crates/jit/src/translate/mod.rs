@@ -108,7 +108,9 @@ pub(crate) fn translate<'a>(
         builder.bind(label);
         builder.emit(Op::Return(value));
     }
-    if usize::from(builder.extent) > MAX_EXTENT {
+    // Going in and out of such a loop every few turns would cost more than interpreting it.
+    let is_futile = called.is_none() && builder.frame.unsettled_loop == Some(routine.code);
+    if is_futile || usize::from(builder.extent) > MAX_EXTENT {
         return None;
     }
     builder.sites.patience = (2 + translator.work as i32 / WORK_PER_EXIT).into();

@@ -101,20 +101,24 @@ impl Emitter<'_> {
 
     pub(super) fn store_memory(&mut self, width: Width, address: Address, value: Value, site: SiteId) {
         self.address(address);
-        let (value, back) = (self.registers.place(value), self.linker.assembler.new_dynamic_label());
-        let slow = self.cold(Cold::Store { width, address: None, value, site: Some(site), back });
+        let (value, [in_place, back]) =
+            (self.registers.place(value), [(); 2].map(|()| self.linker.assembler.new_dynamic_label()));
+        let slow = self.cold(Cold::Store { width, address: None, value, site: Some(site), in_place, back });
         let a = &mut self.linker.assembler;
         x64!(*a; cmp eax, [BYTE r14 + WRITE_LIMITS + 4 * width as i8]; jae =>slow);
         x64!(*a; mov ecx, eax; shr ecx, PAGE_SHIFT as i8; add rcx, [BYTE r14 + GATES]; cmp BYTE [rcx], 0; jne =>slow);
+        x64!(*a; =>in_place);
         write!(a, width, value, rbx + rax);
         x64!(*a; =>back);
     }
 
     pub(super) fn store_fixed(&mut self, width: Width, address: u32, value: Value) {
-        let (value, back) = (self.registers.place(value), self.linker.assembler.new_dynamic_label());
-        let slow = self.cold(Cold::Store { width, address: Some(address), value, site: None, back });
+        let (value, [in_place, back]) =
+            (self.registers.place(value), [(); 2].map(|()| self.linker.assembler.new_dynamic_label()));
+        let slow = self.cold(Cold::Store { width, address: Some(address), value, site: None, in_place, back });
         let (a, address) = (&mut self.linker.assembler, displacement(address));
         x64!(*a; mov rax, [BYTE r14 + GATES]; cmp BYTE [rax + (address >> PAGE_SHIFT)], 0; jne =>slow);
+        x64!(*a; =>in_place);
         write!(a, width, value, rbx + address);
         x64!(*a; =>back);
     }

@@ -4,6 +4,7 @@
 use std::mem::offset_of;
 
 use dynasmrt::DynasmApi;
+use throck_memory::{PAGE_SHIFT, WATCHED};
 
 use super::asm::{Assembler, REGISTERS, x64};
 use crate::MAX_ARGUMENTS;
@@ -70,6 +71,7 @@ pub(super) struct Context {
     pub(super) fuel: i64,
     pub(super) frame: usize,
     pub(super) args: [u32; MAX_ARGUMENTS],
+    pub(super) near_watches: *const u64,
     pub(super) registers: [u32; REGISTERS.len()],
     /// The machine stack's pointer at the latest request, where it points at a return address.
     pub(super) stack_now: *const usize,
@@ -94,6 +96,7 @@ offsets! {
     STACK_LIMIT i8 = stack_limit,
     ARGS i8 = args,
     MEMORY i32 = memory,
+    NEAR_WATCHES i32 = near_watches,
     FUEL i32 = fuel,
     FRAME i32 = frame,
     SAVED i32 = registers,
@@ -109,6 +112,9 @@ pub(super) type Enter = unsafe extern "sysv64" fn(*mut Context, usize) -> Answer
 #[derive(Clone, Copy)]
 pub(super) struct Thunks {
     pub(super) enter: usize,
+    /// Sets the zero flag if a store to `eax` met a closed gate only for what is watched elsewhere in its page.
+    /// It changes `rcx` and `rdx`.
+    pub(super) is_harmless: usize,
     pub(super) requests: [usize; REQUESTS],
     /// For each count of arguments, what a cell holds until its routine is compiled.
     pub(super) unlinked: [usize; MAX_ARGUMENTS + 1],
@@ -152,7 +158,12 @@ impl Thunks {
             x64!(*a; mov eax, count as i32; jmp ->link);
             start
         });
-        Thunks { enter, requests, unlinked }
+        let is_harmless = a.offset().0;
+        x64!(*a; cmp eax, [BYTE r14 + WRITE_LIMITS + 8]; jae >outside);
+        x64!(*a; mov ecx, eax; shr ecx, PAGE_SHIFT as i8; add rcx, [BYTE r14 + GATES]; cmp BYTE [rcx], WATCHED as i8; jne >done);
+        x64!(*a; mov ecx, eax; shr ecx, 6; mov rdx, [r14 + NEAR_WATCHES]; mov rdx, [rdx + rcx * 8]; bt rdx, rax; sbb ecx, ecx);
+        x64!(*a; done:; ret; outside:; or ecx, -1; ret);
+        Thunks { enter, is_harmless, requests, unlinked }
     }
 }
 

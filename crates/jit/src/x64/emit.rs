@@ -22,6 +22,7 @@ pub(super) enum Cold {
         address: Option<u32>,
         value: Place,
         site: Option<SiteId>,
+        in_place: DynamicLabel,
         back: DynamicLabel,
     },
     Memo {
@@ -282,8 +283,10 @@ impl Emitter<'_> {
                 self.request(Request::Exit, Some(site));
                 x64!(self.linker.assembler; ret);
             }
-            Cold::Store { width, address, value, site, back } => {
-                asm::load(a, ECX, address.map_or(Place::Register(EAX), |address| Place::Immediate(address as i32)));
+            Cold::Store { width, address, value, site, in_place, back } => {
+                asm::load(a, EAX, address.map_or(Place::Register(EAX), |address| Place::Immediate(address as i32)));
+                asm::transfer(a, true, self.linker.end, self.backend.thunks.is_harmless);
+                x64!(*a; jz =>in_place; mov ecx, eax);
                 asm::load(a, EDX, value);
                 x64!(*a; mov eax, width.bytes() as i32);
                 self.request(Request::Store, site);

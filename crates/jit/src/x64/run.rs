@@ -45,6 +45,7 @@ impl Backend {
             read_limits: [0; 3],
             write_limits: [0; 3],
             gates: std::ptr::null(),
+            near_watches: std::ptr::null(),
             memo: std::ptr::null(),
             code: self.pages.base(),
             stack_limit: biased(window.end),
@@ -123,6 +124,7 @@ impl<G: Guest> Run<'_, G> {
         assert!(memory.len >= self.code.layout.least_len && state.stack.as_mut_ptr_range() == self.stack);
         let limits = |end: u32| [end, end.saturating_sub(1), end.saturating_sub(3)];
         (context.read_limits, context.write_limits) = (limits(memory.len), limits(memory.write_end));
+        context.near_watches = memory.near_watches;
         (context.memory, context.gates, context.memo, self.memory) = (memory.bytes, memory.gates, memory.memo, memory);
     }
 

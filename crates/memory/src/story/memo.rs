@@ -12,6 +12,8 @@ pub(super) struct Memo {
     /// For each page, one more than its index in `watches`, or zero.
     watch_of_page: Vec<u32>,
     watches: Vec<PageWatch>,
+    /// A bit for each byte of the backing: whether a store of up to four bytes there may reach what is watched.
+    pub(super) near: Vec<u64>,
     /// The value that guarded words are compared with, once there are any.
     sentinel: Option<u32>,
     generation: u64,
@@ -26,8 +28,6 @@ struct PageWatch {
     bytes: Bits,
     /// For the 32-bit words that start here, only whether they equal the sentinel matters.
     guards: Bits,
-    /// A store of up to four bytes that starts here may reach either kind.
-    near: Bits,
 }
 
 impl Memo {
@@ -35,7 +35,16 @@ impl Memo {
     pub(super) fn emptied(&self) -> Memo {
         let mut memo = Memo::default();
         memo.table.shift = self.table.shift;
+        memo.cover(self.near.len() * 64 / PAGE);
         memo
+    }
+
+    /// Most of the bitmap is never touched, so it is allocated as zeros and not resized.
+    pub(super) fn cover(&mut self, pages: usize) {
+        let old = std::mem::replace(&mut self.near, vec![0; pages * PAGE / 64]);
+        for words in self.watches.iter().map(|watch| watch.page * PAGE / 64..(watch.page + 1) * PAGE / 64) {
+            self.near[words.clone()].copy_from_slice(&old[words]);
+        }
     }
 
     #[inline]
@@ -48,7 +57,7 @@ impl Memo {
 
     #[inline]
     pub(super) fn is_near(&self, at: usize) -> bool {
-        self.has(at, |watch| &watch.near)
+        self.near[at / 64] >> (at % 64) & 1 != 0
     }
 
     fn watches(&self, at: usize) -> bool {
@@ -76,12 +85,7 @@ impl Memo {
             self.watch_of_page.resize(page + 1, 0);
         }
         if self.watch_of_page[page] == 0 {
-            self.watches.push(PageWatch {
-                page,
-                bytes: Bits::default(),
-                guards: Bits::default(),
-                near: Bits::default(),
-            });
+            self.watches.push(PageWatch { page, bytes: Bits::default(), guards: Bits::default() });
             self.watch_of_page[page] = self.watches.len() as u32;
         }
         &mut self.watches[self.watch_of_page[page] as usize - 1]
@@ -162,6 +166,7 @@ impl Memory {
         self.memo.table.clear();
         for PageWatch { page, .. } in self.memo.watches.drain(..) {
             self.memo.watch_of_page[page] = 0;
+            self.memo.near[page * PAGE / 64..][..PAGE / 64].fill(0);
             self.gates[page] &= !WATCHED;
         }
         self.memo.sentinel = None;
@@ -171,7 +176,8 @@ impl Memory {
     fn close_gates(&mut self, range: Range<usize>) {
         if !range.is_empty() {
             for (at, mask) in pieces(range.start.saturating_sub(3)..range.end) {
-                self.memo.watch_for(at >> PAGE_SHIFT).near[at % PAGE / 64] |= mask;
+                self.memo.watch_for(at >> PAGE_SHIFT);
+                self.memo.near[at / 64] |= mask;
                 self.gates[at >> PAGE_SHIFT] |= WATCHED;
             }
         }

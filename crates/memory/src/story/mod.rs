@@ -32,8 +32,8 @@ const PAGE: usize = 1 << PAGE_SHIFT;
 const UNSAVED: u8 = 1;
 /// The next page has none, and a store can straddle the two.
 const NEXT_UNSAVED: u8 = 2;
-/// A store that starts here can reach a watched byte.
-const WATCHED: u8 = 4;
+/// The bit of a gate that says that a store in the page can reach a watched byte.
+pub const WATCHED: u8 = 4;
 /// Some of the page is not writable.
 const READ_ONLY: u8 = 8;
 /// Stores have been recorded, and may be again.
@@ -82,6 +82,8 @@ pub struct RawMemory {
     pub write_end: u32,
     /// One byte per page.
     pub gates: *const u8,
+    /// One bit per byte. Where it is clear, a store may also be done in place if its gate is just [`WATCHED`].
+    pub near_watches: *const u64,
     /// The table of cached look-ups, laid out as `memo_table.rs` says.
     pub memo: *const [u32; 2],
 }
@@ -264,6 +266,7 @@ impl Memory {
         (raw.len == self.len)
             & std::ptr::eq(raw.bytes, self.bytes.as_ptr())
             & std::ptr::eq(raw.gates, self.gates.as_ptr())
+            & std::ptr::eq(raw.near_watches, self.memo.near.as_ptr())
             & self.memo.table.is_at(raw.memo)
     }
 
@@ -275,6 +278,7 @@ impl Memory {
             len: self.len,
             write_end: self.writable().end,
             gates: self.gates.as_ptr(),
+            near_watches: self.memo.near.as_ptr(),
             memo: self.memo.table.as_ptr(),
         }
     }
@@ -345,6 +349,7 @@ impl Memory {
             self.gates[page] |= READ_ONLY;
         }
         self.journal.cover(pages);
+        self.memo.cover(pages);
     }
 }
 
