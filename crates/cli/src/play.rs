@@ -102,7 +102,7 @@ impl From<PlayError> for Failure {
 }
 
 fn play_plain(session: &mut Session, path: &Path, start: &args::Start) -> Outcome {
-    let (script, renderer) = (start.script()?, Renderer::start(session));
+    let (script, renderer) = (start.script()?, Renderer::start_with_sound(session));
     start.restore(session)?;
     match plain::play(session, renderer, script) {
         Ok(()) => Ok(ExitCode::SUCCESS),

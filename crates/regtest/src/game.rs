@@ -7,6 +7,7 @@ use throck::heap::HeapDoctor;
 use throck::plain::Renderer;
 use throck::protocol::{Input, Keyboard};
 use throck::{Engine, Session, Stop, Story};
+use throck_media::sound::VirtualTime;
 
 use crate::files::TestFiles;
 use crate::script::{self, Screen};
@@ -80,6 +81,7 @@ pub(crate) struct Game {
     /// What plain mode printed in the last turn, or for RegTest the update as JSON if that was asked for.
     pub text: String,
     renderer: Option<Renderer>,
+    time: VirtualTime,
     keeps_json: bool,
     doctor: Option<HeapDoctor>,
     timeout: Duration,
@@ -93,7 +95,7 @@ impl Game {
         (options.seed, options.coverage) = (Some(setup.seed), settings.coverage);
         let slowness = if options.coverage || options.engine == Engine::CrossCheck { 10 } else { 1 };
         let mut session = Session::with_host(story, options, Box::new(TestFiles::over(&setup.folder)))?;
-        let renderer = setup.is_plain.then(|| Renderer::start(&mut session));
+        let renderer = setup.is_plain.then(|| Renderer::start_with_sound(&mut session));
         if renderer.is_none() {
             let (metrics, support) = script::front_end();
             session.configure(metrics, support);
@@ -104,6 +106,7 @@ impl Game {
             text: String::new(),
             keeps_json: settings.verbose >= 2,
             renderer,
+            time: VirtualTime::new(story.blorb().cloned()),
             doctor: settings.check_heap.then(|| HeapDoctor::new(story)),
             timeout: settings.timeout.unwrap_or(DEFAULT_TIMEOUT * slowness),
             has_ended: false,
@@ -116,6 +119,7 @@ impl Game {
             screen: self.screen.clone(),
             text: String::new(),
             renderer: self.renderer.clone(),
+            time: self.time.clone(),
             doctor: self.doctor.clone(),
             ..*self
         }
@@ -125,9 +129,14 @@ impl Game {
         Wish::of(&self.session).filter(|_| !self.has_ended)
     }
 
-    /// Whether the story is waiting only for its timer.
+    /// Whether its timer or a sound will have something to tell the story.
+    pub(crate) fn has_events_to_come(&self) -> bool {
+        self.session.timer().is_some() || self.time.until_notice().is_some()
+    }
+
+    /// Whether the story is waiting only for those.
     pub(crate) fn is_idling(&self) -> bool {
-        !self.has_ended && self.session.timer().is_some() && self.wish().is_none()
+        !self.has_ended && self.has_events_to_come() && self.wish().is_none()
     }
 
     /// Makes a move, and runs the turn that follows.
@@ -142,9 +151,11 @@ impl Game {
             _ => "(an event)".to_owned(),
         };
         match next {
+            Move::Send(Input::Timer) | Move::Wait => {
+                self.session.send(self.time.next_event(self.session.timer()).unwrap_or(Input::Timer))?;
+            }
             Move::Send(input) => self.session.send(input)?,
             Move::Type(line) => _ = renderer.submit(&mut self.session, &line)?,
-            Move::Wait => self.session.send(Input::Timer)?,
             Move::ReturnTo(snapshot) => self.session.return_to(&snapshot)?,
         }
         self.run(Some(&command))
@@ -161,6 +172,7 @@ impl Game {
         }
         let update = self.session.update();
         self.has_ended = update.exit;
+        self.time.take_in(&update);
         match &mut self.renderer {
             Some(renderer) => self.text = renderer.render(&update),
             None => self.screen.show(&update),

@@ -150,7 +150,7 @@ impl Recorder {
     fn plain_move(&self, action: &Action) -> Result<(String, Move), RecordError> {
         let typed = match (action, self.game.wish()) {
             (Action::Timer, _) if self.game.is_idling() => return Ok((String::new(), Move::Send(Input::Timer))),
-            (Action::Timer, _) if self.game.session.timer().is_some() => return Ok(("/wait\n".into(), Move::Wait)),
+            (Action::Timer, _) if self.game.has_events_to_come() => return Ok(("/wait\n".into(), Move::Wait)),
             (Action::Key(key), Some(Wish::Key)) => key_text(*key).ok_or(RecordError::Diverged)?,
             (Action::FileName(name), Some(Wish::FileName)) => name.clone(),
             // In plain mode, a line goes on from any text that the story has typed for the player.

@@ -117,7 +117,7 @@ impl FullScreen {
     /// # Errors
     /// [`PlayError::Terminal`].
     pub fn configure(&self, session: &mut Session) -> Result<(), PlayError> {
-        session.configure(Stage::new(tty::area()?, &self.settings).metrics(), Stage::support());
+        session.configure(Stage::new(tty::area()?, &self.settings).metrics(), Stage::support(&self.settings, session));
         Ok(())
     }
 

@@ -37,6 +37,18 @@ pub(crate) enum Background {
     Dark,
 }
 
+/// How pictures reach the terminal.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Pictures {
+    Auto,
+    Kitty,
+    Iterm2,
+    Sixel,
+    Blocks,
+    Off,
+}
+
 /// `docs/playing.md` says what each one does.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
@@ -52,6 +64,9 @@ pub(crate) struct Settings {
     pub hints: bool,
     pub autosave: bool,
     pub saves: Option<PathBuf>,
+    pub pictures: Pictures,
+    pub cover: bool,
+    pub sound: bool,
 }
 
 impl Default for Settings {
@@ -68,6 +83,9 @@ impl Default for Settings {
             hints: true,
             autosave: true,
             saves: None,
+            pictures: Pictures::Auto,
+            cover: true,
+            sound: true,
         }
     }
 }
@@ -118,6 +136,7 @@ mod tests {
             hints: false,
             autosave: false,
             saves: Some("saves".into()),
+            ..Settings::default()
         };
         assert_eq!(Settings::parse(include_str!("../tests/samples/settings-1.toml")).unwrap(), expected);
     }

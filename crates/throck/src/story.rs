@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use throck_formats::blorb::Blorb;
+use throck_formats::blorb::{Blorb, Usage};
 use throck_formats::{Bytes, StoryFile};
 use throck_glk::{NoResources, Resources};
 use throck_inform::Survey;
@@ -85,6 +85,11 @@ impl Story {
     /// Its pictures, sounds and metadata.
     pub fn blorb(&self) -> Option<&Arc<Blorb>> {
         self.0.file.blorb.as_ref()
+    }
+
+    /// Whether its Blorb has any sounds.
+    pub fn has_sounds(&self) -> bool {
+        self.blorb().is_some_and(|blorb| blorb.numbers(Usage::Sound).next().is_some())
     }
 
     /// Tells this build of the story from every other, however it is wrapped or padded. It is safe in a file name.

@@ -4,9 +4,12 @@ mod cases;
 mod conformance;
 mod contract;
 mod heap;
+mod media;
 mod plain;
 mod profile;
 mod remglk;
+#[path = "../../../media/tests/media/resources.rs"]
+mod resources;
 mod saves;
 mod support;
 #[cfg(unix)]

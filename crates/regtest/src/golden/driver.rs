@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::ops::{ControlFlow, Range};
 
-use throck::Session;
 use throck::plain::MAX_IDLE_TICKS;
 use throck::protocol::Input;
 
@@ -165,7 +164,7 @@ impl<'a> GoldenDriver<'a> {
         if is_space_key { "space" } else { line.trim() }
     }
 
-    fn next_move(&mut self, session: &Session, wish: Option<Wish>, outcome: &mut Outcome) -> Option<Move> {
+    fn next_move(&mut self, game: &Game, wish: Option<Wish>, outcome: &mut Outcome) -> Option<Move> {
         loop {
             let offset = self.compare(wish).map_break(|failure| outcome.fail(failure)).continue_value()?;
             let has_commands = || {
@@ -196,8 +195,8 @@ impl<'a> GoldenDriver<'a> {
             if self.scripting.is_some() || wish == Wish::FileName {
                 return Some(Move::Type(line.into()));
             }
-            let Some((effect, reply)) = self.meta.obey(line, self.rest(), session) else {
-                self.meta.remember_turn(session);
+            let Some((effect, reply)) = self.meta.obey(line, self.rest(), game) else {
+                self.meta.remember_turn(&game.session);
                 return Some(Move::Type(line.into()));
             };
             self.blessed += &self.rest()[..reply];
@@ -235,7 +234,7 @@ impl Driver for GoldenDriver<'_> {
             }
         }
         let wish = game.wish().filter(|&wish| self.scripting.is_none() || wish == Wish::Line);
-        let next = self.next_move(&game.session, wish, outcome);
+        let next = self.next_move(game, wish, outcome);
         self.said.clear();
         next
     }

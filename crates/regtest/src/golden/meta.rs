@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use throck::Session;
 
 use super::first_line;
-use crate::game::Move;
+use crate::game::{Game, Move};
 
 /// What a command comes to.
 pub(super) enum Effect {
@@ -32,7 +32,8 @@ impl Meta {
     }
 
     /// If `line` is such a command, its effect, and how much of the text that `follows` is throck's own reply.
-    pub(super) fn obey(&mut self, line: &str, follows: &str, session: &Session) -> Option<(Effect, usize)> {
+    pub(super) fn obey(&mut self, line: &str, follows: &str, game: &Game) -> Option<(Effect, usize)> {
+        let session = &game.session;
         let command = line.strip_prefix('/')?;
         let (word, file) = command.split_once(' ').map_or((command, None), |(word, file)| (word, Some(file.trim())));
         let lines_while = |belongs: fn(&str) -> bool| {
@@ -47,7 +48,7 @@ impl Meta {
         let return_to = |snapshot: Option<Vec<u8>>| snapshot.map(Move::ReturnTo).map_or_else(nothing, Effect::Moves);
         Some(match (word.to_ascii_lowercase().as_str(), file) {
             ("quit", None) => (Effect::Quits, 0),
-            ("wait", None) if session.timer().is_some() => (Effect::Moves(Move::Wait), 0),
+            ("wait", None) if game.has_events_to_come() => (Effect::Moves(Move::Wait), 0),
             ("status", None) if !session.status().is_empty() => (Effect::Shows(session.status() + "\n"), 0),
             ("wait" | "status", None) | ("transcript" | "script", _) => (nothing(), reply),
             ("help" | "?", None) => (nothing(), lines_while(|line| line.trim_end().ends_with('.'))),

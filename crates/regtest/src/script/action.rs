@@ -61,7 +61,7 @@ impl Action {
         Some(match *input {
             Input::Line { ref text, .. } => Action::Line(printable(text)),
             Input::Char { key, .. } => Action::Key(key),
-            Input::Timer => Action::Timer,
+            Input::Timer | Input::SoundFinished { .. } | Input::VolumeFinished { .. } => Action::Timer,
             Input::Hyperlink { link, .. } => Action::Hyperlink(link),
             Input::Mouse { x, y, .. } => Action::Mouse(x, y),
             Input::FileName(ref name) => Action::FileName(printable(name.as_deref().unwrap_or(""))),

@@ -42,7 +42,7 @@ impl Player<'_> {
             Meta::Save(name) => (self.save(name)?, false),
             Meta::Restore(name) => self.restore(name)?,
             Meta::Transcript(name) => (self.start_transcript(name)?, false),
-            Meta::Wait if self.session.timer().is_none() => ("[The story has no timer running.]".into(), false),
+            Meta::Wait if self.due().is_none() => ("[The story has no timer running.]".into(), false),
             Meta::Wait => {
                 self.renderer.forget_prompt();
                 return self.tick();

@@ -2,6 +2,7 @@
 
 mod commands;
 mod lines;
+mod sounds;
 
 use std::io::{self, IsTerminal, Write};
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -12,6 +13,7 @@ use throck::protocol::Input;
 use throck::{Session, Stop, Timeline};
 
 use self::lines::{Lines, Next};
+use self::sounds::Sounds;
 use crate::meta::Meta;
 use crate::transcript::Transcript;
 
@@ -46,6 +48,7 @@ type Flow = Result<ControlFlow<()>, PlainError>;
 /// The story faults, or the output cannot be written.
 pub fn play(session: &mut Session, renderer: Renderer, script: Vec<String>) -> Result<(), PlainError> {
     let mut player = Player {
+        sounds: Sounds::new(session, io::stdin().is_terminal()),
         session,
         renderer,
         lines: Lines::new(script),
@@ -69,8 +72,9 @@ struct Player<'a> {
     is_interactive: bool,
     /// Whether what that person types appears in the output without our help.
     sees_typing: bool,
+    sounds: Sounds,
     last_tick: Instant,
-    /// Timer events since the last line.
+    /// Timer events and sound notifications since the last line.
     idle_ticks: u32,
     timeline: Timeline,
     transcript: Transcript,
@@ -92,9 +96,14 @@ impl Player<'_> {
                 if update.timer_restarted {
                     self.last_tick = Instant::now();
                 }
+                self.sounds.take_in(&update);
                 let text = self.renderer.render(&update);
                 self.show(&text)?;
                 shown = Instant::now();
+                // The story may be polling for the end of a sound.
+                if is_busy && self.sounds.due().is_some_and(|due| due <= shown || !self.is_interactive) {
+                    self.send_next_events(None)?;
+                }
             }
             if !is_busy {
                 return Ok(stop?);
@@ -104,12 +113,12 @@ impl Player<'_> {
 
     fn answer(&mut self) -> Flow {
         let wants_file = self.session.file_prompt().is_some();
-        let interval = self.session.timer().filter(|_| !wants_file).map(|ms| Duration::from_millis(ms.into()));
+        let due = self.due().filter(|_| !wants_file);
         if !wants_file && self.session.requests().iter().all(|request| request.keyboard.is_none()) {
-            return self.pass_time(interval);
+            return self.pass_time(due);
         }
         let grace = (!self.is_interactive && self.idle_ticks == 0).then(|| Instant::now() + PIPE_GRACE);
-        let deadline = interval.map(|interval| self.last_tick + interval).map(|due| due.max(grace.unwrap_or(due)));
+        let deadline = due.map(|due| due.max(grace.unwrap_or(due)));
         let line = match self.read(deadline)? {
             Next::Line(text) => text,
             Next::TimedOut => return self.tick(),
@@ -130,10 +139,10 @@ impl Player<'_> {
     }
 
     /// The story wants nothing from the keyboard. With nobody watching, its pauses take no time.
-    fn pass_time(&mut self, interval: Option<Duration>) -> Flow {
-        match interval {
-            Some(interval) if self.is_interactive && self.lines.ready().len() == 0 => {
-                std::thread::sleep((self.last_tick + interval).saturating_duration_since(Instant::now()));
+    fn pass_time(&mut self, due: Option<Instant>) -> Flow {
+        match due {
+            Some(due) if self.is_interactive && self.lines.ready().len() == 0 => {
+                std::thread::sleep(due.saturating_duration_since(Instant::now()));
             }
             Some(_) if self.idle_ticks < MAX_IDLE_TICKS => {}
             _ => {
@@ -145,10 +154,25 @@ impl Player<'_> {
         self.tick()
     }
 
+    /// When the timer or a sound next has something to tell the story.
+    fn due(&self) -> Option<Instant> {
+        let tick = self.session.timer().map(|interval| self.last_tick + Duration::from_millis(interval.into()));
+        tick.into_iter().chain(self.sounds.due()).min()
+    }
+
     fn tick(&mut self) -> Flow {
-        (self.last_tick, self.idle_ticks) = (Instant::now(), self.idle_ticks.saturating_add(1));
-        self.session.send(Input::Timer)?;
-        Ok(Continue(()))
+        self.idle_ticks = self.idle_ticks.saturating_add(1);
+        self.send_next_events(self.session.timer()).map(Continue)
+    }
+
+    fn send_next_events(&mut self, timer: Option<u32>) -> Result<(), PlainError> {
+        for input in self.sounds.next_events(timer) {
+            if input == Input::Timer {
+                self.last_tick = Instant::now();
+            }
+            self.session.send(input)?;
+        }
+        Ok(())
     }
 
     /// A snapshot each turn would slow a long script, so none is taken while the lines ahead have no use for it.

@@ -101,7 +101,7 @@ impl Player<'_> {
         Ok(())
     }
 
-    fn title(&self) -> String {
+    pub(super) fn title(&self) -> String {
         let blorb = self.session.story().blorb();
         blorb.and_then(|blorb| blorb.metadata()?.title.clone()).unwrap_or_else(|| self.name.clone())
     }

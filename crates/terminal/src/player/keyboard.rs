@@ -161,11 +161,11 @@ impl Player<'_> {
         } else if self.session.type_line(text).is_ok() {
             self.note_deed(text);
             self.progress.has_input = true;
-        } else if let Some(due) = self.next_tick {
+        } else if let Some(due) = self.next_event() {
             // The story is in one of its own pauses.
             std::thread::sleep(due.saturating_duration_since(std::time::Instant::now()).min(super::turn::PATIENCE));
             self.script.push_front(text.into());
-            self.tick();
+            self.send_next_event();
         }
         if self.script.is_empty() && !self.after_script.is_empty() {
             self.line.set(&std::mem::take(&mut self.after_script));

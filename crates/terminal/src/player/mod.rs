@@ -6,6 +6,7 @@ mod commands;
 mod draw;
 mod ending;
 mod keyboard;
+mod media;
 mod pointing;
 mod reading;
 mod rewind;
@@ -18,6 +19,8 @@ use std::time::Instant;
 
 use throck::protocol::InputRequest;
 use throck::{Session, Timeline};
+use throck_media::picture::Gallery;
+use throck_media::sound::Jukebox;
 
 use self::autosave::Keeper;
 use self::ending::Ending;
@@ -63,6 +66,7 @@ struct Player<'a> {
     /// The stage as the story knows it.
     stage: Stage,
     next_tick: Option<Instant>,
+    jukebox: Jukebox,
     ending: Option<Ending>,
 
     screen: Screen,
@@ -106,7 +110,7 @@ fn name_of(path: &Path) -> String {
 
 /// Returns what to print once the terminal has been given back, which by then it has.
 pub(crate) fn play(
-    console: Console,
+    mut console: Console,
     folders: Option<&Folders>,
     session: &mut Session,
     opening: Opening,
@@ -115,7 +119,10 @@ pub(crate) fn play(
     let name = name_of(&path);
     let saves_folder = console.settings.saves.clone().or_else(|| Some(folders?.saves().join(&name)));
     let stage = console.stage();
-    session.configure(stage.metrics(), Stage::support());
+    session.configure(stage.metrics(), Stage::support(&console.settings, session));
+    let blorb = session.story().blorb().cloned();
+    *console.gallery() = Gallery::new(blorb.clone());
+    let jukebox = Jukebox::new(blorb, console.settings.sound);
     let mut player = Player {
         console,
         session,
@@ -125,6 +132,7 @@ pub(crate) fn play(
         progress: Progress::default(),
         stage,
         next_tick: None,
+        jukebox,
         ending: None,
         screen: Screen::default(),
         pauses: VecDeque::new(),
@@ -153,6 +161,7 @@ pub(crate) fn play(
 
 impl Player<'_> {
     fn play(&mut self) -> Flow<std::convert::Infallible> {
+        self.show_cover()?;
         self.run()?;
         while !self.script.is_empty() {
             self.step()?;
@@ -178,11 +187,11 @@ impl Player<'_> {
         } else {
             self.draw()?;
             // The story's clock stands still while the player catches up with it.
-            let deadline = self.next_tick.filter(|_| !is_paging && self.scrolled_window().is_none());
+            let deadline = self.next_event().filter(|_| !is_paging && self.scrolled_window().is_none());
             match self.console.wait(deadline)? {
                 Some(Event::Resize) => {}
                 Some(event) => self.handle(event)?,
-                None => self.tick(),
+                None => self.send_next_event(),
             }
         }
         if self.progress.has_input { self.run() } else { Ok(()) }

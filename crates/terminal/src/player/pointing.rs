@@ -31,11 +31,11 @@ impl Player<'_> {
         }
         let Some(window) = self.screen.window_at(self.stage, x, y) else { return Ok(()) };
         let Some(request) = self.requests.iter().find(|request| request.id == window.id) else { return Ok(()) };
+        let area = self.stage.area_of(window);
         if let Some(link) = self.live_links().find(|link| link.area.contains(x, y)) {
             self.follow(link);
-        } else if request.mouse && window.is_grid() {
-            let area = self.stage.area_of(window);
-            self.act(Input::Mouse { window: window.id, x: (x - area.x) as u32, y: (y - area.y) as u32 }, "a click");
+        } else if let Some((x, y)) = window.point(x - area.x, y - area.y).filter(|_| request.mouse) {
+            self.act(Input::Mouse { window: window.id, x, y }, "a click");
         } else if request.keyboard.is_some() {
             self.move_focus(request.clone());
         }

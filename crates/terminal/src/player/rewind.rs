@@ -57,7 +57,7 @@ impl Player<'_> {
     pub(super) fn take_up(&mut self, buffers: Vec<(WindowId, Buffer)>, turn: u32) {
         let update = self.session.refresh();
         self.screen = Screen::default();
-        self.screen.apply(&update);
+        self.screen.apply(&update, self.stage);
         self.screen.put_back(buffers);
         self.line.set("");
         (self.prompt, self.ending, self.completion) = (None, None, None);

@@ -93,6 +93,8 @@ impl Player<'_> {
                 self.interrupt()?;
                 has_unseen_text = false;
             }
+            // The story may be polling for one.
+            self.send_sound_notices();
             next_look = Instant::now() + BUSY_FRAME;
         };
         self.progress.has_input = false;
@@ -132,7 +134,7 @@ impl Player<'_> {
         if has_unseen_text && self.erases_main(update) {
             self.pauses.push_back(self.screen.clone());
         }
-        self.pauses.extend(self.screen.apply(update));
+        self.pauses.extend(self.screen.apply(update, self.stage));
         self.pauses.truncate(crate::screen::MAX_PAUSES);
         if update.windows.is_some() {
             self.pauses.iter_mut().for_each(|pause| pause.fit_like(&self.screen));
@@ -148,6 +150,7 @@ impl Player<'_> {
     }
 
     pub(super) fn take_requests(&mut self, update: &Update) {
+        self.take_media(update);
         if update.timer_restarted || update.timer.is_some() || update.is_refresh {
             self.next_tick = self.interval().map(|interval| Instant::now() + interval);
         }

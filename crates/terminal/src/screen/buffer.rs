@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::figure::{Figure, MARK};
 use super::look::{Look, Shape};
 use super::paragraph::Paragraph;
 use crate::log::Log;
@@ -16,11 +17,18 @@ const MAX_PARAGRAPH_BYTES: usize = 16 << 10;
 pub(crate) struct Place {
     pub paragraph: usize,
     pub offset: usize,
+    /// Which of the rows that start there. Pictures make more than one.
+    #[serde(skip)]
+    pub depth: usize,
 }
 
 impl Place {
     pub fn start_of(paragraph: usize) -> Place {
-        Place { paragraph, offset: 0 }
+        Place::at(paragraph, 0)
+    }
+
+    pub fn at(paragraph: usize, offset: usize) -> Place {
+        Place { paragraph, offset, depth: 0 }
     }
 }
 
@@ -56,6 +64,24 @@ impl Buffer {
         }
     }
 
+    /// A picture for a margin shows only if its line has nothing else yet (Glk 7.3).
+    pub(super) fn add_figure(&mut self, mut figure: Figure) {
+        let is_bare = |last: &Paragraph| {
+            last.text().len() == last.figures.iter().take_while(|figure| figure.is_in_margin()).count() * MARK.len()
+        };
+        if !figure.is_in_margin() || self.paragraphs.last().is_none_or(is_bare) {
+            self.write(MARK, Look::PLAIN, 0, Shape::default());
+            let Some(last) = self.paragraphs.last_mut() else { return };
+            figure.offset = last.text().len() - MARK.len();
+            last.figures.push(figure);
+        }
+    }
+
+    /// Puts the last paragraph below any pictures in the margins.
+    pub(super) fn break_flow(&mut self) {
+        self.paragraphs.last_mut().into_iter().for_each(|last| last.breaks_flow = true);
+    }
+
     /// Ends the prompt's line with a command that the story did not see.
     pub fn echo(&mut self, command: &str) {
         self.write(command, Look::ACCENT, 0, Shape::default());
@@ -77,12 +103,13 @@ impl Buffer {
             self.new_line();
         }
         self.page = self.end().paragraph;
+        self.break_flow();
         self.mark_read();
     }
 
     pub fn end(&self) -> Place {
         let offset = self.paragraphs.last().map_or(0, |last| last.text().len());
-        Place { paragraph: self.paragraphs.numbers().end.saturating_sub(1), offset }
+        Place::at(self.paragraphs.numbers().end.saturating_sub(1), offset)
     }
 
     pub fn mark_read(&mut self) {
@@ -102,7 +129,7 @@ impl Buffer {
     pub fn find(&self, wanted: &str) -> Vec<Place> {
         let numbered = self.paragraphs.numbers().zip(self.paragraphs.iter());
         let places = numbered.flat_map(|(number, paragraph)| {
-            matches(paragraph.text(), wanted).map(move |found| Place { paragraph: number, offset: found.start })
+            matches(paragraph.text(), wanted).map(move |found| Place::at(number, found.start))
         });
         places.collect()
     }

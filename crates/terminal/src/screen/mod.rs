@@ -1,6 +1,8 @@
 //! The story's windows and what is in them, kept up to date from its updates. It is cheap to copy.
 
 mod buffer;
+mod figure;
+mod flow;
 mod look;
 mod paint;
 mod paragraph;
@@ -8,9 +10,10 @@ mod stage;
 mod view;
 
 use throck::protocol::{self, Content, Inline, Span, Style, StyleHints, Update, WindowKind};
-use throck::{WindowId, stylehint};
+use throck::{ImageFormat, WindowId, stylehint};
 
 pub(crate) use self::buffer::{Buffer, Place, matches};
+use self::figure::Figure;
 use self::look::Shape;
 pub(crate) use self::look::{Look, Rgb};
 pub(crate) use self::paint::{Link, Scene, Typing};
@@ -41,6 +44,8 @@ enum Body {
     Buffer(Buffer),
     /// One character of a row's text is one of the story's cells.
     Grid(Vec<Paragraph>),
+    /// Its pixels across and down. The pixels themselves are too many to copy, and the terminal keeps them.
+    Graphics(u32, u32),
     Blank,
 }
 
@@ -72,8 +77,16 @@ impl Window {
         if let Body::Buffer(buffer) = &mut self.body { Some(buffer) } else { None }
     }
 
-    pub fn is_grid(&self) -> bool {
-        matches!(self.body, Body::Grid(_))
+    /// What the story calls the place of one of its cells, if it is a window that can be clicked.
+    pub fn point(&self, column: usize, row: usize) -> Option<(u32, u32)> {
+        let middle = |cell: usize, cells: usize, pixels: u32| ((2 * cell + 1) * pixels as usize / (2 * cells)) as u32;
+        match self.body {
+            Body::Grid(_) => Some((column as u32, row as u32)),
+            Body::Graphics(width, height) => {
+                Some((middle(column, self.place.width, width), middle(row, self.place.height, height)))
+            }
+            _ => None,
+        }
     }
 
     fn background(&self) -> Option<Rgb> {
@@ -81,14 +94,14 @@ impl Window {
         self.erased_to.or(hinted.map(|color| Rgb(color as u32 & 0xFF_FFFF)))
     }
 
-    fn change(&mut self, content: &Content) {
+    fn change(&mut self, content: &Content, stage: Stage) {
         match (&mut self.body, content) {
             (Body::Buffer(buffer), Content::Buffer { clear, background, text, .. }) => {
                 if *clear {
                     buffer.erase();
                     self.erased_to = background.map(|color| Rgb(color.0));
                 }
-                text.iter().for_each(|paragraph| add_paragraph(buffer, paragraph, &self.hints));
+                text.iter().for_each(|paragraph| add_paragraph(buffer, paragraph, &self.hints, stage));
             }
             (Body::Grid(rows), Content::Grid { lines, .. }) => {
                 for line in lines {
@@ -105,9 +118,12 @@ impl Window {
     }
 }
 
-fn add_paragraph(buffer: &mut Buffer, paragraph: &protocol::Paragraph, hints: &StyleHints) {
+fn add_paragraph(buffer: &mut Buffer, paragraph: &protocol::Paragraph, hints: &StyleHints, stage: Stage) {
     if !paragraph.append {
         buffer.new_line();
+    }
+    if paragraph.flow_break {
+        buffer.break_flow();
     }
     for inline in &paragraph.content {
         match inline {
@@ -115,10 +131,9 @@ fn add_paragraph(buffer: &mut Buffer, paragraph: &protocol::Paragraph, hints: &S
                 let shape = Shape::of(span.style, hints);
                 buffer.write(&printable(&span.text), look_of(span, hints), span.hyperlink, shape);
             }
-            Inline::Image(image) => {
-                let words = image.picture.alt_text.as_deref().unwrap_or("picture");
-                buffer.write(&format!("[{}]", printable(words)), Look::ASIDE, image.hyperlink, Shape::default());
-            }
+            Inline::Image(image) if image.picture.format == ImageFormat::Other => {}
+            Inline::Image(image) if image.width == Some(0) || image.height == Some(0) => {}
+            Inline::Image(image) => buffer.add_figure(Figure::new(image, stage.cell())),
         }
     }
 }
@@ -134,30 +149,30 @@ pub(crate) fn has_news(content: &Content) -> bool {
 
 impl Screen {
     /// Takes in an update. Returns the screen as it stood before each erasure of text that the player has not seen.
-    pub fn apply(&mut self, update: &Update) -> Vec<Screen> {
+    pub fn apply(&mut self, update: &Update, stage: Stage) -> Vec<Screen> {
         let mut pauses = Vec::new();
         for content in &update.erased {
             // The first turn may open a window, print and erase, all before we have heard of the window.
             if self.window(content.window()).is_none() {
-                self.arrange(update.windows.as_deref());
+                self.arrange(update.windows.as_deref(), stage);
             }
-            self.change(content);
+            self.change(content, stage);
             let is_main = self.main().is_some_and(|main| main.id == content.window());
             if is_main && has_news(content) && pauses.len() < MAX_PAUSES {
                 pauses.push(self.clone());
             }
         }
-        self.arrange(update.windows.as_deref());
+        self.arrange(update.windows.as_deref(), stage);
         let wants_line = |request: &&protocol::InputRequest| {
             matches!(request.keyboard, Some(protocol::Keyboard::Line { .. })) && request.cursor.is_none()
         };
         self.last_prompted = update.input.iter().find(wants_line).map(|request| request.id).or(self.last_prompted);
         self.listening = update.input.iter().filter(|it| it.keyboard.is_some()).map(|request| request.id).collect();
-        update.content.iter().for_each(|content| self.change(content));
+        update.content.iter().for_each(|content| self.change(content, stage));
         pauses
     }
 
-    fn change(&mut self, content: &Content) {
+    fn change(&mut self, content: &Content, stage: Stage) {
         let is_main = self.main().is_some_and(|main| main.id == content.window());
         let Some(window) = self.window_mut(content.window()) else { return };
         if let (Some(buffer), Content::Buffer { clear, .. }) = (window.buffer_mut(), content) {
@@ -167,7 +182,7 @@ impl Screen {
             }
             window.is_panel = buffer.is_empty();
         }
-        window.change(content);
+        window.change(content, stage);
     }
 
     /// Moves the windows of an older screen to where they are in `newer`, if that is of another size.
@@ -180,7 +195,7 @@ impl Screen {
         }
     }
 
-    fn arrange(&mut self, windows: Option<&[protocol::Window]>) {
+    fn arrange(&mut self, windows: Option<&[protocol::Window]>, stage: Stage) {
         let Some(windows) = windows else { return };
         let mut old = std::mem::take(&mut self.windows);
         for new in windows {
@@ -191,14 +206,15 @@ impl Screen {
                 (WindowKind::Buffer, _) => Body::Buffer(Buffer::default()),
                 (WindowKind::Grid { .. }, Some(body @ Body::Grid(_))) => body,
                 (WindowKind::Grid { .. }, _) => Body::Grid(Vec::new()),
-                (WindowKind::Graphics { .. } | WindowKind::Blank, _) => Body::Blank,
+                (WindowKind::Graphics { width, height }, _) => Body::Graphics(width, height),
+                (WindowKind::Blank, _) => Body::Blank,
             };
             if let (Body::Grid(lines), WindowKind::Grid { rows, .. }) = (&mut body, new.kind) {
                 lines.resize_with(rows as usize, Paragraph::default);
             }
             self.windows.push(Window {
                 id: new.id,
-                place: Stage::place_of(new),
+                place: stage.place_of(new),
                 hints: new.hints.clone(),
                 erased_to,
                 is_panel,

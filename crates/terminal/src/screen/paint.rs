@@ -5,9 +5,10 @@ use throck::protocol::Cursor;
 use unicode_segmentation::UnicodeSegmentation;
 
 use super::buffer::matches;
+use super::flow::Strip;
 use super::view::{Row, View};
 use super::{Body, Look, Paragraph, Place, Screen, Stage, Window, width_of};
-use crate::tty::{Area, Frame};
+use crate::tty::{Area, Frame, Placement, Subject};
 
 /// Where the keyboard is going, and what has been typed there.
 #[derive(Clone, Copy)]
@@ -62,6 +63,10 @@ impl<'a> Scene<'a> {
             let mut painter = Painter { frame, links: &mut links, window, typing, found: self.found };
             match (&window.body, stage.view_of(window)) {
                 (Body::Grid(rows), _) => painter.grid(rows, area),
+                (Body::Graphics(..), _) => {
+                    let size = (window.place.width, window.place.height);
+                    frame.place(Placement { subject: Subject::Window(window.id), size, area, first_row: 0 });
+                }
                 (_, Some(view)) => painter.buffer(view, stage.text_area_of(window)),
                 _ => {}
             }
@@ -151,11 +156,11 @@ impl Painter<'_> {
             paragraph
         });
         for (number, mut row) in (View { typing: typed.as_ref(), ..view }).rows().enumerate() {
-            let line = area.row(number).skip(row.line.indent);
+            let line = area.row(number);
             if let Some(typing) = self.typing.filter(|_| row.number == end.paragraph) {
                 let (range, cursor) = (row.line.range.clone(), end.offset + typing.cursor);
                 if range.contains(&cursor) {
-                    self.put_cursor(line, width_of(&row.paragraph.text()[range.start..cursor]));
+                    self.put_cursor(line, row.column_of(cursor));
                 }
                 row.line.range.end = range.end.min(end.offset + typing.text.len());
             }
@@ -163,18 +168,27 @@ impl Painter<'_> {
         }
     }
 
+    fn strip(&mut self, &Strip { figure, x, size, row }: &Strip<'_>, line: Area) {
+        let area = Area { width: size.0, ..line.skip(x) }.within(line);
+        self.frame.place(Placement { subject: Subject::Picture(figure.image), size, area, first_row: row });
+        self.links.extend((figure.link != 0).then_some(Link { area, window: self.window.id, value: figure.link }));
+    }
+
     fn row(&mut self, row: &Row<'_>, area: Area) {
         let (text, range) = (row.paragraph.text(), &row.line.range);
-        let mut rest = area;
-        for span in row.paragraph.spans(range.clone()) {
-            rest = self.write(rest, span.text, span.look, span.link);
+        for piece in row.pieces() {
+            let mut rest = area.skip(row.column_of(piece.start));
+            for span in row.paragraph.spans(piece) {
+                rest = self.write(rest, span.text, span.look, span.link);
+            }
         }
+        row.strips.iter().for_each(|strip| self.strip(strip, area));
         let Some((wanted, chosen)) = self.found else { return };
         for found in matches(text, wanted).filter(|found| found.start < range.end && found.end > range.start) {
-            let is_chosen = chosen == Place { paragraph: row.number, offset: found.start };
+            let is_chosen = chosen == Place::at(row.number, found.start);
             let look = if is_chosen { Look { reverse: true, ..Look::WARNING } } else { Look::REVERSE };
             let shown = found.start.max(range.start)..found.end.min(range.end);
-            self.write(area.skip(width_of(&text[range.start..shown.start])), &text[shown], look, 0);
+            self.write(area.skip(row.column_of(shown.start)), &text[shown], look, 0);
         }
     }
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
+use super::figure::Figure;
 use super::look::{Align, Look, Shape};
 use crate::log::Weighed;
 
@@ -15,6 +16,9 @@ pub(crate) struct Paragraph {
     text: String,
     runs: Vec<Run>,
     pub shape: Shape,
+    /// In order, and those in the margins first.
+    pub(super) figures: Vec<Figure>,
+    pub(super) breaks_flow: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -92,29 +96,48 @@ impl Paragraph {
         })
     }
 
-    /// Breaks it into one or more rows, where Unicode allows (UAX 14), or else where a word overflows.
+    pub(super) fn figures_in(&self, range: Range<usize>) -> &[Figure] {
+        let count_before = |offset| self.figures.partition_point(|figure| figure.offset < offset);
+        &self.figures[count_before(range.start)..count_before(range.end)]
+    }
+
+    /// Its rows, if it has no figures.
     pub fn wrap(&self, width: usize) -> Vec<Line> {
+        self.wrap_within(|_| 0..width, |range| width_of(&self.text[range]))
+    }
+
+    /// Breaks it into one or more rows, where Unicode allows (UAX 14), or else where a word overflows.
+    /// `columns` are those that each row may use, and `measure` gives the width of a part of the text.
+    pub fn wrap_within(
+        &self,
+        columns: impl Fn(usize) -> Range<usize>,
+        measure: impl Fn(Range<usize>) -> usize,
+    ) -> Vec<Line> {
         let indent_of = |row| usize::from(if row == 0 { self.shape.first_indent } else { self.shape.indent });
-        let indent_of = |row| indent_of(row).min(width / 4);
+        let indent_of = |row| indent_of(row).min(columns(row).len() / 4);
+        let room_in = |row| columns(row).len() - indent_of(row);
+        let ink_of = |start, end| measure(start..start + self.text[start..end].trim_end_matches(' ').len());
         let mut starts = vec![0];
         let (mut used, mut word_start) = (0, 0);
         for (word_end, _) in unicode_linebreak::linebreaks(&self.text) {
             let word = &self.text[word_start..word_end];
             let ink = word.trim_end_matches(' ');
-            let (ink_width, room) = (width_of(ink), width - indent_of(starts.len() - 1));
+            let (ink_width, room) = (ink_of(word_start, word_end), room_in(starts.len() - 1));
             if used > 0 && used + ink_width > room && (ink_width <= room || used >= room) {
                 starts.push(word_start);
                 used = 0;
             }
-            if used + ink_width <= width - indent_of(starts.len() - 1) {
+            if used + ink_width <= room_in(starts.len() - 1) {
                 used += ink_width;
             } else {
                 for (offset, grapheme) in ink.grapheme_indices(true) {
-                    if used > 0 && used + width_of(grapheme) > width - indent_of(starts.len() - 1) {
-                        starts.push(word_start + offset);
+                    let start = word_start + offset;
+                    let width = measure(start..start + grapheme.len());
+                    if used > 0 && used + width > room_in(starts.len() - 1) {
+                        starts.push(start);
                         used = 0;
                     }
-                    used += width_of(grapheme);
+                    used += width;
                 }
             }
             used += word.len() - ink.len();
@@ -122,13 +145,13 @@ impl Paragraph {
         }
         let ends = starts.iter().skip(1).copied().chain([self.text.len()]);
         let lines = starts.iter().zip(ends).enumerate().map(|(row, (&start, end))| {
-            let spare = || width.saturating_sub(width_of(self.text[start..end].trim_end_matches(' ')));
+            let spare = || columns(row).len().saturating_sub(ink_of(start, end));
             let indent = match self.shape.align {
                 Align::Left => indent_of(row),
                 Align::Center => spare() / 2,
                 Align::Right => spare(),
             };
-            Line { range: start..end, indent }
+            Line { range: start..end, indent: columns(row).start + indent }
         });
         lines.collect()
     }
@@ -136,7 +159,7 @@ impl Paragraph {
 
 impl Weighed for Paragraph {
     fn weight(&self) -> usize {
-        size_of::<Self>() + self.text.len() + size_of_val(&*self.runs)
+        size_of::<Self>() + self.text.len() + size_of_val(&*self.runs) + size_of_val(&*self.figures)
     }
 }
 

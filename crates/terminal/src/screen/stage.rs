@@ -1,14 +1,17 @@
 //! The part of the terminal that the story has, and the sizes that it is told.
 
-use throck::protocol::{self, Metrics, Support};
+use throck::Session;
+use throck::protocol::{self, Metrics, Pair, Support};
 
 use super::Window;
 use super::view::View;
 use crate::settings::Settings;
-use crate::tty::Area;
+use crate::tty::{Area, shows_pictures};
 
 /// A story is told of at least this many columns and rows, since few expect less. What does not fit is cut off.
 const LEAST_SIZE: (usize, usize) = (20, 4);
+/// A story lays its windows out for a computer's screen, so it is told of about this many pixels down, or more.
+const LEAST_PIXELS: usize = 640;
 
 /// A column in the middle of the terminal, above the footer.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,22 +34,39 @@ impl Stage {
         Stage { area, footer: Area { y: area.height, height: 1, ..area }.inset(margin), columns, margin }
     }
 
+    /// The size of a cell in the story's pixels, which are not the terminal's.
+    pub fn cell(self) -> (usize, usize) {
+        let across = LEAST_PIXELS.div_ceil(2 * self.area.height).clamp(8, 16);
+        (across, 2 * across)
+    }
+
     pub fn metrics(self) -> Metrics {
-        let mut metrics = Metrics::cells(self.columns as u32, self.area.height.max(LEAST_SIZE.1) as u32);
-        metrics.buffer_margin.x = 2.0 * self.margin as f64;
+        let (mut metrics, (across, down)) = (Metrics::default(), self.cell());
+        let cell = Pair { x: across as f64, y: down as f64 };
+        metrics.size = Pair { x: cell.x * self.columns as f64, y: cell.y * self.area.height.max(LEAST_SIZE.1) as f64 };
+        (metrics.grid_cell, metrics.buffer_cell) = (cell, cell);
+        metrics.buffer_margin.x = 2.0 * cell.x * self.margin as f64;
         // Room for a rule between windows that are side by side. One between rows would cost too much.
-        metrics.inner_spacing.x = 1.0;
+        metrics.inner_spacing.x = cell.x;
         metrics
     }
 
-    pub fn support() -> Support {
-        Support::default().with(["timer", "hyperlinks", "colors", "stylehints", "terminators"])
+    pub fn support(settings: &Settings, session: &Session) -> Support {
+        let mut support = Support::default().with(["timer", "hyperlinks", "colors", "stylehints", "terminators"]);
+        // A C program keeps its Blorb to itself.
+        support.graphics = shows_pictures(settings) && !session.is_program();
+        (support.graphics_windows, support.graphics_scaling) = (support.graphics, support.graphics);
+        support.sound = session.story().has_sounds();
+        support
     }
 
     /// From the units of [`metrics`](Stage::metrics) to cells.
-    pub(super) fn place_of(window: &protocol::Window) -> Area {
-        let cells = |units: i32| units.max(0) as usize;
-        Area { x: cells(window.left), y: cells(window.top), width: cells(window.width), height: cells(window.height) }
+    pub(super) fn place_of(self, window: &protocol::Window) -> Area {
+        let (across, down) = self.cell();
+        let nearest = |units: i32, cell: usize| (units.max(0) as usize + (cell - 1) / 2) / cell;
+        let (x, y) = (nearest(window.left, across), nearest(window.top, down));
+        let (right, bottom) = (nearest(window.left + window.width, across), nearest(window.top + window.height, down));
+        Area { x, y, width: right - x, height: bottom - y }
     }
 
     /// What can be seen of a window.

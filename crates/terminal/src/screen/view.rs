@@ -1,6 +1,7 @@
 //! Which rows of a buffer are in sight, and how paging and scrolling move them. Only those rows are ever wrapped.
 
 use super::buffer::{Buffer, Place};
+use super::flow::Strip;
 use super::paragraph::{Line, Paragraph};
 
 /// One row of wrapped text.
@@ -8,11 +9,20 @@ pub(crate) struct Row<'a> {
     pub paragraph: &'a Paragraph,
     pub number: usize,
     pub line: Line,
+    /// How many rows before it start at the same offset.
+    pub depth: usize,
+    /// Where each figure is in its text, and the columns that it takes.
+    pub marks: Vec<(usize, usize)>,
+    pub(super) strips: Vec<Strip<'a>>,
 }
 
 impl Row<'_> {
+    fn is_blank(&self) -> bool {
+        self.paragraph.is_blank() && self.strips.is_empty()
+    }
+
     pub fn place(&self) -> Place {
-        Place { paragraph: self.number, offset: self.line.range.start }
+        Place { paragraph: self.number, offset: self.line.range.start, depth: self.depth }
     }
 }
 
@@ -29,9 +39,10 @@ pub(crate) struct View<'a> {
 impl<'a> View<'a> {
     fn rows_of(self, number: usize) -> impl DoubleEndedIterator<Item = Row<'a>> {
         let typing = self.typing.filter(|_| number == self.buffer.end().paragraph);
-        typing.or(self.buffer.paragraphs.get(number)).into_iter().flat_map(move |paragraph| {
-            paragraph.wrap(self.width.max(1)).into_iter().map(move |line| Row { paragraph, number, line })
-        })
+        typing
+            .or(self.buffer.paragraphs.get(number))
+            .into_iter()
+            .flat_map(move |paragraph| self.lay_out(paragraph, number))
     }
 
     /// The start of the row that `place` is in.
@@ -56,11 +67,11 @@ impl<'a> View<'a> {
     /// The first unread row, if the window cannot show all from there on, and whether that leaves any text out.
     fn overflow(self) -> Option<(Place, bool)> {
         let rows = View { typing: None, ..self }.rows_from(self.buffer.unread);
-        let mut rows = rows.skip_while(|row| row.paragraph.is_blank());
+        let mut rows = rows.skip_while(Row::is_blank);
         let top = rows.next()?.place();
         let mut beyond = rows.skip(self.height.checked_sub(1)?).peekable();
         beyond.peek()?;
-        Some((top, beyond.any(|row| !row.paragraph.is_blank())))
+        Some((top, beyond.any(|row| !row.is_blank())))
     }
 
     /// Whether more is unread than the window can show.
@@ -69,7 +80,7 @@ impl<'a> View<'a> {
     }
 
     pub fn hides_text_below(self) -> bool {
-        self.height > 0 && self.rows_from(self.top()).skip(self.height).any(|row| !row.paragraph.is_blank())
+        self.height > 0 && self.rows_from(self.top()).skip(self.height).any(|row| !row.is_blank())
     }
 
     /// The top of the window when it is not scrolled back.
@@ -167,7 +178,7 @@ mod tests {
     fn a_search_ignores_case_in_any_script() {
         let mut buffer = Buffer::default();
         print(&mut buffer, ["Ärger, ÄRGER", "none"]);
-        assert_eq!(buffer.find("ärger"), [Place::start_of(0), Place { paragraph: 0, offset: 8 }]);
+        assert_eq!(buffer.find("ärger"), [Place::start_of(0), Place::at(0, 8)]);
     }
 
     proptest! {

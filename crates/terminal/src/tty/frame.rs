@@ -1,9 +1,12 @@
 //! A picture of the whole terminal, and the bytes that turn one picture into the next.
 
+mod pictures;
+
 use std::fmt::Write;
 
 use unicode_segmentation::UnicodeSegmentation;
 
+pub(crate) use self::pictures::{Placement, Sprite, Subject};
 use super::palette::Palette;
 use crate::screen::{Look, Rgb, width_of};
 
@@ -59,6 +62,10 @@ enum Glyph {
     Other(Box<str>),
     /// The second cell of a wide glyph.
     Covered,
+    /// Part of the placement with this index.
+    Placed(usize),
+    /// Under the sprite with this id.
+    Sprite(u32),
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -72,11 +79,13 @@ pub(crate) struct Frame {
     rows: Vec<Vec<Cell>>,
     /// The column and row of the cursor, if it shows.
     pub cursor: Option<(usize, usize)>,
+    placements: Vec<Placement>,
+    sprites: Vec<Sprite>,
 }
 
 impl Frame {
     pub fn new(whole: Area) -> Frame {
-        Frame { rows: vec![vec![Cell::default(); whole.width]; whole.height], cursor: None }
+        Frame { rows: vec![vec![Cell::default(); whole.width]; whole.height], ..Frame::default() }
     }
 
     pub fn area(&self) -> Area {
@@ -175,7 +184,9 @@ impl Frame {
                     palette.select(cell.look, &mut out);
                 }
                 match &cell.glyph {
-                    Glyph::Space => out.push(' '),
+                    // A space would rub out part of the sprite.
+                    Glyph::Sprite(_) if old_row.is_some_and(|old_row| old_row[x] == *cell) => out.push_str("\x1b[C"),
+                    Glyph::Space | Glyph::Placed(_) | Glyph::Sprite(_) => out.push(' '),
                     Glyph::Ascii(byte) => out.push(char::from(*byte)),
                     Glyph::Other(text) => out.push_str(text),
                     // Terminals disagree about wide glyphs, so say where the next cell is.
@@ -187,6 +198,7 @@ impl Frame {
                 pen = Some(Look::PLAIN);
             }
         }
+        self.change_sprites(old, &mut out);
         if let Some((x, y)) = self.cursor {
             _ = write!(out, "\x1b[{};{}H\x1b[?25h", y + 1, x + 1);
         }

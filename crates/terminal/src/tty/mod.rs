@@ -1,5 +1,6 @@
 //! The terminal itself: taking it over, drawing on it, listening to it, and giving it back as it was.
 
+mod easel;
 mod event;
 mod frame;
 mod palette;
@@ -11,9 +12,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use termina::{PlatformTerminal, Terminal};
+use throck_media::picture::Gallery;
 
+use self::easel::Easel;
+pub(crate) use self::easel::shows_pictures;
 pub(crate) use self::event::{Event, Key};
-pub(crate) use self::frame::{Area, Frame};
+pub(crate) use self::frame::{Area, Frame, Placement, Subject};
 use self::palette::Palette;
 use self::signals::{Signal, Signals};
 use crate::settings::Settings;
@@ -38,6 +42,9 @@ pub(crate) struct Tty {
     /// Whether the terminal needs putting right. The panic hook shares it.
     is_taken: Arc<AtomicBool>,
     area: Area,
+    /// The pixels in a cell, if the terminal has said.
+    cell: Option<(usize, usize)>,
+    easel: Easel,
     shown: Frame,
 }
 
@@ -45,6 +52,12 @@ fn area_of(terminal: &PlatformTerminal) -> Area {
     let (width, height) = terminal.get_dimensions().map_or((80, 24), |size| (size.cols, size.rows));
     let side = |cells: u16| usize::from(cells).min(MAX_SIDE);
     Area { x: 0, y: 0, width: side(width), height: side(height) }
+}
+
+fn cell_of(terminal: &PlatformTerminal) -> Option<(usize, usize)> {
+    let size = terminal.get_dimensions().ok()?;
+    let each = |pixels: Option<u16>, cells| pixels?.checked_div(cells).filter(|&each| each > 0).map(usize::from);
+    each(size.pixel_width, size.cols).zip(each(size.pixel_height, size.rows))
 }
 
 /// The terminal's size, without taking it over.
@@ -69,6 +82,8 @@ impl Tty {
             wants_mouse: settings.mouse,
             is_taken,
             area: Area::default(),
+            cell: None,
+            easel: Easel::new(settings),
             shown: Frame::default(),
         };
         tty.take_over()?;
@@ -86,7 +101,7 @@ impl Tty {
 
     fn give_back(&mut self) -> io::Result<()> {
         if self.is_taken.swap(false, Ordering::Relaxed) {
-            self.terminal.write_all(LEAVE.as_bytes())?;
+            write!(self.terminal, "{}{LEAVE}", self.shown.erase_sprites())?;
         }
         self.terminal.flush()?;
         self.terminal.enter_cooked_mode()
@@ -95,14 +110,20 @@ impl Tty {
     /// Takes the terminal's size, and forgets what it shows.
     fn measure(&mut self) {
         self.area = area_of(&self.terminal);
-        self.shown = Frame::default();
+        self.cell = cell_of(&self.terminal);
+        _ = self.terminal.write_all(std::mem::take(&mut self.shown).erase_sprites().as_bytes());
+    }
+
+    pub fn gallery(&mut self) -> &mut Gallery {
+        &mut self.easel.gallery
     }
 
     pub fn area(&self) -> Area {
         self.area
     }
 
-    pub fn show(&mut self, frame: Frame) -> Result<(), Quit> {
+    pub fn show(&mut self, mut frame: Frame) -> Result<(), Quit> {
+        self.easel.finish(&mut frame, self.cell);
         if frame == self.shown {
             return Ok(());
         }

@@ -90,6 +90,10 @@ impl Palette {
         Palette { depth, background }
     }
 
+    pub fn has_colors(self) -> bool {
+        self.depth != Depth::None
+    }
+
     /// A story that sets only one colour has guessed the other, and may have guessed wrong.
     fn foreground_of(self, look: Look) -> Option<Rgb> {
         let (dark, light) = (Rgb(0x1C1C1C), WHITE);

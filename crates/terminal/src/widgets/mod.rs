@@ -7,6 +7,8 @@ use std::collections::VecDeque;
 use std::io;
 use std::time::Instant;
 
+use throck_media::picture::Gallery;
+
 pub(crate) use self::footer::{Footer, draw_field};
 pub(crate) use self::menu::{Choice, Item, Menu, age};
 use crate::screen::{Scene, Screen, Stage};
@@ -37,6 +39,15 @@ impl Console {
 
     pub fn show(&mut self, frame: Frame) -> Result<(), Quit> {
         self.tty.show(frame)
+    }
+
+    pub fn gallery(&mut self) -> &mut Gallery {
+        self.tty.gallery()
+    }
+
+    /// Makes `event` the next one.
+    pub fn put_back(&mut self, event: Event) {
+        self.type_ahead.push_front(event);
     }
 
     /// The next thing that the player does, or `None` at the deadline. Ctrl-C quits.

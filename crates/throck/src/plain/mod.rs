@@ -69,7 +69,18 @@ impl Renderer {
     /// Tells the story of a screen of 80 columns by 50 rows, with a timer and with pictures, which come out as their
     /// descriptions.
     pub fn start(session: &mut Session) -> Renderer {
-        session.configure(Metrics::cells(80, 50), Support::default().with(["timer", "graphics"]));
+        Renderer::start_with(session, false)
+    }
+
+    /// As [`start`](Renderer::start), and a story that has sounds may play them. The caller must tell it when they end.
+    pub fn start_with_sound(session: &mut Session) -> Renderer {
+        Renderer::start_with(session, session.story().has_sounds())
+    }
+
+    fn start_with(session: &mut Session, has_sound: bool) -> Renderer {
+        let mut support = Support::default().with(["timer", "graphics"]);
+        support.sound = has_sound;
+        session.configure(Metrics::cells(80, 50), support);
         Renderer::default()
     }
 

@@ -4,6 +4,7 @@ mod autosaves;
 mod emulator;
 mod files;
 mod manners;
+mod media;
 mod picture;
 mod play;
 mod windows;

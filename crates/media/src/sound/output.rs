@@ -1,0 +1,87 @@
+//! Making a noise: a thread mixes, and pipes the samples to whichever of the system's players works.
+
+use std::io::{self, Write};
+use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::time::{Duration, Instant};
+
+use throck_formats::blorb::Blorb;
+use throck_glk::protocol::Channel;
+
+use super::{Mixer, RATE, duration_of};
+
+/// Commands that play signed 16-bit little-endian stereo at [`RATE`] from their input, in the order that they are tried.
+const PLAYERS: [&str; 4] = [
+    "pacat --playback --raw --format=s16le --rate=44100 --channels=2 --latency-msec=60 --client-name=throck",
+    "pw-cat --playback --raw --format=s16 --rate=44100 --channels=2 -",
+    "aplay -q -t raw -f S16_LE -r 44100 -c 2 --buffer-time=80000",
+    "play -q --buffer 4096 -t raw -e signed-integer -b 16 -L -r 44100 -c 2 -",
+];
+/// The frames that are mixed at once.
+const BLOCK: usize = RATE as usize / 50;
+/// How far the mixing runs ahead of the clock. More would delay each new sound, and less would leave gaps.
+const LEAD: Duration = Duration::from_millis(120);
+/// A player starts only once its buffer is full, so this much silence pushes out the end of a sound.
+const TRAILING_BLOCKS: u32 = 25;
+
+/// A running player.
+struct Pipe(Child);
+
+impl Pipe {
+    fn open(command: &str) -> io::Result<Pipe> {
+        let mut words = command.split(' ');
+        let mut command = Command::new(words.next().unwrap_or_default());
+        command.args(words).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().map(Pipe)
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> bool {
+        self.0.stdin.as_mut().is_some_and(|input| input.write_all(bytes).is_ok())
+    }
+}
+
+impl Drop for Pipe {
+    fn drop(&mut self) {
+        _ = self.0.kill();
+        _ = self.0.wait();
+    }
+}
+
+/// Starts the thread, which ends when the sender is dropped or no player is left to try.
+pub(super) fn start(blorb: Option<Arc<Blorb>>) -> Sender<Vec<Channel>> {
+    let (sender, orders) = channel();
+    if let Err(error) = std::thread::Builder::new().name("sound".into()).spawn(move || run(Mixer::new(blorb), &orders))
+    {
+        log::warn!("sound will not be heard: {error}");
+    }
+    sender
+}
+
+fn run(mut mixer: Mixer, orders: &Receiver<Vec<Channel>>) {
+    let mut players = PLAYERS.iter().filter_map(|command| Pipe::open(command).ok());
+    let (mut player, mut mixed_until, mut idle_blocks) = (None::<Pipe>, Instant::now(), TRAILING_BLOCKS);
+    loop {
+        let rest = mixed_until.saturating_duration_since(Instant::now() + LEAD);
+        match orders.recv_timeout(if idle_blocks < TRAILING_BLOCKS { rest } else { Duration::MAX }) {
+            Ok(channels) => mixer.obey(&channels),
+            Err(RecvTimeoutError::Disconnected) => return,
+            Err(RecvTimeoutError::Timeout) => {
+                let mut block = [[0; 2]; BLOCK];
+                mixer.mix(&mut block);
+                let bytes: Vec<u8> = block.as_flattened().iter().flat_map(|sample| sample.to_le_bytes()).collect();
+                // A player that finds no device exits, and then writing to it fails.
+                while !player.as_mut().is_some_and(|player| player.write(&bytes)) {
+                    let Some(next) = players.next() else {
+                        return log::warn!("sound will not be heard: none of pacat, pw-cat, aplay and play works");
+                    };
+                    player = Some(next);
+                }
+                mixed_until = mixed_until.max(Instant::now()) + duration_of(BLOCK as u64);
+                idle_blocks += 1;
+            }
+        }
+        if !mixer.is_idle() {
+            idle_blocks = 0;
+        }
+    }
+}
