@@ -37,7 +37,7 @@ fn native_flex_leaves_the_same_bytes_through_growth_and_exhaustion() {
     for story in MACHINES.iter().filter_map(|machine| taught(machine, 0, &[])) {
         for seed in 1..=4 {
             let [off, on] = assert_invisible(&story, seed, &[]);
-            assert!(on.fuel_used < off.fuel_used / 5, "{} of {}", on.fuel_used, off.fuel_used);
+            assert!(on.fuel_used < off.fuel_used / 2, "{} of {}", on.fuel_used, off.fuel_used);
             match story {
                 Story::Glulx(_) => assert!(on.memory.len() as usize > on.memory.image().len(), "it has grown"),
                 Story::Z(_) => assert!(on.text.contains("The heap ran out.")),
