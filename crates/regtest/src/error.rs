@@ -80,7 +80,7 @@ pub enum Error {
         cause: io::Error,
     },
     /// A file is neither a script nor a transcript.
-    #[error("{} is not text, so it is not a test; name a story with --story", .0.display())]
+    #[error("{} has a NUL byte, so it is not a test; name a story with --story", .0.display())]
     NotText(PathBuf),
     /// Every malformed line that was found.
     #[error("{}", .0.iter().map(|(at, what)| format!("{at}: {what}")).collect::<Vec<_>>().join("\n"))]

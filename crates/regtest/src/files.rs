@@ -35,13 +35,19 @@ pub(crate) fn replace_text(file: &Path, text: &str) -> io::Result<()> {
 pub(crate) struct TestFiles {
     /// Only ever read.
     disk: DiskHost,
+    /// Whether the files that the story names for itself are read from it too.
+    sees_own: bool,
     /// The files that the test has written, and `None` for those that it has deleted.
     changes: BTreeMap<String, Option<Arc<Vec<u8>>>>,
 }
 
 impl TestFiles {
-    pub(crate) fn over(folder: &Path) -> TestFiles {
-        TestFiles { disk: DiskHost::new(Path::new(".").join(folder)), changes: BTreeMap::new() }
+    pub(crate) fn over(folder: &Path, sees_own: bool) -> TestFiles {
+        TestFiles { disk: DiskHost::new(Path::new(".").join(folder)), sees_own, changes: BTreeMap::new() }
+    }
+
+    fn sees_on_disk(&self, name: &FileName) -> bool {
+        self.sees_own || matches!(name, FileName::Chosen(_))
     }
 
     fn check_room(&self, more: usize) -> io::Result<()> {
@@ -63,8 +69,8 @@ impl Host for TestFiles {
     fn read(&self, name: &FileName) -> io::Result<Vec<u8>> {
         match self.changes.get(key(name)) {
             Some(Some(contents)) => Ok(contents.to_vec()),
-            Some(None) => Err(io::ErrorKind::NotFound.into()),
-            None => self.disk.read(name),
+            None if self.sees_on_disk(name) => self.disk.read(name),
+            _ => Err(io::ErrorKind::NotFound.into()),
         }
     }
 
@@ -92,7 +98,7 @@ impl Host for TestFiles {
     }
 
     fn exists(&self, name: &FileName) -> bool {
-        self.changes.get(key(name)).map_or_else(|| self.disk.exists(name), Option::is_some)
+        self.changes.get(key(name)).map_or_else(|| self.sees_on_disk(name) && self.disk.exists(name), Option::is_some)
     }
 
     fn utc_offset(&self, seconds: i64) -> i32 {
@@ -111,7 +117,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let (path, name) = (folder.path().join("a.glkdata"), FileName::Own("a.glkdata".into()));
         fs::write(&path, "disk").unwrap();
-        let mut files = TestFiles::over(folder.path());
+        let mut files = TestFiles::over(folder.path(), true);
         files.append(&name, b"+1").unwrap();
         let mut fork = files.fork();
         fork.append(&name, b"+2").unwrap();

@@ -94,7 +94,9 @@ impl Game {
         let mut options = settings.machine.clone();
         (options.seed, options.coverage) = (Some(setup.seed), settings.coverage);
         let slowness = if options.coverage || options.engine == Engine::CrossCheck { 10 } else { 1 };
-        let mut session = Session::with_host(story, options, Box::new(TestFiles::over(&setup.folder)))?;
+        // Making a transcript leaves the story's data files behind, and the game in it began without them.
+        let files = TestFiles::over(&setup.folder, !setup.is_plain);
+        let mut session = Session::with_host(story, options, Box::new(files))?;
         let renderer = setup.is_plain.then(|| Renderer::start_with_sound(&mut session));
         if renderer.is_none() {
             let (metrics, support) = script::front_end();

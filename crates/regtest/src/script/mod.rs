@@ -84,6 +84,8 @@ impl Script {
                 malformed.push((script.at(line), what));
             }
         }
+        // A missing `*` line is one mistake, however many lines it leaves out.
+        malformed.dedup_by(|(_, a), (_, b)| *a == Malformed::OutsideTest && a == b);
         for command in &settings.precommands {
             script.precommands.push(Step::parse(command, 0).map_err(|what| what.at(&whole_file))?);
         }

@@ -117,6 +117,13 @@ fn what_the_storys_script_command_writes_is_a_test_however_it_is_wrapped() {
 }
 
 #[test]
+fn a_data_file_that_was_left_by_making_a_transcript_does_not_change_it() {
+    let (scratch, transcript) = played("probe.ulx", "read\nwrite\nread\n");
+    assert!(transcript.contains("No note.") && scratch.path("note.glkdata").exists());
+    test(&scratch, &["walk.txt"]).ok();
+}
+
+#[test]
 fn other_text_files_in_a_folder_are_left_alone() {
     let (scratch, _) = played("lamp.z5", "look\n");
     scratch.write("README.txt", "Try this:\n>look\n");
