@@ -366,6 +366,7 @@ impl Op {
         }
     }
 
+    #[cfg(native)]
     pub(crate) fn result(mut self) -> Option<Slot> {
         self.result_mut().copied()
     }
@@ -396,6 +397,7 @@ impl Op {
         }
     }
 
+    #[cfg(native)]
     pub(crate) fn target(mut self) -> Option<Label> {
         self.target_mut().copied()
     }
@@ -427,6 +429,7 @@ pub(crate) struct Program<'a> {
     pub(crate) sites: SiteMap,
 }
 
+#[cfg(native)]
 impl Program<'_> {
     pub(crate) fn arguments(&self, args: Arguments) -> &[Value] {
         &self.arguments[args.start as usize..][..args.len.into()]
