@@ -10,10 +10,10 @@ use crate::translate::{Entry, Refusals, Setting, translate};
 use crate::{Engine, Guest, Layout, MAX_ARGUMENTS, ResumePoint, portable};
 
 /// How often a routine is called, or a loop goes round, before it is compiled.
-const CALLS_TO_COMPILE: u32 = 12;
-const ROUNDS_TO_COMPILE: u32 = 60;
+const CALLS_TO_COMPILE: u32 = 4;
+const ROUNDS_TO_COMPILE: u32 = 40;
 /// Both of these under [`Engine::Jit`].
-const EAGER_COUNT: u32 = 2;
+const EAGER_COUNT: u32 = 1;
 /// The most entry points that are counted.
 const MAX_ENTRIES: usize = 1 << 17;
 /// How many words of the guest's stack one run of compiled code may use. It bounds the host's stack too.

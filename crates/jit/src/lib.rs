@@ -35,6 +35,6 @@ pub enum Engine {
     Interpreter,
     /// The machine's plain interpreter alone, which the others are checked against.
     Reference,
-    /// Native code for all that runs more than twice, where it is to be had.
+    /// Native code for all that runs more than once, where it is to be had.
     Jit,
 }

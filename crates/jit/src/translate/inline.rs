@@ -10,9 +10,10 @@ use crate::sites::Activation;
 use crate::{MAX_ARGUMENTS, Source};
 
 /// Longer routines are not tried, however much their arguments might fold away.
-const MAX_CALLEE_INSTRUCTIONS: usize = 60;
-/// How many operations an inlined call may come to, outside a loop and in one.
-const OPS_ALLOWED: [usize; 2] = [16, 60];
+const MAX_CALLEE_INSTRUCTIONS: usize = 20;
+/// How many operations an inlined call may come to, outside a loop and in one. Calls are cheap, so on real games more
+/// than this costs more to compile than it saves.
+const OPS_ALLOWED: [usize; 2] = [6, 20];
 const MAX_NESTING: u32 = 6;
 /// A unit that has taken this many instructions' work inlines no more.
 const MAX_WORK: usize = 6000;
