@@ -17,9 +17,6 @@ use crate::{Machine, Story};
 /// The fuel that the story's code gets to do what a native routine has done.
 const PROOF_FUEL: u64 = 1 << 28;
 
-/// What a call of a native routine costs. It stands for a whole tree of calls.
-const NATIVE_FUEL: u32 = 8;
-
 /// The code in ROM.
 pub(crate) struct Rom {
     pub(crate) image: Arc<Image>,
@@ -170,12 +167,13 @@ impl Run<'_> {
         if !self.has_margin(above) {
             return Ok(None);
         }
-        self.burn(NATIVE_FUEL);
         let machine = &mut *self.machine;
-        match machine.options.prove_natives {
-            true => self.prove(native, arguments, above),
-            false => Ok(machine.story.runtime().call(native, arguments, &mut machine.memory)),
-        }
+        let result = match machine.options.prove_natives {
+            true => self.prove(native, arguments, above)?,
+            false => machine.story.runtime().call(native, arguments, &mut machine.memory),
+        };
+        self.burn(result.is_some().into());
+        Ok(result)
     }
 
     /// Does the call both ways and compares.
