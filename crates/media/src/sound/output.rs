@@ -12,9 +12,11 @@ use throck_glk::protocol::Channel;
 use super::{Mixer, RATE, duration_of};
 
 /// Commands that play signed 16-bit little-endian stereo at [`RATE`] from their input, in the order that they are tried.
-const PLAYERS: [&str; 4] = [
+const PLAYERS: [&str; 5] = [
     "pacat --playback --raw --format=s16le --rate=44100 --channels=2 --latency-msec=60 --client-name=throck",
     "pw-cat --playback --raw --format=s16 --rate=44100 --channels=2 -",
+    // Older versions have no --raw, and take their input to be so.
+    "pw-cat --playback --format=s16 --rate=44100 --channels=2 -",
     "aplay -q -t raw -f S16_LE -r 44100 -c 2 --buffer-time=80000",
     "play -q --buffer 4096 -t raw -e signed-integer -b 16 -L -r 44100 -c 2 -",
 ];

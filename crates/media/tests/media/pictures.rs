@@ -71,9 +71,11 @@ fn shrinking_averages_by_opacity_and_blends_with_what_is_below() {
 
 #[test]
 fn a_small_file_that_claims_a_vast_picture_is_refused() {
-    let mut file = Vec::new();
-    drop(png::Encoder::new(&mut file, 60_000, 60_000).write_header().unwrap());
-    assert!(matches!(Bitmap::decode(&file), Err(DecodeError::TooLarge)));
+    for side in [6000, i32::MAX as u32] {
+        let mut file = Vec::new();
+        drop(png::Encoder::new(&mut file, side, side).write_header().unwrap());
+        assert!(matches!(Bitmap::decode(&file), Err(DecodeError::TooLarge)));
+    }
     let jpeg = [0xFF, 0xD8, 0xFF, 0xC0, 0, 11, 8, 0xF0, 0, 0xF0, 0, 1, 1, 0x11, 0];
     assert!(matches!(Bitmap::decode(&jpeg), Err(DecodeError::TooLarge)));
 }

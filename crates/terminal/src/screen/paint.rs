@@ -171,7 +171,12 @@ impl Painter<'_> {
     fn strip(&mut self, &Strip { figure, x, size, row }: &Strip<'_>, line: Area) {
         let area = Area { width: size.0, ..line.skip(x) }.within(line);
         self.frame.place(Placement { subject: Subject::Picture(figure.image), size, area, first_row: row });
-        self.links.extend((figure.link != 0).then_some(Link { area, window: self.window.id, value: figure.link }));
+        let is_above = |link: &Link| (link.value, link.area.x, link.area.bottom()) == (figure.link, area.x, area.y);
+        match self.links.iter_mut().find(|link| is_above(link)) {
+            Some(link) => link.area.height += area.height,
+            None if figure.link != 0 => self.links.push(Link { area, window: self.window.id, value: figure.link }),
+            None => {}
+        }
     }
 
     fn row(&mut self, row: &Row<'_>, area: Area) {

@@ -123,6 +123,10 @@ impl Tty {
     }
 
     pub fn show(&mut self, mut frame: Frame) -> Result<(), Quit> {
+        // A decoder that panics is forgiven, but by then the hook has given the terminal back.
+        if !self.is_taken.load(Ordering::Relaxed) {
+            self.take_over().map_err(|_| Quit)?;
+        }
         self.easel.finish(&mut frame, self.cell);
         if frame == self.shown {
             return Ok(());

@@ -72,6 +72,18 @@ fn text_flows_between_margins_and_around_a_picture_in_its_line() {
 }
 
 #[test]
+fn a_picture_is_one_link_to_mark_or_click() {
+    let home = Scratch::new();
+    let terminal = start(&home, "");
+    let (row, _) = terminal.enter("hang").find("stands in a line");
+    terminal.press("\t").until("green turned to magenta, and blue to yellow", |screen| {
+        screen.cell(row - 1, 10).unwrap().bgcolor() == Color::Rgb(255, 0, 255)
+            && halves(screen, row, 9)[0].ends_with('y')
+    });
+    terminal.mouse(0, (row - 1, 9)).shows("Graphics 1, sound 1.");
+}
+
+#[test]
 fn a_terminal_with_a_protocol_is_sent_each_picture_once() {
     for (variable, show) in
         [("TERM=xterm-kitty", KITTY_SHOW), ("TERM=wezterm", "\x1b]1337;"), ("TERM=foot", "\x1bP0;1q")]

@@ -62,8 +62,9 @@ impl Frame {
         std::mem::take(&mut self.placements)
     }
 
+    /// Whether nothing has been written over it, or marked it.
     pub fn is_uncovered(&self, index: usize, area: Area) -> bool {
-        cells_of(area).all(|(x, y)| self.rows[y][x].glyph == Glyph::Placed(index))
+        cells_of(area).all(|(x, y)| self.rows[y][x].glyph == Glyph::Placed(index) && !self.rows[y][x].look.reverse)
     }
 
     /// `bitmap` has two pixels for each cell of `area`, one above the other.
@@ -75,8 +76,10 @@ impl Frame {
             }
             let [upper, lower] = [0, 1].map(|half| {
                 let pixel = bitmap.get(x - area.x, 2 * (y - area.y) + half).filter(|pixel| pixel[3] >= 128);
-                pixel
-                    .map(|[red, green, blue, _]| Rgb(u32::from_be_bytes([0, red, green, blue])))
+                let color = pixel.map(|[red, green, blue, _]| u32::from_be_bytes([0, red, green, blue]));
+                // A link that Tab has marked shows in negative.
+                color
+                    .map(|color| Rgb(if cell.look.reverse { color ^ 0xFF_FFFF } else { color }))
                     .or(cell.look.background)
             });
             let (glyph, foreground, background) = match (upper, lower) {
