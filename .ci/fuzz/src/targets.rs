@@ -123,7 +123,8 @@ fn compare_engines(data: &[u8], format: Format) {
         if stop == Ok(Stop::OutOfFuel) {
             // Compiled code must come out of the loop too.
             _ = others[0].1.run();
-            _ = start(&story, options(Engine::Jit), host()).map(|mut game| game.return_to(&reference.snapshot()).map(|()| game.run()));
+            _ = start(&story, options(Engine::Jit), host())
+                .map(|mut game| game.return_to(&reference.snapshot()).map(|()| game.run()));
             return;
         }
         let update = reference.update();
