@@ -82,6 +82,10 @@ pub trait Glk {
     /// Stores a file stream now, and says whether all that was written to the stream, of whatever kind, is safe.
     /// This is not in Glk: a machine asks it before it tells a story that a save has worked.
     fn stream_commit(&mut self, stream: StreamId) -> bool;
+    /// Hears why the save in an open stream cannot be restored. This is not in Glk either.
+    fn report_refused_save(&mut self, _stream: StreamId, reason: &dyn std::error::Error) {
+        log::warn!("cannot restore the game: {reason}");
+    }
     /// The stream after `after`, or the first, with its rock.
     fn stream_iterate(&mut self, after: Option<StreamId>) -> Option<(StreamId, u32)>;
     /// The number that the stream was opened with.

@@ -13,6 +13,10 @@ pub const MAX_CHANNELS: usize = 256;
 pub const MAX_OPEN_FILES: usize = 32;
 /// The size of one file.
 pub const MAX_FILE_BYTES: usize = 64 << 20;
+/// The files that a story names itself and writes, in one sitting.
+pub const MAX_OWN_FILES: usize = 1024;
+/// The size of those files together.
+pub const MAX_OWN_BYTES: usize = 256 << 20;
 /// The characters of a file's name that a story can choose. Any more are dropped.
 pub const MAX_FILE_NAME_CHARS: usize = 100;
 /// The capacity of all open memory streams together, in cells.

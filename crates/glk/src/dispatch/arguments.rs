@@ -44,10 +44,12 @@ impl Array {
     }
 
     pub fn bytes(self, guest: &impl Guest) -> Result<&[u8]> {
+        guest.note_work(self.byte_len());
         if self.len == 0 { Ok(&[]) } else { guest.slice(self.address, self.byte_len()).ok_or(self.bad_address()) }
     }
 
     pub fn bytes_mut(self, guest: &mut impl Guest) -> Result<&mut [u8]> {
+        guest.note_work(self.byte_len());
         if self.len == 0 {
             Ok(&mut [])
         } else {
@@ -107,6 +109,7 @@ impl<G: Guest> Call<'_, G> {
             false => body.iter().position(|&byte| byte == 0),
         });
         let len = len.ok_or(DispatchError::BadString(address))? as u32;
+        self.guest.note_work(len);
         Ok(Array { address: address + header_len, len, is_words })
     }
 

@@ -26,6 +26,8 @@ pub trait Guest {
     fn push(&mut self, value: u32) -> bool;
     /// Pops a word from the stack, if the frame has one.
     fn pop(&mut self) -> Option<u32>;
+    /// Hears that a call does about as much work as moving this many bytes, so that a loop of such calls can be stopped.
+    fn note_work(&self, _bytes: u32) {}
 }
 
 /// How a call ended.

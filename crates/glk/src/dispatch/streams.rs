@@ -9,6 +9,9 @@ use crate::{Cells, Stop, StreamId, filemode};
 /// Storage larger than this is freed rather than kept for the next stream.
 const MAX_SPARE_WORDS: usize = 16 << 10;
 
+/// A file is read or written whole, and may be on a disk.
+const OPENING_A_FILE: u32 = 256 << 10;
+
 impl Dispatcher {
     pub(super) fn stream_call(&mut self, call: &mut Call<'_, impl Guest>) -> Result<u32> {
         let unicode = call.selector > 0x100;
@@ -17,6 +20,7 @@ impl Dispatcher {
             0x41 => call.glk.stream_get_rock(call.only()?),
             0x42 | 0x138 => {
                 let [file, mode, rock] = call.args()?;
+                call.guest.note_work(OPENING_A_FILE);
                 number(call.glk.stream_open_file(file.into(), mode, unicode, rock))
             }
             0x43 | 0x139 => self.open_memory(call, unicode)?,

@@ -42,6 +42,14 @@ impl Glk for Display {
         self.misuse.take()
     }
 
+    /// A story may well try a file of its own and do without it, so only the player's choice gets a notice.
+    fn report_refused_save(&mut self, stream: StreamId, reason: &dyn std::error::Error) {
+        match self.core.chosen_file_of(stream) {
+            Some(name) => self.core.notify("restore from", &name, reason),
+            None => log::warn!("cannot restore the game: {reason}"),
+        }
+    }
+
     fn gestalt_ext(&mut self, selector: u32, value: u32, extra: &mut [u32]) -> u32 {
         capabilities::answer(self.core.support, selector, value, extra)
     }

@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::encoding::Encoding;
 use super::fileref::Target;
 use super::stream::{Backing, Source, Stream};
-use super::{Call, Core};
+use super::{Call, Core, Outside};
 use crate::limits::{MAX_FILE_BYTES, MAX_OPEN_FILES};
-use crate::{FileName, FileRefId, Host, MisuseKind, StreamId, Text, filemode};
+use crate::{FileName, FileRefId, MisuseKind, StreamId, Text, filemode};
 
 /// The most notices that one update carries.
 const MAX_NOTICES: usize = 16;
@@ -53,10 +53,13 @@ impl OpenFile {
         if self.is_truncated { Err(MisuseKind::TooMany("bytes in a file")) } else { Ok(()) }
     }
 
-    fn store(&mut self, host: &mut dyn Host) -> io::Result<()> {
+    fn store(&mut self, Outside { host, quota, .. }: &mut Outside) -> io::Result<()> {
         match (&self.target, self.stored_len) {
             _ if self.is_truncated => return Err(ErrorKind::FileTooLarge.into()),
             (_, Some(len)) if len == self.contents.len() => {}
+            (Some(Target::Named(FileName::Own(name))), _) if !quota.take(name, self.contents.len()) => {
+                return Err(ErrorKind::QuotaExceeded.into());
+            }
             (Some(Target::Named(name)), Some(len)) if host.exists(name) => host.append(name, &self.contents[len..])?,
             (Some(Target::Named(name)), _) => host.write(name, &self.contents)?,
             _ => {}
@@ -135,7 +138,7 @@ impl Core {
     /// Says whether the host now has all of the file.
     pub fn store_file(&mut self, id: u32) -> bool {
         let Some(file) = self.files.get_mut(id) else { return false };
-        let result = file.store(&mut *self.outside.host);
+        let result = file.store(&mut self.outside);
         let was_failing = std::mem::replace(&mut file.is_failing, result.is_err());
         if let (Err(error), false, Some(Target::Named(name))) = (&result, was_failing, &file.target) {
             let name = name.clone();
@@ -166,7 +169,14 @@ impl Core {
         }
     }
 
-    pub fn notify(&mut self, action: &str, name: &FileName, error: &io::Error) {
+    pub fn chosen_file_of(&self, stream: StreamId) -> Option<FileName> {
+        match &self.files.get(self.streams.get(stream)?.file()?)?.target {
+            Some(Target::Named(name @ FileName::Chosen(_))) => Some(name.clone()),
+            _ => None,
+        }
+    }
+
+    pub fn notify(&mut self, action: &str, name: &FileName, error: &dyn std::error::Error) {
         if self.notices.len() < MAX_NOTICES {
             self.notices.push(format!("cannot {action} {:?}: {error}", name.as_str()));
         }

@@ -165,6 +165,9 @@ impl Core {
         let target = self.fileref(id)?.target.clone();
         self.files.values_mut().for_each(|file| _ = file.target.take_if(|open| *open == target));
         self.drop_unused_files();
+        if let Target::Named(FileName::Own(name)) = &target {
+            self.outside.quota.release(name);
+        }
         if let Target::Named(name) = target
             && let Err(error) = self.outside.host.delete(&name)
             && error.kind() != ErrorKind::NotFound

@@ -14,6 +14,7 @@ mod grid;
 mod image;
 mod layout;
 mod memory;
+mod quota;
 mod requests;
 mod resume;
 mod snapshot;
@@ -68,7 +69,7 @@ impl Display {
     /// A display of 80 columns by 50 rows that supports nothing optional, until it is
     /// [`configure`](Display::configure)d. The default one has a [`MemoryHost`] and no resources.
     pub fn new(host: Box<dyn Host>, resources: Arc<dyn Resources>) -> Self {
-        Self { core: Core { outside: Outside { host, resources }, ..Core::default() }, ..Self::default() }
+        Self { core: Core { outside: Outside::new(host, resources), ..Core::default() }, ..Self::default() }
     }
 
     /// Describes the front end. If the story has windows already, it is told that their sizes may have changed.
@@ -181,7 +182,10 @@ impl Display {
         resources: Arc<dyn Resources>,
         bytes: &[u8],
     ) -> Result<Self, SnapshotError> {
-        Ok(Self { core: Core { outside: Outside { host, resources }, ..Core::from_bytes(bytes)? }, ..Self::default() })
+        Ok(Self {
+            core: Core { outside: Outside::new(host, resources), ..Core::from_bytes(bytes)? },
+            ..Self::default()
+        })
     }
 }
 
@@ -232,17 +236,24 @@ struct Core {
 struct Outside {
     host: Box<dyn Host>,
     resources: Arc<dyn Resources>,
+    quota: quota::Quota,
+}
+
+impl Outside {
+    fn new(host: Box<dyn Host>, resources: Arc<dyn Resources>) -> Self {
+        Self { host, resources, quota: Default::default() }
+    }
 }
 
 impl Default for Outside {
     fn default() -> Self {
-        Self { host: Box::new(MemoryHost::new()), resources: Arc::new(NoResources) }
+        Self::new(Box::new(MemoryHost::new()), Arc::new(NoResources))
     }
 }
 
 impl Clone for Outside {
     fn clone(&self) -> Self {
-        Self { host: self.host.fork(), resources: Arc::clone(&self.resources) }
+        Self { host: self.host.fork(), resources: Arc::clone(&self.resources), quota: self.quota.clone() }
     }
 }
 

@@ -16,6 +16,9 @@ pub enum Reply<'a> {
     Error {
         /// Why.
         message: &'a str,
+        /// What a story that has failed did first. Its fields stand beside the message.
+        #[serde(flatten)]
+        last: Option<&'a Update>,
     },
 }
 

@@ -1,5 +1,7 @@
 //! The `@glk` opcode.
 
+use std::cell::Cell;
+
 use throck_glk::{Guest, Outcome, Stop};
 use throck_memory::Memory;
 
@@ -10,6 +12,7 @@ use crate::stack::Stack;
 struct GlkGuest<'a> {
     memory: &'a mut Memory,
     stack: &'a mut Stack,
+    work: Cell<u32>,
 }
 
 impl Guest for GlkGuest<'_> {
@@ -32,6 +35,10 @@ impl Guest for GlkGuest<'_> {
     fn pop(&mut self) -> Option<u32> {
         self.stack.pop().ok()
     }
+
+    fn note_work(&self, bytes: u32) {
+        self.work.set(self.work.get().saturating_add(bytes));
+    }
 }
 
 impl Run<'_> {
@@ -52,8 +59,10 @@ impl Run<'_> {
 
     pub(crate) fn call_glk(&mut self, selector: u32, args: &[u32]) -> Step<Outcome> {
         let machine = &mut *self.machine;
-        let mut guest = GlkGuest { memory: &mut machine.memory, stack: &mut machine.stack };
+        let mut guest = GlkGuest { memory: &mut machine.memory, stack: &mut machine.stack, work: Cell::new(0) };
         let outcome = machine.settings.dispatcher.call(self.glk, &mut guest, selector, args)?;
+        let work = guest.work.get();
+        self.burn(work / 64);
         self.check_misuse()?;
         Ok(outcome)
     }

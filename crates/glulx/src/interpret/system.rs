@@ -111,7 +111,7 @@ impl Run<'_> {
             Setmemsize if a == memory.len() => {}
             Setmemsize if heap.is_active() => return Err(FaultKind::HeapActive),
             Setmemsize if a < story.end_mem || !a.is_multiple_of(256) => return Err(FaultKind::BadMemorySize(a)),
-            Setmemsize if a > options.max_memory => return Ok(1),
+            Setmemsize if a > options.max_memory || !memory.try_reserve(a) => return Ok(1),
             Setmemsize => {
                 let change = memory.len().abs_diff(a);
                 memory.resize(a);
@@ -161,7 +161,7 @@ impl Run<'_> {
         }
         self.burn(self.machine.memory.len() / 64);
         let restored = self.machine.load_quetzal(&file[..len]);
-        restored.inspect_err(|error| log::warn!("cannot restore the game: {error}")).is_ok()
+        restored.inspect_err(|error| self.glk.report_refused_save(stream, error)).is_ok()
     }
 }
 

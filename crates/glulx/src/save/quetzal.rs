@@ -1,11 +1,14 @@
 //! Saved games, in Glulx's variant of Quetzal (Glulx 1.8).
 
+use std::ops::Range;
+
 use throck_formats::quetzal::{self, Save};
 use throck_glk::Glk;
 use throck_memory::chunk::GlulxHeap;
 
 use super::RestoreError;
 use crate::Machine;
+use crate::decode::Operand;
 use crate::interpret::system::RESTORED;
 use crate::interpret::{Halt, Run};
 use crate::machine::{IoSystem, Phase};
@@ -13,6 +16,17 @@ use crate::stack::Stack;
 
 /// A save names its story by this many of its first bytes.
 const IDENTITY_SIZE: usize = 128;
+
+/// Whether the stub on top of a saved stack has somewhere to store the result of `@save`, and code to go on with.
+fn can_resume(mut stack: Stack, ram: Range<u32>) -> bool {
+    let Ok(stub) = stack.pop_stub() else { return false };
+    let can_store = match stub.destination() {
+        Some(Operand::Memory(address)) => (ram.start..ram.end.saturating_sub(3)).contains(&address),
+        Some(Operand::Local(offset)) => stack.local(offset, 4).is_ok(),
+        other => other.is_some(),
+    };
+    can_store && stub.pc < ram.end
+}
 
 impl Machine {
     /// The game as a save file. The stack must have a stub on top.
@@ -35,11 +49,14 @@ impl Machine {
             return Err(RestoreError::OtherStory);
         }
         let (len, memory) = save.memory()?.split_size()?;
-        if !(story.end_mem..=self.options.max_memory).contains(&len) {
+        if !(story.end_mem..=self.options.max_memory).contains(&len) || !self.memory.try_reserve(len) {
             return Err(RestoreError::BadMemory);
         }
         let ram = memory.expand(story.initial_ram(), (len - story.ram_start) as usize)?;
         let stack = Stack::from_bytes(story.stack_size, save.require(b"Stks")?).ok_or(RestoreError::BadStack)?;
+        if !can_resume(stack.clone(), story.ram_start..len) {
+            return Err(RestoreError::BadStack);
+        }
         let heap = match save.chunk(b"MAll") {
             None | Some([]) => GlulxHeap::new(),
             Some(chunk) => self.read_heap(chunk, len).ok_or(RestoreError::BadHeap)?.0,

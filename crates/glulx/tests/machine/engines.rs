@@ -146,3 +146,14 @@ fn native_code_is_never_mapped_writable() {
     assert!(!code.is_empty() && code.iter().all(|line| line.contains(" r-xs ")), "{maps}");
     assert!(!maps.contains(" rwx"), "{maps}");
 }
+
+#[test]
+fn a_glk_call_costs_fuel_in_proportion_to_its_work() {
+    let source = ".function start 1; malloc 640000 l0
+        more: add [calls] 1 [calls]; copy 640000 sp; copy l0 sp; glk 0x84 2 _; jlt [calls] 20 ?more; return 0
+        .ram; calls: .word 0";
+    for engine in ENGINES {
+        let mut game = Game::new(source, options(engine));
+        assert_eq!(game.machine.run(&mut game.display, &mut 100_000), Ok(Stop::OutOfFuel), "{engine:?}");
+    }
+}

@@ -75,11 +75,11 @@ impl GlulxHeap {
         let old_end = memory.len();
         let heap_len = self.active.as_ref().map_or(0, |heap| heap.region.len);
         let end_after = |more: u32| old_end.checked_add(more.checked_next_multiple_of(GRANULE)?);
-        // Glulxe doubles the heap. Where our limit forbids that, the request itself may still fit.
+        // Glulxe doubles the heap. Where our limit or the system forbids that, the request itself may still fit.
         let free_tail = self.active.as_ref().and_then(|heap| heap.free.enclose(old_end)[0]);
         let free_tail = free_tail.filter(|chunk| chunk.end() == old_end).map_or(0, |chunk| chunk.len);
-        let end = [heap_len.max(size), size - free_tail].into_iter().filter_map(end_after).find(|end| *end <= max_len);
-        let end = end.ok_or(ChunkError::NoRoom(size))?;
+        let mut ends = [heap_len.max(size), size - free_tail].into_iter().filter_map(end_after);
+        let end = ends.find(|&end| end <= max_len && memory.try_reserve(end)).ok_or(ChunkError::NoRoom(size))?;
         memory.resize(end);
         let heap = self.active.get_or_insert_with(|| ChunkHeap::new(old_end..old_end, Policy::GLULXE));
         heap.grow_to(end);

@@ -1,5 +1,6 @@
 //! The bytes behind a memory.
 
+use std::alloc::{Layout, alloc_zeroed, handle_alloc_error};
 use std::ops::{Deref, DerefMut};
 
 use super::Image;
@@ -20,20 +21,39 @@ unsafe impl Sync for Backing {}
 
 impl Backing {
     pub(super) fn new(image: &Image, capacity: usize) -> Backing {
+        Backing::try_new(image, capacity).unwrap_or_else(|| handle_alloc_error(layout_of(capacity)))
+    }
+
+    /// `None` if the system has no room.
+    pub(super) fn try_new(image: &Image, capacity: usize) -> Option<Backing> {
         #[cfg(target_os = "linux")]
         if let Some(map) = image.sharing.map(image, capacity) {
-            return Backing::owned_by(map);
+            return Some(Backing::owned_by(map));
         }
-        let mut bytes = vec![0; capacity];
+        let mut bytes = zeros(capacity)?;
         let used = image.len().min(capacity);
         bytes[..used].copy_from_slice(&image[..used]);
-        Backing::owned_by(bytes)
+        Some(Backing::owned_by(bytes))
     }
 
     /// The bytes of `owner` must stay in place when it moves.
     fn owned_by(mut owner: impl DerefMut<Target = [u8]> + Send + Sync + 'static) -> Backing {
         Backing { bytes: &raw mut *owner, _owner: Box::new(owner) }
     }
+}
+
+fn layout_of(len: usize) -> Layout {
+    Layout::array::<u8>(len.clamp(1, isize::MAX as usize)).expect("the length has been clamped")
+}
+
+/// Unlike `try_reserve` and then `resize`, this leaves the pages untouched.
+#[allow(unsafe_code)]
+fn zeros(len: usize) -> Option<Vec<u8>> {
+    let layout = Some(layout_of(len)).filter(|layout| layout.size() >= len)?;
+    // SAFETY: the layout's size is not zero.
+    let bytes = unsafe { alloc_zeroed(layout) };
+    // SAFETY: the global allocator gave these bytes, with this layout, and all are initialised.
+    (!bytes.is_null()).then(|| unsafe { Vec::from_raw_parts(bytes, len, layout.size()) })
 }
 
 impl Deref for Backing {

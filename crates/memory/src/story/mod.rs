@@ -260,6 +260,13 @@ impl Memory {
         self.len = len;
     }
 
+    /// Makes room to grow to `len` bytes, and says whether the system had it. [`Memory::resize`] aborts without.
+    #[must_use]
+    pub fn try_reserve(&mut self, len: u32) -> bool {
+        self.has_room_for(len)
+            || Backing::try_new(&self.image, capacity_for(len)).map(|larger| self.move_to(larger)).is_some()
+    }
+
     /// Whether `raw`, an earlier result of [`Memory::raw`], still holds.
     #[inline(always)]
     pub fn is_still(&self, raw: &RawMemory) -> bool {
@@ -321,15 +328,23 @@ impl Memory {
 
     /// Makes the backing long enough for a memory of `len` bytes.
     fn reserve(&mut self, len: u32) {
-        if len as usize + 2 * PAGE > self.bytes.len() {
-            self.bytes = self.copy_of_bytes(capacity_for(len));
-            self.cover_new_pages();
+        if !self.has_room_for(len) {
+            self.move_to(Backing::new(&self.image, capacity_for(len)));
         }
     }
 
-    fn copy_of_bytes(&self, capacity: usize) -> Backing {
-        let mut copy = Backing::new(&self.image, capacity);
-        let cut = (self.len as usize).min(self.loaded)..self.image.len().min(capacity);
+    fn has_room_for(&self, len: u32) -> bool {
+        len as usize + 2 * PAGE <= self.bytes.len()
+    }
+
+    fn move_to(&mut self, larger: Backing) {
+        self.bytes = self.copy_bytes_to(larger);
+        self.cover_new_pages();
+    }
+
+    /// `copy` must be new.
+    fn copy_bytes_to(&self, mut copy: Backing) -> Backing {
+        let cut = (self.len as usize).min(self.loaded)..self.image.len().min(copy.len());
         copy[cut].fill(0);
         for range in self.journal.changed_pages().map(bytes_of) {
             if copy[range.clone()] != self.bytes[range.clone()] {
@@ -358,7 +373,7 @@ impl Clone for Memory {
         Memory {
             image: Arc::clone(&self.image),
             loaded: self.loaded,
-            bytes: self.copy_of_bytes(self.bytes.len()),
+            bytes: self.copy_bytes_to(Backing::new(&self.image, self.bytes.len())),
             len: self.len,
             writable: self.writable.clone(),
             gates: self.gates.iter().map(|gate| gate & !WATCHED).collect(),

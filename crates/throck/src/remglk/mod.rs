@@ -172,6 +172,18 @@ impl Server {
         if !self.has_ended {
             self.has_ended = self.run()? == Stop::Ended;
         }
+        let update = self.take_update();
+        // The game is stored before the front end hears of it, so the next process cannot start too soon.
+        if is_worth_saving || self.has_ended || self.settings.single_turn {
+            match self.autosave() {
+                Err(error) if !self.settings.single_turn => log::error!("{error}"),
+                result => result?,
+            }
+        }
+        Ok(update)
+    }
+
+    fn take_update(&mut self) -> Update {
         let mut update = self.session.update();
         update.notices.iter().for_each(|notice| log::error!("{notice}"));
         if let Some(prompt) = &mut update.file_prompt {
@@ -183,14 +195,7 @@ impl Server {
         if let Some(blorb) = self.session.story().blorb() {
             for_each_picture(&mut update, |picture| picture.url = adapted_url(blorb, picture).or(picture.url.take()));
         }
-        // The game is stored before the front end hears of it, so the next process cannot start too soon.
-        if is_worth_saving || self.has_ended || self.settings.single_turn {
-            match self.autosave() {
-                Err(error) if !self.settings.single_turn => log::error!("{error}"),
-                result => result?,
-            }
-        }
-        Ok(update)
+        update
     }
 
     /// A finished game is not resumed, so its autosave is removed.
@@ -210,9 +215,15 @@ impl Server {
         self.reply.clear();
         match outcome {
             Ok(update) => write_json(&mut self.reply, &Reply::Update(&update)),
-            Err(NoUpdate::Refused(message)) => write_json(&mut self.reply, &Reply::Error { message: &message }),
+            Err(NoUpdate::Refused(message)) => {
+                write_json(&mut self.reply, &Reply::Error { message: &message, last: None })
+            }
             Err(NoUpdate::Failed(error)) => {
-                write_json(&mut self.reply, &Reply::Error { message: &error.to_string() });
+                let has_run =
+                    matches!(error, ServeError::OutOfFuel | ServeError::Story(Error::Fault(_) | Error::Mismatch(_)));
+                let mut last = has_run.then(|| self.take_update());
+                last.iter_mut().for_each(|last| last.input.clear());
+                write_json(&mut self.reply, &Reply::Error { message: &error.to_string(), last: last.as_ref() });
                 (self.has_ended, self.failure) = (true, Some(error));
             }
         }
@@ -222,7 +233,7 @@ impl Server {
 /// An error reply, for a failure that comes before there is a server.
 pub fn error_reply(message: &str) -> Vec<u8> {
     let mut reply = Vec::new();
-    write_json(&mut reply, &Reply::Error { message });
+    write_json(&mut reply, &Reply::Error { message, last: None });
     reply
 }
 

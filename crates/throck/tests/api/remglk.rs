@@ -157,7 +157,10 @@ fn the_end_and_a_fault_both_stop_the_server() {
         let [_, last] = &replies.0[..] else { panic!("{:?}", replies.0) };
         match command {
             "quit" => assert!(served.is_ok() && last["exit"] == true),
-            _ => assert!(matches!(served, Err(ServeError::Story(Error::Fault(_)))) && last["type"] == "error"),
+            _ => {
+                assert!(matches!(served, Err(ServeError::Story(Error::Fault(_)))) && last["type"] == "error");
+                assert!(last["content"].to_string().contains("Last words.") && last["input"][0].is_null(), "{last}");
+            }
         }
     }
 }

@@ -33,7 +33,6 @@ fn read_file(glk: &mut dyn Glk, file: StreamId, max_len: usize) -> Vec<u8> {
     {
         bytes.extend_from_slice(&block[..len]);
     }
-    glk.stream_close(file);
     bytes.truncate(max_len);
     bytes
 }
@@ -64,12 +63,23 @@ impl Machine {
 
     pub(crate) fn restore_game(&mut self, glk: &mut dyn Glk, story: &Story) -> Result<Reply, Exit> {
         let Some(file) = ask_for_file(glk, fileusage::SAVED_GAME, filemode::READ)? else { return Ok(Reply::of(false)) };
-        match quetzal::read(story, &read_file(glk, file, MAX_SAVE_BYTES)) {
+        let game = self.read_game(story, &read_file(glk, file, MAX_SAVE_BYTES));
+        let game = game.inspect_err(|error| glk.report_refused_save(file, error));
+        glk.stream_close(file);
+        match game {
             Ok(game) => self.resume_game(glk, story, game).map(|()| Reply::Moved),
-            Err(error) => {
-                log::warn!("cannot restore: {error}");
-                Ok(Reply::of(false))
-            }
+            Err(_) => Ok(Reply::of(false)),
+        }
+    }
+
+    /// Reads a save, and tries on a copy of the machine whether the story can go on from it.
+    fn read_game(&self, story: &Story, file: &[u8]) -> Result<quetzal::Game, RestoreError> {
+        let (game, mut trial) = (quetzal::read(story, file)?, self.clone());
+        trial.memory.overwrite(0, &game.memory).map_err(FaultKind::from)?;
+        match trial.resume_at(story, game.pc, game.stack.clone()) {
+            Err(Exit::Fault(kind)) => Err(kind.into()),
+            Err(Exit::MainReturned) => Err(FaultKind::MainReturned.into()),
+            _ => Ok(game),
         }
     }
 
@@ -136,6 +146,7 @@ impl Machine {
     pub(crate) fn restore_table(&mut self, glk: &mut dyn Glk, arguments: Arguments) -> Result<Reply, Exit> {
         let file = self.open_table_file(glk, arguments, filemode::READ)?;
         let bytes = file.map_or_else(Vec::new, |file| read_file(glk, file, arguments.values[1].into()));
+        file.into_iter().for_each(|file| _ = glk.stream_close(file));
         self.memory.overwrite(arguments.values[0].into(), &bytes)?;
         self.charge_for(bytes.len());
         Ok(Reply::of(bytes.len() as u32))

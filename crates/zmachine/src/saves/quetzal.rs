@@ -12,7 +12,7 @@ use crate::{FaultKind, Machine, Story, header};
 /// In a frame's flags: its result is thrown away (§4.6).
 const DISCARDS: u8 = 0x10;
 
-/// Why a saved game was not restored. Unless it is a [`Fault`](RestoreError::Fault), the machine is as it was.
+/// Why a saved game was not restored. The machine is as it was.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum RestoreError {
@@ -116,12 +116,11 @@ impl Machine {
     /// was waiting for is forgotten.
     pub fn restore_file(&mut self, glk: &mut dyn Glk, file: &[u8]) -> Result<(), RestoreError> {
         let story = Arc::clone(&self.story);
-        let game = read(&story, file)?;
+        let game = self.read_game(&story, file)?;
         self.open(glk)?;
         self.revive();
         match self.resume_game(glk, &story, game) {
             Err(Exit::Fault(kind)) => Err(kind.into()),
-            Err(Exit::MainReturned) => Err(FaultKind::MainReturned.into()),
             _ => Ok(()),
         }
     }
