@@ -38,7 +38,10 @@ fn a_story_plays_whatever_its_name_or_wrapping() {
         scratch.write("bare.blb", &code);
         scratch.write("wrapped", blorb::write(&[(b"Exec", 0, kind, &code)], &[(b"ODD!", b"x")]));
         scratch.throck(&["wrapped"], "count\nsave\ns\n/save t\n").ok();
+        scratch.write("a.regtest", "* a\n>count\nCount: 1.\n");
         for name in ["GAME.DAT", "bare.blb", "wrapped"] {
+            assert_in_order(&scratch.throck(&[name, "--remglk", "--fixmetrics"], "").ok(), &["Ready."]);
+            scratch.throck(&["test", "a.regtest", "--story", name], "").ok();
             for save in ["s.glksave", "t.glksave"] {
                 assert_in_order(&scratch.throck(&[name, "--restore", save], "count\n").ok(), &["Count: 2."]);
             }
@@ -132,5 +135,14 @@ fn info_describes_a_story() {
         assert_eq!((&info["format"], &info["title"]), (&json!(format), &title));
         assert_eq!((info.get("dialect"), info["native_routines"].is_array()), (Some(&Value::Null), true));
         assert!(info["compiler"].as_str().unwrap().starts_with("Inform 6.") && !text.contains('\u{9B}'));
+    }
+}
+
+#[test]
+fn a_tests_turn_ends_when_the_story_waits_whatever_the_prompt() {
+    let scratch = Scratch::new();
+    scratch.write("a.regtest", "* a\n>{char} x\n>sign\nSign as whom?\n!Signed\n>ada\nwith a flourish\n");
+    for scribe in both("scribe") {
+        scratch.throck(&["test", "a.regtest", "--story", &scribe], "").ok();
     }
 }

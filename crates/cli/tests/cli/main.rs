@@ -3,7 +3,11 @@
 mod cases;
 mod conformance;
 mod contract;
+#[cfg(target_os = "linux")]
+mod crowd;
 mod heap;
+#[cfg(target_os = "linux")]
+mod limits;
 mod media;
 mod plain;
 mod profile;

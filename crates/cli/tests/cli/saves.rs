@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use std::process::Stdio;
 
 use serde_json::{Value, json};
+use throck_formats::{blorb, iff, quetzal};
 
-use crate::support::{ENGINES, Scratch, assert_in_order, both, skip, story};
+use crate::support::{ENGINES, Scratch, THROCK, assert_in_order, both, skip, story};
 
 #[test]
 fn a_save_is_restored_at_the_start_without_the_opening() {
@@ -51,9 +52,97 @@ fn a_bad_save_is_refused_with_the_reason_and_the_game_goes_on() {
             {
                 scratch.throck(&[probe, "--restore", name], "").fails(2, reason);
                 let out = scratch.throck(&[probe], format!("count\n/restore {name}\nrestore\n{name}\ncount\n")).ok();
-                assert_in_order(&out, &[reason, "The game was not restored.", "Count: 2."]);
+                assert_in_order(
+                    &out,
+                    &[reason, "[cannot restore from", reason, "The game was not restored.", "Count: 2."],
+                );
             }
         }
+    }
+}
+
+/// The save again, with the chunks that `change` makes of its own.
+fn rewritten(save: &[u8], change: impl FnOnce(&mut Vec<(iff::Id, Vec<u8>)>)) -> Vec<u8> {
+    let mut chunks = iff::chunks(save).unwrap().flatten().map(|chunk| (chunk.id, chunk.data.to_vec())).collect();
+    change(&mut chunks);
+    let mut file = quetzal::writer();
+    for (id, data) in &chunks {
+        file.chunk(id, data);
+    }
+    file.finish()
+}
+
+/// A folder with the save `s.glksave`, made at the count of 1.
+fn with_save(probe: &str) -> (Scratch, Vec<u8>) {
+    let scratch = Scratch::new();
+    scratch.throck(&[probe], "count\nsave\ns\n").ok();
+    let save = scratch.read("s.glksave");
+    (scratch, save)
+}
+
+#[test]
+fn a_whole_save_that_leads_nowhere_leaves_the_game_untouched() {
+    for probe in both("probe") {
+        let (scratch, save) = with_save(&probe);
+        let damaged = rewritten(&save, |chunks| {
+            let stack = &mut chunks.last_mut().unwrap().1;
+            if probe.ends_with("ulx") {
+                // The result of `@save` is to be stored at address 0.
+                let stub = stack.len() - 16;
+                stack[stub..][..8].copy_from_slice(&[0, 0, 0, 1, 0, 0, 0, 0]);
+            } else {
+                // Only the dummy frame is left, which has no local to store it in.
+                *stack = vec![0; 8];
+            }
+        });
+        scratch.write("s.glksave", damaged);
+        let out = scratch.throck(&[&probe], "count\ncount\n/restore s\nrestore\ns\ncount\n").ok();
+        assert_in_order(&out, &["[Cannot restore", "[cannot restore from", "was not restored.", "Count: 3."]);
+    }
+}
+
+#[test]
+fn under_remglk_the_reason_for_a_refusal_stays_out_of_the_storys_text() {
+    for probe in both("probe") {
+        let scratch = Scratch::new();
+        scratch.write("s.glksave", "Dear diary, today I saved the game.");
+        let mut command = scratch.command(THROCK, &[&probe, "--remglk"]);
+        command.stderr(std::fs::File::create(scratch.path("errors")).unwrap());
+        let out = play_remglk(command, &["restore", "s"]);
+        assert!(out.contains("The game was not restored.") && !out.contains("saved game"), "{out}");
+        assert_in_order(&String::from_utf8_lossy(&scratch.read("errors")), &["s.glksave", "not a saved game"]);
+    }
+}
+
+#[test]
+fn extra_chunks_any_order_and_uncompressed_memory_are_accepted() {
+    for probe in both("probe") {
+        let (scratch, save) = with_save(&probe);
+        let (code, is_glulx) = (std::fs::read(&probe).unwrap(), probe.ends_with("ulx"));
+        let foreign = rewritten(&save, |chunks| {
+            let word = |bytes: &[u8]| u32::from_be_bytes(bytes[..4].try_into().unwrap()) as usize;
+            let (size, memory) = chunks[1].1.split_at(if is_glulx { 4 } else { 0 });
+            let ram = if is_glulx { word(&code[8..])..word(size) } else { 0..word(&code[12..]) & 0xFFFF };
+            let memory = quetzal::decompress(memory, &code[ram.start..], ram.len()).unwrap();
+            chunks[1] = (*b"UMem", [size, &memory].concat());
+            chunks[1..].reverse();
+            for id in [b"ANNO", b"AUTH", b"IntD", b"QFun", b"Scrn", b"MAll"] {
+                chunks.insert(1, (*id, if id == b"MAll" { vec![0; 8] } else { b"odd".to_vec() }));
+            }
+        });
+        scratch.write("s.glksave", foreign);
+        assert_in_order(&scratch.throck(&[&probe], "restore\ns\ncount\n").ok(), &["Restored.", "Count: 2."]);
+    }
+}
+
+#[test]
+fn a_save_in_a_data_resource_is_restored_before_any_input() {
+    let (scratch, glutton) = (Scratch::new(), story("glutton.ulx"));
+    scratch.throck(&[&glutton], "save\ns\n").ok();
+    let (code, save) = (std::fs::read(&glutton).unwrap(), scratch.read("s.glksave"));
+    for (data, opening) in [(&save[8..], "Restored.\n>"), (&b"IFZS"[..], "Ready.\n>")] {
+        scratch.write("game", blorb::write(&[(b"Exec", 0, b"GLUL", &code), (b"Data", 1, b"FORM", data)], &[]));
+        assert_eq!(scratch.throck(&["game"], "").ok().trim(), opening);
     }
 }
 
@@ -109,14 +198,35 @@ fn play_remglk(mut command: std::process::Command, lines: &[&str]) -> String {
 }
 
 #[test]
+fn saves_go_both_ways_with_bocfel() {
+    let Some(bocfel) = peer("BOCFEL", []) else { return };
+    let (scratch, probe) = (Scratch::new(), story("probe.z5"));
+    let [ours, theirs] = ["ours.glksave", "theirs.glksave"].map(|name| scratch.path(name).display().to_string());
+    scratch.write("wrapped.zblorb", blorb::write(&[(b"Exec", 0, b"ZCOD", &std::fs::read(&probe).unwrap())], &[]));
+    scratch.throck(&["wrapped.zblorb"], "count\nsave\nours\n").ok();
+    let out = play_remglk(scratch.command(bocfel, &[&probe]), &["restore", &ours, "count", "save", &theirs]);
+    assert_in_order(&out, &["Restored.", "Count: 2.", "Saved."]);
+    assert_in_order(&scratch.throck(&[&probe], "restore\ntheirs\ncount\n").ok(), &["Restored.", "Count: 3."]);
+}
+
+#[test]
 fn saves_with_a_grown_heap_go_both_ways_with_glulxe() {
-    // A `glulxe` on the path is most likely built for curses, not RemGlk.
-    let Some(glulxe) = peer("GLULXE", []) else { return };
+    swap_a_grown_heap_with("GLULXE");
+}
+
+#[test]
+fn saves_with_a_grown_heap_go_both_ways_with_git() {
+    swap_a_grown_heap_with("GIT_TERP");
+}
+
+fn swap_a_grown_heap_with(variable: &str) {
+    // One on the path is most likely built for curses, not RemGlk.
+    let Some(other) = peer(variable, []) else { return };
     let (scratch, probe) = (Scratch::new(), story("probe.ulx"));
     let ours = scratch.path("ours.glksave").display().to_string();
     let theirs = scratch.path("theirs.glksave").display().to_string();
     scratch.throck(&[&probe], "grow\ngrow\nsave\nours\n").ok();
-    let out = play_remglk(scratch.command(glulxe, &[&probe]), &["restore", &ours, "grow", "blocks", "save", &theirs]);
+    let out = play_remglk(scratch.command(other, &[&probe]), &["restore", &ours, "grow", "blocks", "save", &theirs]);
     assert_in_order(&out, &["Restored.", "Blocks: 3 2 1.", "Saved."]);
     for (args, first) in [(&[&probe, "--restore", &theirs][..], ""), (&[&probe], "restore\ntheirs\n")] {
         let out = scratch.throck(args, format!("{first}grow\nblocks\n")).ok();

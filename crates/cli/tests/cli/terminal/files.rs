@@ -129,3 +129,14 @@ fn settings_are_obeyed_and_a_mistake_in_them_is_named() {
     home.write(".config/throck/settings.toml", "\nmargn = 4");
     Terminal::sized(&home, &[&stage], 400, 24).exits(2).shows("settings.toml: line 2: unknown field `margn`");
 }
+
+#[test]
+fn a_story_plays_whatever_its_name_or_wrapping() {
+    let code = fs::read(story("probe.z5")).unwrap();
+    let wrapped = throck_formats::blorb::write(&[(b"Exec", 0, b"ZCOD", &code)], &[]);
+    for (name, contents) in [("GAME.DAT", &code), ("bare.blb", &code), ("wrapped", &wrapped)] {
+        let home = Scratch::new();
+        home.write(name, contents);
+        Terminal::open(&home, &[name]).shows(">").enter("count").shows("Count: 1.");
+    }
+}

@@ -1,0 +1,195 @@
+//! Each limit of `docs/limits.md`, under a cap on memory and on time.
+
+use std::io::{BufRead, BufReader, Write};
+use std::os::unix::process::ExitStatusExt;
+use std::process::Stdio;
+use std::time::{Duration, Instant};
+use std::{fs, thread};
+
+use rustix::process::{Pid, Signal, kill_process};
+use throck_formats::blorb;
+
+use crate::crowd;
+use crate::support::{ENGINES, Run, Scratch, THROCK, assert_in_order, both, story};
+
+const CPU_SECONDS: u32 = 100;
+const INIT: &str = r#"{"type": "init", "gen": 0, "metrics": {"width": 80, "height": 24}}"#;
+
+/// Runs throck with this many MiB for all that it can write to, touched or not.
+fn capped(scratch: &Scratch, mebibytes: u32, args: &[&str], input: &str) -> Run {
+    let script = format!(r#"ulimit -d {} && ulimit -t {CPU_SECONDS} && exec "$0" "$@""#, mebibytes << 10);
+    scratch.run("sh", &[&["-c", &script, THROCK], args].concat(), input)
+}
+
+/// How much the glutton got of what `command` asks for. The game must go on afterwards.
+fn got(scratch: &Scratch, mebibytes: u32, command: &str) -> usize {
+    let out = capped(scratch, mebibytes, &[&story("glutton.ulx")], &format!("{command}\nquit\n")).ok();
+    assert_in_order(&out, &["Got ", "Goodbye."]);
+    out.split("Got ").nth(1).and_then(|rest| rest.split('.').next()?.parse().ok()).unwrap()
+}
+
+#[test]
+fn memory_stops_growing_at_its_limit() {
+    for command in ["memory", "large"] {
+        assert_eq!(got(&Scratch::new(), 800, command), 255);
+    }
+}
+
+#[test]
+fn growth_that_the_system_refuses_fails_as_the_spec_says() {
+    for command in ["memory", "large"] {
+        assert!((1..100).contains(&got(&Scratch::new(), 100, command)));
+    }
+}
+
+#[test]
+fn live_blocks_are_limited() {
+    assert_eq!(got(&Scratch::new(), 300, "small"), 1 << 22);
+}
+
+#[test]
+fn undo_keeps_to_its_budget() {
+    assert!((10..=17).contains(&got(&Scratch::new(), 64, "levels")));
+}
+
+#[test]
+fn endless_recursion_is_a_fault() {
+    let scratch = Scratch::new();
+    let mut greedy = fs::read(story("glutton.ulx")).unwrap();
+    greedy[20..24].copy_from_slice(&[0xFF, 0xFF, 0xFF, 0]);
+    scratch.write("greedy", greedy);
+    for (path, engine) in ["greedy", &story("glutton.z5")].iter().flat_map(|path| ENGINES.map(|engine| (path, engine)))
+    {
+        capped(&scratch, 300, &[path, "--engine", engine], "stack\n").fails(1, "stack overflow");
+    }
+}
+
+#[test]
+fn windows_streams_and_open_files_are_limited() {
+    // The story starts with three windows. Each new one is inside the one before, and comes with a pair window.
+    for (command, count) in [("windows", 126), ("streams", 4093), ("filerefs", 4096), ("open", 32)] {
+        assert_eq!(got(&Scratch::new(), 64, command), count, "{command}");
+    }
+    capped(&Scratch::new(), 64, &[&story("glutton.z5")], "streams\n").fails(1, "@output_stream");
+}
+
+#[test]
+fn a_story_cannot_fill_the_disk() {
+    for (command, files, reason) in [("huge", 0, "too large"), ("litter", 1024, "quota")] {
+        let scratch = Scratch::new();
+        let out = capped(&scratch, 64, &[&story("glutton.ulx")], &format!("{command}\n")).ok();
+        assert_in_order(&out, &["[cannot write", reason]);
+        assert_eq!(fs::read_dir(scratch.path("")).unwrap().count(), files);
+    }
+}
+
+#[test]
+fn one_turns_output_is_limited() {
+    let input = format!(r#"{INIT} {{"type": "line", "gen": 1, "window": 1, "value": "flood"}}"#);
+    let out = capped(&Scratch::new(), 200, &[&story("glutton.ulx"), "--remglk"], &input).ok();
+    assert!((15 << 20..17 << 20).contains(&out.len()), "{}", out.len());
+}
+
+#[test]
+fn a_vast_picture_costs_nothing_where_it_is_not_shown() {
+    let (scratch, code) = (Scratch::new(), fs::read(story("glutton.ulx")).unwrap());
+    let png = b"\x89PNG\r\n\x1A\n\0\0\0\x0DIHDR\x7F\xFF\xFF\xFF\x7F\xFF\xFF\xFF\x08\x06\0\0\0....";
+    scratch.write("game", blorb::write(&[(b"Exec", 0, b"GLUL", &code), (b"Pict", 1, b"PNG ", png)], &[]));
+    assert_in_order(&capped(&scratch, 64, &["game"], "picture\n").ok(), &["Got 1."]);
+}
+
+#[test]
+fn a_story_that_is_too_large_is_refused_unread() {
+    let (scratch, mut code) = (Scratch::new(), fs::read(story("glutton.ulx")).unwrap());
+    code[16] = 0x70;
+    scratch.write("game", code);
+    capped(&scratch, 64, &["game"], "").fails(2, "the limit is");
+    fs::File::options().write(true).open(scratch.path("game")).unwrap().set_len(600 << 20).unwrap();
+    capped(&scratch, 64, &["game"], "").fails(2, "512 MiB");
+}
+
+#[test]
+fn deep_nesting_in_an_event_a_script_or_a_debug_file_is_an_error() {
+    let (scratch, probe, deep) = (Scratch::new(), story("probe.ulx"), "[".repeat(100_000));
+    let event = format!(r#"{{"type": "line", "gen": 0, "value": {deep}{}}} {INIT}"#, "]".repeat(deep.len()));
+    assert_in_order(&capped(&scratch, 64, &[&probe, "--remglk"], &event).ok(), &["malformed event", "Ready."]);
+
+    scratch.write("a.dbg", format!("<inform-story-file version=\"1.0\">{}", "<routine>".repeat(100_000)));
+    capped(&scratch, 64, &[&probe, "--debug-file", "a.dbg"], "").fails(2, "a.dbg");
+
+    let includes: String = (0..10_000).map(|number| format!("* _{number}\n>{{include}} _{}\n", number + 1)).collect();
+    for script in [format!("* a\n>{{include}} _0\n{includes}* _10000\n"), format!("* a\n{{json a: {deep}}}\n")] {
+        scratch.write("a.regtest", script);
+        let run = capped(&scratch, 100, &["test", "a.regtest", "--story", &probe, "--jobs", "1"], "");
+        assert!(run.status == 2 && run.err.contains("a.regtest"), "{run:?}");
+    }
+}
+
+/// The story has more routines than get entry points, and more instructions than either back end has room for.
+#[test]
+fn code_past_the_compilers_limits_is_interpreted() {
+    let scratch = Scratch::new();
+    scratch.write("crowd", crowd::story(140_000, 16));
+    for engine in ["jit", "interpreter"] {
+        capped(&scratch, 400, &["crowd", "--engine", engine], "").ok();
+    }
+}
+
+/// The full-screen player has a test of its own.
+#[test]
+fn ctrl_c_stops_an_endless_loop_in_every_other_mode() {
+    let scratch = Scratch::new();
+    scratch.write("commands", "spin\n");
+    scratch.write("a.regtest", "* a\n>spin\n");
+    for probe in both("probe") {
+        let modes: [&[&str]; 5] = [
+            &[&probe, "--plain", "--commands", "commands"],
+            &[&probe, "--remglk", "--fixmetrics", "--commands", "commands"],
+            &["test", "a.regtest", "--story", &probe],
+            &["profile", &probe, "--commands", "commands"],
+            &[&probe, "--commands", "commands", "--engine", "cross-check"],
+        ];
+        for args in modes {
+            let mut child = scratch.command(THROCK, args).stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+            thread::sleep(Duration::from_millis(200));
+            assert_interruptible(&mut child);
+        }
+    }
+}
+
+#[test]
+fn a_story_that_waits_for_a_graphics_window_can_be_left() {
+    let scratch = Scratch::new();
+    let mut command = scratch.command(THROCK, &[&story("glutton.ulx")]);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(b"canvas\n").unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    assert!(lines.any(|line| line.unwrap() == "Spinning."));
+    assert_interruptible(&mut child);
+}
+
+fn assert_interruptible(child: &mut std::process::Child) {
+    assert_eq!(child.try_wait().unwrap(), None, "it should still be busy");
+    kill_process(Pid::from_child(child), Signal::INT).unwrap();
+    let deadline = Instant::now() + Duration::from_secs(5);
+    while child.try_wait().unwrap().is_none() && Instant::now() < deadline {
+        thread::sleep(Duration::from_millis(10));
+    }
+    child.kill().unwrap();
+    assert_eq!(child.wait().unwrap().signal(), Some(Signal::INT.as_raw()));
+}
+
+/// What a turn costs is timed by the benchmark. This checks that nothing that a turn handles piles up.
+#[test]
+fn a_late_turn_does_no_more_work_than_an_early_one_and_stores_no_more() {
+    for probe in both("probe") {
+        let mut game = throck::Session::new(&throck::Story::open(probe).unwrap(), Default::default()).unwrap();
+        let thousands = [(); 5].map(|()| {
+            let fuel = game.fuel_spent();
+            (0..1000).for_each(|_| _ = game.command("roll").unwrap());
+            [game.fuel_spent() - fuel, game.snapshot().len() as u64]
+        });
+        let early = thousands[0];
+        assert!(thousands.iter().all(|late| late[0] <= 2 * early[0] && late[1] <= 2 * early[1]), "{thousands:?}");
+    }
+}
