@@ -8,21 +8,22 @@ DFROTZ ?=
 GLULX_PEER ?=
 Z_PEER ?=
 BOCFEL ?=
+GIT_TERP ?=
 # The path of RegTest's own regtest.py, from erkyrath/plotex.
 REGTEST ?=
-export GLULX_PEER Z_PEER GLULXE DFROTZ BOCFEL REGTEST GLULX_PEER Z_PEER
+export GLULXE DFROTZ BOCFEL GIT_TERP REGTEST GLULX_PEER Z_PEER
 
 # The replay cases and conformance stories, which are not part of this repository.
 THROCK_SHARED ?= $(abspath ../shared)
 export THROCK_SHARED
 
 THROCK := target/release/throck
-STORIES := gallery lamp probe stage heap scribe toil
+STORIES := gallery lamp probe stage heap scribe toil glutton
 RACE := python3 $(THROCK_SHARED)/tools/replay.py race '$(THROCK) --remglk --seed {seed} {story}'
 GLULX_CASES ?= compound rover scroll-thief bear-creek zork1-i7
 Z_CASES ?= hoosegow tristam sterne-de zork1 scriptorium-z
 
-.PHONY: build test test-c lint lint-c stories picture bench bench-crates bench-race
+.PHONY: build test test-c lint lint-c stories picture bench bench-crates bench-race fuzz
 
 build:
 	$(CARGO) build --release
@@ -37,6 +38,7 @@ test-c:
 
 lint:
 	$(CARGO) fmt --all --check
+	$(CARGO) fmt --manifest-path .ci/fuzz/Cargo.toml --check
 	$(CARGO) clippy --workspace --all-targets -- -D warnings
 	$(CARGO) check -p throck --no-default-features
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --workspace --lib --no-deps
@@ -65,6 +67,15 @@ story-tests/%.z6: story-tests/%.inf
 
 picture:
 	$(CARGO) test -p throck-cli --test cli -- --ignored write_picture
+
+# Needs cargo-fuzz. `make -j9 fuzz` runs the targets side by side, and `make fuzz-glulx` runs one.
+FUZZ_SECONDS ?= 600
+FUZZ_TARGETS := $(basename $(notdir $(wildcard .ci/fuzz/src/bin/*.rs)))
+
+fuzz: $(FUZZ_TARGETS:%=fuzz-%)
+
+fuzz-%:
+	$(CARGO) fuzz run --fuzz-dir .ci/fuzz --dev -s none $* -- -max_total_time=$(FUZZ_SECONDS) -timeout=60 -print_final_stats=1
 
 bench: bench-race bench-crates
 

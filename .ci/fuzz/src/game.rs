@@ -17,7 +17,7 @@ pub const COMMANDS: [&str; 24] = [
 
 /// The stories that saves, snapshots and events are given to.
 pub static STORIES: LazyLock<Vec<Story>> = LazyLock::new(|| {
-    let names = ["probe.ulx", "probe.z5", "lamp.ulx", "lamp.z5", "stage.ulx", "stage.z5"];
+    let names = ["probe.ulx", "probe.z5", "lamp.ulx", "lamp.z5", "stage.ulx", "stage.z5", "theatre.z6"];
     names.map(|name| Story::from_bytes(file(name)).expect("our own story")).into()
 });
 
