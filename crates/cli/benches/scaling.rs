@@ -34,7 +34,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (glutton, probe) = (story("glutton.ulx"), story("probe.ulx"));
     let heap = |command| format!("{command}\nsave\ns\nrestore\ns\n").into_bytes();
     let script = |turns| (1..=turns).fold("* a\n".to_owned(), |all, turn| all + &format!(">count\nCount: {turn}.\n"));
-    let cases: [(&str, &[&str], [Vec<u8>; 2]); 3] = [
+    let cases: [(_, &[&str], _); 3] = [
         ("a story of 2,000 hot routines", &["input", "--engine", "jit"], [2_000, 20_000].map(|n| crowd::story(n, 20))),
         ("a heap of 100,000 blocks", &[&glutton, "--commands", "input"], ["sieve", "riddle"].map(heap)),
         ("a script of 5,000 turns", &["test", "input", "--story", &probe], [5_000, 50_000].map(|n| script(n).into())),

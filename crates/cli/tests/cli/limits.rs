@@ -125,7 +125,7 @@ fn deep_nesting_in_an_event_a_script_or_a_debug_file_is_an_error() {
     }
 }
 
-/// The story has more routines than get entry points, and more instructions than either back end has room for.
+/// The story has more routines than get entry points, and more instructions than there is room for as bytecode.
 #[test]
 fn code_past_the_compilers_limits_is_interpreted() {
     let scratch = Scratch::new();
