@@ -64,7 +64,7 @@ impl Game {
         let mut process = command.spawn().unwrap();
         let output = BufReader::new(process.stdout.take().unwrap());
         let mut game = Game { process, output, update: Value::Null, requests: Value::Null, _folder: folder };
-        game.send(json!({"type": "init", "gen": 0, "support": ["hyperlinks"], "metrics": {"width": 80, "height": 40}}));
+        game.send(json!({"type": "init", "gen": 0, "support": ["hyperlinks", "graphics", "graphicswin"], "metrics": {"width": 80, "height": 40}}));
         (game, started.elapsed())
     }
 

@@ -57,6 +57,14 @@ impl Run<'_> {
     #[inline]
     pub(super) fn help(&mut self, number: u32, args: &[u32], above: usize) -> Option<u32> {
         let (helper, detail) = (HELPERS[number as usize >> 16], number & 0xFFFF);
+        let Helper::Native = helper else { return self.help_otherwise(helper, detail, args) };
+        let result = self.call_native(Native::from_bits(detail as u8)?, args, above);
+        self.unless_halted(result)?
+    }
+
+    /// Kept apart, so that the many calls of native routines do not pay for its large frame.
+    #[inline(never)]
+    fn help_otherwise(&mut self, helper: Helper, detail: u32, args: &[u32]) -> Option<u32> {
         match (helper, self.machine.settings.io_system) {
             (Helper::Accelerated, _) => return self.call_accelerated(detail, args[0], args[1]).ok(),
             (Helper::Veneer, _) => return self.call_veneer(detail, args),
@@ -65,11 +73,7 @@ impl Run<'_> {
                     self.machine.memory.recall(args[0], detail << QUESTION_BITS | args[1]).unwrap_or(FORGOTTEN),
                 );
             }
-            (Helper::Native, _) => {
-                let native = Native::from_bits(detail as u8)?;
-                let result = self.call_native(native, args, above);
-                return self.unless_halted(result)?;
-            }
+            (Helper::Native, _) => return None,
             (Helper::Character | Helper::Number | Helper::String, IoSystem::Filter) => return None,
             (Helper::Character | Helper::Number, IoSystem::Null) => {}
             (Helper::Character, IoSystem::Glk) => self.glk.put_char(args[0]),
