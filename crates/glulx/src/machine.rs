@@ -21,9 +21,6 @@ use crate::{Fault, FaultKind, LoadError, Story};
 /// Addresses must stay positive as signed words, whatever limit an embedder sets.
 const MAX_MEMORY: u32 = 0x7FFF_0000;
 
-/// Most openings take fewer calls and loops than this, and are over sooner without compiling or recognising anything.
-const OPENING_FUEL: u32 = 20_000;
-
 /// How a machine runs its story.
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -105,8 +102,6 @@ pub struct Machine {
     pub(crate) strings: StringCache,
     /// The compiled code that fits the settings, once it has been needed.
     pub(crate) code: Option<Arc<Code>>,
-    /// How much more of the story's opening is left to the plain interpreter. It ends when the story first waits.
-    pub(crate) opening: u32,
     /// A machine that has faulted stays so, until a game is restored.
     pub(crate) fault: Option<Fault>,
     pub(crate) entered: Option<BTreeSet<u32>>,
@@ -142,7 +137,6 @@ impl Machine {
             history: History::new(options.undo_budget),
             strings: StringCache::default(),
             code: None,
-            opening: if matches!(options.engine, Engine::Auto | Engine::Interpreter) { OPENING_FUEL } else { 0 },
             fault: None,
             entered: None,
             story,
@@ -162,9 +156,6 @@ impl Machine {
         let mut run = Run::new(self, glk, given);
         let stop = run.until_stopped();
         *fuel -= given - run.fuel;
-        if !matches!(stop, Ok(Stop::OutOfFuel)) {
-            self.opening = 0;
-        }
         stop.map_err(|(kind, blame)| self.fail(kind, blame))
     }
 

@@ -132,8 +132,8 @@ impl Run<'_> {
     /// The result of the function at `address`, if it has a stand-in that takes this call.
     #[inline]
     pub(crate) fn call_recognised(&mut self, address: u32, arguments: &[u32]) -> Step<Option<u32>> {
-        let Machine { options, story, settings, stack, .. } = &*self.machine;
-        if !options.native_routines || self.is_plain() || address >= story.ram_start {
+        let Machine { options, story, settings, stack, .. } = &mut *self.machine;
+        if !options.native_routines || self.is_proving || address >= story.ram_start {
             return Ok(None);
         }
         // The veneer's stand-ins are proved by comparing whole turns with a machine that does not use them.

@@ -26,7 +26,7 @@ impl Run<'_> {
 
     /// Runs a function whose stub is on top of the stack, if it is hot, and leaves the stub there.
     pub(crate) fn call_compiled(&mut self, address: u32, args: &[u32]) -> Step<Option<u32>> {
-        if self.is_plain() {
+        if self.is_proving {
             return Ok(None);
         }
         let frame = self.machine.stack.top;
@@ -44,7 +44,7 @@ impl Run<'_> {
         let [Ok(header_words), Ok(locals), Ok(depth)] = sizes else { return Ok(()) };
         // A fault in the rest of a string would be blamed on this instruction instead of the return.
         let is_in_string = stack.stub_below(frame).is_some_and(|(stub, _)| stub.destination().is_none());
-        if self.is_plain() || (is_in_string && self.floor != Some(frame)) {
+        if self.is_proving || (is_in_string && self.floor != Some(frame)) {
             return Ok(());
         }
         let outcome =

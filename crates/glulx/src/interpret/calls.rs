@@ -33,9 +33,7 @@ impl Run<'_> {
             Target::Return(value) => return self.leave(value),
             Target::Address(address) => address,
         };
-        if !self.is_plain() {
-            self.machine.code().note_reached(next);
-        }
+        self.machine.code().note_reached(next);
         self.jump(next)
     }
 
@@ -108,7 +106,7 @@ impl Run<'_> {
 
     pub(crate) fn call_accelerated(&mut self, number: u32, object: u32, argument: u32) -> Step<u32> {
         let machine = &mut *self.machine;
-        let cached = machine.options.engine != Engine::Reference && machine.opening == 0;
+        let cached = machine.options.engine != Engine::Reference;
         let mut lookup = Lookup::new(&mut machine.memory, &machine.settings.acceleration.parameters, number, cached);
         let result = lookup.call(object, argument)?;
         if machine.settings.io_system == IoSystem::Glk {

@@ -125,17 +125,10 @@ impl<'a> Run<'a> {
         })
     }
 
-    /// Whether only the plain interpreter may run, with no compiled code and no native routines.
-    #[inline]
-    pub(crate) fn is_plain(&self) -> bool {
-        self.is_proving || self.machine.opening > 0
-    }
-
     /// Charges for work that is done all at once.
     #[inline]
     pub(crate) fn burn(&mut self, fuel: u32) {
         self.fuel = self.fuel.saturating_sub(fuel.into());
-        self.machine.opening = self.machine.opening.saturating_sub(fuel);
     }
 
     /// Reads an operand of `size` bytes.

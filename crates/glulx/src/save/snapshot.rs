@@ -73,7 +73,7 @@ impl Machine {
             words.truncate(machine.stack.words.len());
             machine.stack = Stack { words: words.into(), ..stored };
         }
-        (machine.settings, machine.opening) = (snapshot.settings, 0);
+        machine.settings = snapshot.settings;
         Ok(machine)
     }
 }

@@ -44,8 +44,6 @@ fn the_heap_survives_undo_and_save_and_not_restart() {
         assert_eq!(game.run(), Ok(Stop::WantsEvent));
         assert_eq!(game.text(), "6144 1024 7 0 1024 7 ");
         game.wake();
-        assert_eq!(game.run(), Ok(Stop::WantsEvent), "the opening, again");
-        game.wake();
         assert_eq!(game.run(), Ok(Stop::Ended));
         assert_eq!((game.machine.memory().len(), game.machine.heap().is_active()), (size, false));
     }

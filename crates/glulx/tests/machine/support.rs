@@ -15,12 +15,11 @@ pub const ENGINES: [Engine; 4] = [Engine::Reference, Engine::Interpreter, Engine
 /// More than any test needs.
 const FUEL: u64 = 50_000_000;
 
-/// Opens a window, waits, and calls `start`. `say` prints a number and a space, and `wait` waits for an event.
+/// Opens a window and calls `start`. `say` prints a number and a space, and `wait` waits for an event.
 const PRELUDE: &str = "
     .function main 0
         setiosys 2 0; copy 0 sp; copy 3 sp; copy 0 sp; copy 0 sp; copy 0 sp; glk 0x23 5 sp; glk 0x2F 1 _
-        copy 1 sp; glk 0xD6 1 _; protect event 4; jnz [event] ?begin; callf wait _
-        begin: callf start _; return 0
+        copy 1 sp; glk 0xD6 1 _; callf start _; return 0
     .function say 1
         streamnum l0; streamchar 32; return 0
     .function wait 0
@@ -45,12 +44,7 @@ impl Game {
         let story = Story::new(Arc::new(Image::new(assembled.file))).expect("a story");
         let mut display = Display::new(Box::new(MemoryHost::new()), Arc::new(NoResources));
         display.configure(Metrics::cells(80, 24), Support::default().with(["timer"]));
-        let mut game =
-            Game { machine: Machine::new(Arc::new(story), options).expect("room"), display, names: assembled.names };
-        // Nothing is compiled during a story's opening, so the tests begin after it.
-        assert_eq!(game.run(), Ok(Stop::WantsEvent));
-        game.wake();
-        game
+        Game { machine: Machine::new(Arc::new(story), options).expect("room"), display, names: assembled.names }
     }
 
     /// Runs to the next real stop, with at most `slice` fuel at a time.
