@@ -138,6 +138,7 @@ fn code_past_the_compilers_limits_is_interpreted() {
 /// The full-screen player has a test of its own.
 #[test]
 fn ctrl_c_stops_an_endless_loop_in_every_other_mode() {
+    let_children_be_interrupted();
     let scratch = Scratch::new();
     scratch.write("commands", "spin\n");
     scratch.write("a.regtest", "* a\n>spin\n");
@@ -159,6 +160,7 @@ fn ctrl_c_stops_an_endless_loop_in_every_other_mode() {
 
 #[test]
 fn a_story_that_waits_for_a_graphics_window_can_be_left() {
+    let_children_be_interrupted();
     let scratch = Scratch::new();
     let mut command = scratch.command(THROCK, &[&story("glutton.ulx")]);
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
@@ -166,6 +168,12 @@ fn a_story_that_waits_for_a_graphics_window_can_be_left() {
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
     assert!(lines.any(|line| line.unwrap() == "Spinning."));
     assert_interruptible(&mut child);
+}
+
+/// Tests that run in a shell's background inherit an ignored SIGINT, and would pass it on. A handler is not passed on.
+fn let_children_be_interrupted() {
+    signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, std::sync::Arc::new(true.into()))
+        .unwrap();
 }
 
 fn assert_interruptible(child: &mut std::process::Child) {

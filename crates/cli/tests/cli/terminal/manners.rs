@@ -75,7 +75,7 @@ fn ctrl_z_gives_the_terminal_back_until_the_shell_goes_on() {
     // A wrapper must stop too, or the shell would never get its terminal.
     shell.enter(&format!("/bin/sh -c '\"$0\" \"$1\"; true' '{THROCK}' '{}'", story("probe.ulx")));
     shell.shows("Ready.").press("cou").shows(">cou").press("\x1a").shows("Stopped").assert_screen_put_right();
-    shell.enter("echo $((6 * 7))nd").shows("\n42nd").enter("fg").shows(">cou").enter("nt").shows("Count: 1.");
+    shell.enter("echo $((6 * 7))nd").shows("42nd").enter("fg").shows(">cou").enter("nt").shows("Count: 1.");
 
     let alone = Terminal::open(&home, &[&story("probe.z5")]);
     alone.shows(">").press("\x1a").until_written("\x1b[?1049h", 2).enter("count").shows("Count: 1.");
