@@ -46,11 +46,9 @@ fn play(source: &str, engine: Engine, slice: u64, is_reloaded: bool) -> Vec<Seen
     }
 }
 
-/// `THROCK_PROGRAMS=FIRST..END` tries other seeds.
+/// Set `THROCK_PROGRAMS` to try more.
 fn seeds() -> std::ops::Range<u64> {
-    let range = std::env::var("THROCK_PROGRAMS").unwrap_or_else(|_| "0..200".into());
-    let (first, end) = range.split_once("..").expect("FIRST..END");
-    first.parse().unwrap()..end.parse().unwrap()
+    0..std::env::var("THROCK_PROGRAMS").map_or(200, |count| count.parse().expect("a number"))
 }
 
 #[test]
