@@ -31,8 +31,19 @@ impl HandleHeap {
     /// Purges as little as will meet `need`, or nothing if it cannot be met.
     pub(super) fn make_room(&mut self, need: Need) -> Result<(), HandleError> {
         let serial = self.purge_needed(need).ok_or(HandleError::NoRoom(need.size))?;
+        self.reserve(need.size)?;
         self.purge_through(serial, need);
         Ok(())
+    }
+
+    /// Asks the system for what a piece of `size` may take. The pool grows by doubling, but never past the capacity.
+    pub(super) fn reserve(&mut self, size: usize) -> Result<(), HandleError> {
+        let end = self.pool.len().saturating_add(footprint(size)).min(self.capacity);
+        if end <= self.pool.capacity() {
+            return Ok(());
+        }
+        let more = end.max(2 * self.pool.capacity()).min(self.capacity) - self.pool.len();
+        self.pool.try_reserve_exact(more).map_err(|_| HandleError::NoRoom(size))
     }
 
     /// The serial number of the newest piece that must go, or zero if none must.
@@ -121,14 +132,11 @@ impl HandleHeap {
         self.lengthen(index, size);
     }
 
-    /// Pads a piece with zeros into the gap above it. The pool grows by doubling, but never past the capacity.
+    /// Pads a piece with zeros into the gap above it. `reserve` must have succeeded.
     pub(super) fn lengthen(&mut self, index: usize, size: usize) {
         let cell = &mut self.table.cells[index];
         let added = cell.pointer + cell.size..cell.pointer + size;
         cell.size = size;
-        if cell.end() > self.pool.capacity() {
-            self.pool.reserve_exact(cell.end().max(2 * self.pool.capacity()).min(self.capacity) - self.pool.len());
-        }
         self.pool.resize(self.pool.len().max(cell.end()), 0);
         self.pool[added].fill(0);
     }

@@ -25,7 +25,7 @@ pub fn footprint(size: usize) -> usize {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum HandleError {
-    /// Even purging would not make room.
+    /// Even purging would not make room, or the system has none.
     #[error("out of heap space for {0} bytes")]
     NoRoom(usize),
     /// The handle has been freed.
@@ -117,6 +117,7 @@ impl HandleHeap {
             self.table.cells[handle.index].size = size;
             self.slide_down(above);
         } else if footprint(size) <= self.gap_below(above).end - cell.pointer {
+            self.reserve(size)?;
             self.lengthen(handle.index, size);
         } else {
             let contents = self.get(handle)?.to_vec();
