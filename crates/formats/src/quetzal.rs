@@ -40,6 +40,9 @@ pub enum QuetzalError {
     /// The memory chunk does not describe a memory of the story's size.
     #[error("its memory is damaged or of the wrong size")]
     BadMemory,
+    /// The system refused the memory to unpack it in.
+    #[error("there is not enough memory to unpack it")]
+    NoRoom,
 }
 
 /// Starts a save. `IFhd` must be its first chunk (§5.4).
@@ -100,7 +103,7 @@ impl<'a> SavedMemory<'a> {
     pub fn expand(self, original: &[u8], len: usize) -> Result<Vec<u8>, QuetzalError> {
         match self.compressed {
             true => decompress(self.data, original, len),
-            false if self.data.len() == len => Ok(self.data.to_vec()),
+            false if self.data.len() == len => padded(self.data, len),
             false => Err(QuetzalError::BadMemory),
         }
     }
@@ -136,11 +139,18 @@ pub fn compress(memory: &[u8], original: &[u8]) -> Vec<u8> {
     out
 }
 
+/// `start`, cut or padded with zeros to `len` bytes.
+fn padded(start: &[u8], len: usize) -> Result<Vec<u8>, QuetzalError> {
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(len).map_err(|_| QuetzalError::NoRoom)?;
+    bytes.extend_from_slice(&start[..start.len().min(len)]);
+    bytes.resize(len, 0);
+    Ok(bytes)
+}
+
 /// The inverse of [`compress`]. It makes exactly `len` bytes, and refuses data that describes more (§3.5).
 pub fn decompress(data: &[u8], original: &[u8], len: usize) -> Result<Vec<u8>, QuetzalError> {
-    let mut memory = vec![0; len];
-    let known = original.len().min(len);
-    memory[..known].copy_from_slice(&original[..known]);
+    let mut memory = padded(original, len)?;
     let (mut at, mut data) = (0, data.iter());
     while let Some(&change) = data.next() {
         if change == 0 {

@@ -117,7 +117,8 @@ impl Machine {
         if story.end_mem > options.max_memory {
             return Err(LoadError::TooLarge { needed: story.end_mem, limit: options.max_memory });
         }
-        let mut memory = Memory::new(Arc::clone(&story.image), story.end_mem, story.ram_start..u32::MAX);
+        let mut memory = Memory::try_new(Arc::clone(&story.image), story.end_mem, story.ram_start..u32::MAX)
+            .ok_or(LoadError::NoRoom(story.end_mem))?;
         memory.set_memo_spacing(MEMO_SPACING.into());
         Ok(Machine {
             memory,

@@ -28,6 +28,8 @@ pub enum LoadError {
     BadMemoryMap,
     #[error("it needs {needed} bytes of memory, and the limit is {limit}")]
     TooLarge { needed: u32, limit: u32 },
+    #[error("it needs {0} bytes of memory, and the system will not give that much")]
+    NoRoom(u32),
 }
 
 /// A Glulx story, shared by all the machines that play it.

@@ -58,9 +58,18 @@ impl History {
         self.levels.iter().map(|level| self.parts(level).0)
     }
 
-    /// Saves the memory, and `state` with it. The oldest states make room.
+    /// Saves the memory, and `state` with it. The oldest states make room. If the system has none, the history
+    /// is left empty.
     pub fn save(&mut self, memory: &mut Memory, state: &[u8]) {
         self.push(memory.checkpoint().as_deref(), state);
+        if self.is_empty() {
+            self.clear(memory);
+        }
+    }
+
+    /// Whether there is a state to restore. All are lost once the system has refused `memory` room for its checkpoint.
+    pub fn can_restore(&self, memory: &Memory) -> bool {
+        !self.is_empty() && memory.has_checkpoint()
     }
 
     /// Returns the memory to the newest state, removes that state and gives back its bytes.
@@ -72,6 +81,9 @@ impl History {
 
     /// Removes the newest state, and leaves the contents of memory alone.
     pub fn discard(&mut self, memory: &mut Memory) -> Option<Vec<u8>> {
+        if !memory.has_checkpoint() {
+            self.clear(memory);
+        }
         let newest = self.levels.pop_back()?;
         let state = self.parts(&newest).0.to_vec();
         if self.heap.free(newest.piece).ok().and_then(|()| self.promote_newest(memory)).is_none() {
@@ -129,7 +141,8 @@ impl History {
         if older.is_none_or(|(level, patch)| self.push_after(level, patch, state).is_err()) {
             self.levels.clear();
             self.heap = HandleHeap::new(self.budget.max(footprint(state.len()) + HANDLE_COST));
-            self.add_level(state).expect("the heap was sized for this state");
+            // The heap was sized for this state, so only the system can refuse it.
+            _ = self.add_level(state);
         }
     }
 

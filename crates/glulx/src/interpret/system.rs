@@ -63,9 +63,9 @@ impl Run<'_> {
                 machine.stack.push_stub(stub)?;
                 machine.save_undo();
                 self.burn(self.machine.state_words() / 16);
-                self.deliver(0)
+                self.deliver(self.machine.history.is_empty().into())
             }
-            Restoreundo if machine.history.is_empty() => self.store(last, 1),
+            Restoreundo if !machine.history.can_restore(&machine.memory) => self.store(last, 1),
             Restoreundo => {
                 machine.restore_undo();
                 self.burn(1 + self.machine.state_words() / 16);
@@ -89,7 +89,7 @@ impl Run<'_> {
             Gestalt => return Ok(gestalt(a, b, heap.start())),
             Getmemsize => return Ok(memory.len()),
             Getstringtbl => return Ok(settings.string_table),
-            Hasundo => return Ok(history.is_empty().into()),
+            Hasundo => return Ok((!history.can_restore(memory)).into()),
             Random => return Ok(settings.random.within(a)),
             Linearsearch | Binarysearch | Linkedsearch => {
                 let (result, steps) = search(memory, opcode, loads)?;
@@ -155,7 +155,7 @@ impl Run<'_> {
         let mut len = self.glk.get_bytes(stream, &mut file, false);
         let claimed = u32::from_be_bytes([file[4], file[5], file[6], file[7]]) as usize;
         let wanted = if file.starts_with(b"FORM") { claimed.saturating_add(8) } else { len };
-        while len == file.len() && len < wanted {
+        while len == file.len() && len < wanted && file.try_reserve(PIECE).is_ok() {
             file.resize(wanted.min(len + PIECE), 0);
             len += self.glk.get_bytes(stream, &mut file[len..], false);
         }

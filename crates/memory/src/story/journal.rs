@@ -40,10 +40,17 @@ impl Memory {
             }
             self.journal.changed[page / 64] |= 1 << (page % 64);
             self.journal.pages.push(page as u32);
-            if self.journal.checkpoint_len.is_some() {
+            if self.has_checkpoint() && self.journal.copies.try_reserve(1).is_ok() {
                 self.journal.copies.extend_from_slice(self.bytes[bytes_of(page)].as_chunks().0);
+            } else if self.journal.checkpoint_len.take().is_some() {
+                self.journal.copies = Vec::new();
             }
         }
+    }
+
+    /// Whether there is a checkpoint. A write cannot fail, so one that finds no room for its copy drops the checkpoint.
+    pub fn has_checkpoint(&self) -> bool {
+        self.journal.checkpoint_len.is_some()
     }
 
     fn restart_journal(&mut self, checkpoint_len: Option<u32>) {
@@ -57,11 +64,12 @@ impl Memory {
         self.journal.checkpoint_len = checkpoint_len;
     }
 
-    /// The patch that leads from now back to the checkpoint, if there is one.
+    /// The patch that leads from now back to the checkpoint, if there is one and the system has room.
     pub fn patch_to_checkpoint(&self) -> Option<Vec<u8>> {
         let mut patch = patch::begin(self.journal.checkpoint_len?);
         for (&page, copy) in self.journal.pages.iter().zip(&self.journal.copies) {
             let range = bytes_of(page as usize);
+            patch.try_reserve(2 * PAGE).ok()?;
             patch::add_differences(&mut patch, range.start, &self.bytes[range], copy);
         }
         Some(patch)
@@ -98,7 +106,8 @@ impl Memory {
     /// Without a checkpoint, the patch leads back from now.
     ///
     /// # Errors
-    /// A damaged patch, or one for more than `max_len` bytes of memory, changes nothing.
+    /// A damaged patch, or one for more than `max_len` bytes of memory, changes nothing. With no room for the
+    /// copies, the checkpoint is dropped.
     pub fn rewind_checkpoint(&mut self, patch: &[u8], max_len: u32) -> Result<(), BadPatch> {
         let patch = self.check_patch(patch, max_len)?;
         let later_len = self.journal.checkpoint_len.unwrap_or(self.len);
@@ -113,6 +122,7 @@ impl Memory {
         for (at, run) in patch.runs() {
             self.save_pages(pages_of(&(at..at + run.len())));
         }
+        self.journal.checkpoint_len.ok_or(BadPatch)?;
         let mut slots: Vec<(u32, usize)> = self.journal.pages.iter().copied().zip(0..).collect();
         slots.sort_unstable();
         let slot_of = |at: usize| slots[slots.partition_point(|&(page, _)| (page as usize) < at / PAGE)].1;

@@ -93,7 +93,15 @@ impl Memory {
     ///
     /// `writable` may reach past `len`, to cover growth.
     pub fn new(image: Arc<Image>, len: u32, writable: Range<u32>) -> Memory {
-        let mut bytes = Backing::new(&image, capacity_for(len));
+        Memory::over(Backing::new(&image, capacity_for(len)), image, len, writable)
+    }
+
+    /// As [`Memory::new`], but `None` if the system has no room.
+    pub fn try_new(image: Arc<Image>, len: u32, writable: Range<u32>) -> Option<Memory> {
+        Some(Memory::over(Backing::try_new(&image, capacity_for(len))?, image, len, writable))
+    }
+
+    fn over(mut bytes: Backing, image: Arc<Image>, len: u32, writable: Range<u32>) -> Memory {
         let loaded = (len as usize).min(image.len());
         let cut = loaded..image.len().min(bytes.len());
         bytes[cut].fill(0);

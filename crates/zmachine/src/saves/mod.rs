@@ -111,11 +111,12 @@ impl Machine {
         let position = [&tail.to_be_bytes()[..], &self.stack.to_bytes()].concat();
         self.charge_for(position.len());
         self.history.save(&mut self.memory, &position);
-        Ok(Reply::of(true))
+        Ok(Reply::of(!self.history.is_empty()))
     }
 
     pub(crate) fn restore_undo(&mut self, glk: &mut dyn Glk, story: &Story) -> Result<Reply, Exit> {
-        let Some((tail, stack)) = self.history.states().last().and_then(parse_position) else {
+        let newest = self.history.states().last().filter(|_| self.history.can_restore(&self.memory));
+        let Some((tail, stack)) = newest.and_then(parse_position) else {
             return Ok(Reply::of(false));
         };
         self.replace_memory(glk, |machine| Ok(machine.history.restore(&mut machine.memory)))?;
