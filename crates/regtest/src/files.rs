@@ -25,7 +25,7 @@ pub(crate) fn beside(file: &Path, name: &str) -> PathBuf {
 
 /// Writes a test file in one step, as UTF-8 with the line endings that it had.
 pub(crate) fn replace_text(file: &Path, text: &str) -> io::Result<()> {
-    let (mut disk, name) = (DiskHost::new("."), file.to_str().ok_or(io::ErrorKind::InvalidFilename)?);
+    let (mut disk, name) = (DiskHost::new(".").unsynced(), file.to_str().ok_or(io::ErrorKind::InvalidFilename)?);
     let name = FileName::Chosen(name.into());
     let has_returns = disk.read(&name).is_ok_and(|old| old.windows(2).any(|pair| pair == b"\r\n"));
     disk.write(&name, text.replace('\n', if has_returns { "\r\n" } else { "\n" }).as_bytes())

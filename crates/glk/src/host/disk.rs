@@ -6,20 +6,25 @@ use std::path::{Component, Path, PathBuf};
 
 use chrono::{DateTime, Local, TimeZone};
 
+use super::ownership::{self, Contested};
 use super::{FileName, Host};
 use crate::limits::MAX_FILE_BYTES;
 
 /// Uses the real file system, the system's clock and its time zone.
+///
+/// A `.txt` or `.glksave` file that a story names may be the player's. Unless a story made it, it is left as it is, and
+/// the story's changes go to `NAME.story-copy.txt` or `NAME.story-copy.glksave`.
 #[derive(Clone, Debug)]
 pub struct DiskHost {
     folder: PathBuf,
     confined: bool,
+    syncs: bool,
 }
 
 impl DiskHost {
     /// A host that keeps the story's own files in `folder`, and counts the player's relative paths from there.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        Self { folder: folder.into(), confined: false }
+        Self { folder: folder.into(), confined: false, syncs: true }
     }
 
     /// Refuses any name but that of a file directly in the folder, even from the player. It suits a server, whose
@@ -27,6 +32,13 @@ impl DiskHost {
     #[must_use]
     pub fn confined(self) -> Self {
         Self { confined: true, ..self }
+    }
+
+    /// Never waits for the disk, as it otherwise does for a save and for any file that the player chose. It suits a
+    /// file that is written each turn.
+    #[must_use]
+    pub fn unsynced(self) -> Self {
+        Self { syncs: false, ..self }
     }
 
     fn path(&self, name: &FileName) -> io::Result<PathBuf> {
@@ -37,6 +49,32 @@ impl DiskHost {
         } else {
             Err(io::Error::new(ErrorKind::PermissionDenied, "the name leads outside the game's folder"))
         }
+    }
+
+    fn contested(&self, name: &FileName) -> Option<Contested> {
+        Contested::at(&self.path(name).ok().filter(|_| matches!(name, FileName::Own(_)))?)
+    }
+
+    fn path_to_read(&self, name: &FileName) -> io::Result<PathBuf> {
+        self.contested(name).map_or_else(|| self.path(name), |file| Ok(file.seen().into()))
+    }
+
+    fn path_to_change(&self, name: &FileName) -> io::Result<PathBuf> {
+        self.contested(name).map_or_else(|| self.path(name), |file| Ok(file.changeable().into()))
+    }
+
+    fn mark(&self, name: &FileName, file: &File) {
+        if self.contested(name).is_some() {
+            ownership::mark(file);
+        }
+    }
+}
+
+/// Waits until the disk has the file, on a file system that can tell.
+fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput) => Ok(()),
+        result => result,
     }
 }
 
@@ -51,13 +89,13 @@ impl Host for DiskHost {
 
     fn read(&self, name: &FileName) -> io::Result<Vec<u8>> {
         let mut contents = Vec::new();
-        File::open(self.path(name)?)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut contents)?;
+        File::open(self.path_to_read(name)?)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut contents)?;
         if contents.len() > MAX_FILE_BYTES { Err(ErrorKind::FileTooLarge.into()) } else { Ok(contents) }
     }
 
     fn write(&mut self, name: &FileName, contents: &[u8]) -> io::Result<()> {
         self.check_writable(name)?;
-        let path = self.path(name)?;
+        let path = self.path_to_change(name)?;
         let old = fs::metadata(&path).ok();
         if old.as_ref().is_some_and(|old| !old.is_file()) {
             // A device or a pipe cannot be replaced, only written to.
@@ -71,26 +109,42 @@ impl Host for DiskHost {
         if let Some(old) = old {
             new.as_file().set_permissions(old.permissions())?;
         }
-        new.persist(path).map(drop).map_err(|failure| failure.error)
+        self.mark(name, new.as_file());
+        let is_precious = self.syncs && (matches!(name, FileName::Chosen(_)) || name.as_str().ends_with(".glksave"));
+        if is_precious {
+            sync(new.as_file())?;
+        }
+        new.persist(&path).map_err(|failure| failure.error)?;
+        if is_precious {
+            // Not every system can sync a folder. Without that, a loss of power leaves the old file or the new one.
+            _ = File::open(folder_of(&path)).and_then(|folder| folder.sync_all());
+        }
+        Ok(())
     }
 
     fn delete(&mut self, name: &FileName) -> io::Result<()> {
-        fs::remove_file(self.path(name)?)
+        self.contested(name).map_or_else(|| fs::remove_file(self.path(name)?), |file| file.delete())
     }
 
     fn append(&mut self, name: &FileName, more: &[u8]) -> io::Result<()> {
-        let mut file = OpenOptions::new().append(true).open(self.path(name)?)?;
+        let path = self.path_to_change(name)?;
+        if path != self.path_to_read(name)? {
+            return self.write(name, &[&self.read(name)?, more].concat());
+        }
+        let mut file = OpenOptions::new().append(true).open(path)?;
         let old_len = file.metadata()?.len();
         // If the truncation fails too, the first error is the one to report.
-        file.write_all(more).inspect_err(|_| drop(file.set_len(old_len)))
+        let result = file.write_all(more).inspect_err(|_| drop(file.set_len(old_len)));
+        self.mark(name, &file);
+        result
     }
 
     fn exists(&self, name: &FileName) -> bool {
-        self.path(name).and_then(fs::metadata).is_ok_and(|found| !found.is_dir())
+        self.path_to_read(name).and_then(fs::metadata).is_ok_and(|found| !found.is_dir())
     }
 
     fn check_writable(&self, name: &FileName) -> io::Result<()> {
-        let path = self.path(name)?;
+        let path = self.path_to_change(name)?;
         match fs::metadata(&path) {
             Ok(old) if old.is_dir() => Err(ErrorKind::IsADirectory.into()),
             Ok(old) if old.permissions().readonly() => Err(ErrorKind::PermissionDenied.into()),

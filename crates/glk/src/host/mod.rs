@@ -2,6 +2,7 @@
 
 mod disk;
 mod memory;
+mod ownership;
 
 use std::time::{SystemTime, UNIX_EPOCH};
 use std::{fmt, io};

@@ -182,3 +182,51 @@ fn only_the_player_can_leave_the_folder_and_not_when_confined() {
     DiskHost::new(&inner).write(&FileName::Chosen(name()), b"").unwrap();
     assert!(outer.path().join("escaped").exists());
 }
+
+/// Writes to a file that the story names, as a new process would.
+fn write_own(folder: &std::path::Path, usage: u32, mode: u32, text: &str) {
+    let mut display = display_with(DiskHost::new(folder), &[]);
+    let stream = open(&mut display, usage | fileusage::TEXT_MODE, "notes", mode).unwrap();
+    display.put_stream(stream, Text::Str(text));
+    assert!(!display.stream_close(stream).failed);
+}
+
+const CONTESTED: [(u32, &str); 2] = [(fileusage::TRANSCRIPT, "notes.txt"), (fileusage::SAVED_GAME, "notes.glksave")];
+
+#[test]
+fn a_story_that_names_the_players_file_changes_only_a_copy() {
+    for (usage, name) in CONTESTED {
+        for (mode, seen) in [(filemode::WRITE, "+"), (filemode::WRITE_APPEND, "mine+"), (filemode::READ_WRITE, "+ine")]
+        {
+            let (folder, own) = (tempfile::tempdir().unwrap(), FileName::Own(name.into()));
+            let mut host = DiskHost::new(folder.path());
+            host.write(&FileName::Chosen(name.into()), b"mine").unwrap();
+            write_own(folder.path(), usage, mode, "+");
+            assert_eq!(host.read(&own).unwrap(), seen.as_bytes());
+            host.delete(&own).unwrap();
+            assert!(!host.exists(&own));
+            write_own(folder.path(), usage, filemode::WRITE_APPEND, "anew");
+            assert_eq!(host.read(&own).unwrap(), b"anew");
+            assert_eq!(fs::read(folder.path().join(name)).unwrap(), b"mine");
+        }
+    }
+}
+
+#[test]
+fn a_storys_file_is_its_own_until_someone_else_writes_to_it() {
+    for (usage, name) in CONTESTED {
+        let (folder, own) = (tempfile::tempdir().unwrap(), FileName::Own(name.into()));
+        let (path, mut host) = (folder.path().join(name), DiskHost::new(folder.path()));
+        for mode in [filemode::WRITE, filemode::WRITE, filemode::WRITE_APPEND, filemode::WRITE_APPEND] {
+            write_own(folder.path(), usage, mode, "+");
+        }
+        assert_eq!(fs::read(&path).unwrap(), b"+++");
+        host.delete(&own).unwrap();
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
+
+        write_own(folder.path(), usage, filemode::WRITE, "bait");
+        fs::write(&path, "mine").unwrap();
+        host.delete(&own).unwrap();
+        assert_eq!((host.exists(&own), fs::read(&path).unwrap()), (false, b"mine".to_vec()));
+    }
+}
