@@ -201,7 +201,7 @@ impl Server {
     /// A finished game is not resumed, so its autosave is removed.
     fn autosave(&self) -> Result<(), ServeError> {
         let Some(path) = &self.settings.autosave else { return Ok(()) };
-        let mut folder = DiskHost::new(path.parent().unwrap_or(path));
+        let mut folder = DiskHost::new(path.parent().unwrap_or(path)).unsynced();
         let name = FileName::Chosen(path.file_name().unwrap_or_default().to_string_lossy().into_owned());
         let result = match self.has_ended {
             true if folder.exists(&name) => folder.delete(&name),
