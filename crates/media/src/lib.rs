@@ -16,6 +16,8 @@ pub enum DecodeError {
     Unsupported,
     #[error("it has more than {} pixels", picture::MAX_PIXELS)]
     TooLarge,
+    #[error("decoding it would take the sounds past {} MiB", sound::MAX_DECODER_BYTES >> 20)]
+    TooCostly,
     #[error("it is damaged: {0}")]
     Damaged(String),
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use throck_formats::blorb::Blorb;
 use throck_glk::protocol::{self, Input, SoundOp};
 
-use super::{RATE, decode, frames_in};
+use super::{MAX_DECODER_BYTES, RATE, decode, frames_in};
 
 /// The silence that stands for a sound that cannot be played. A story that plays it again whenever it ends must not spin.
 const SKIPPED_FRAMES: u64 = RATE as u64 / 4;
@@ -40,6 +40,11 @@ pub(super) struct Channel {
 
 impl Channel {
     const NEW: Channel = Channel { play: None, is_paused: false, volume: 1.0, fade: None };
+
+    /// Whether it is playing or paused.
+    pub fn has_sound(&self) -> bool {
+        self.play.is_some()
+    }
 
     pub fn playing(&self) -> Option<&Play> {
         self.play.as_ref().filter(|_| !self.is_paused)
@@ -118,11 +123,13 @@ impl Channels {
     }
 
     fn length_of(&mut self, sound: u32) -> u64 {
-        *self.lengths.entry(sound).or_insert_with(|| match decode::open(self.blorb.as_deref(), sound) {
-            Ok(decoder) => decoder.length().max(1),
-            Err(error) => {
-                log::warn!("skipping sound {sound}: {error}");
-                SKIPPED_FRAMES
+        *self.lengths.entry(sound).or_insert_with(|| {
+            match decode::open(self.blorb.as_deref(), sound, MAX_DECODER_BYTES) {
+                Ok(decoder) => decoder.length().max(1),
+                Err(error) => {
+                    log::warn!("skipping sound {sound}: {error}");
+                    SKIPPED_FRAMES
+                }
             }
         })
     }

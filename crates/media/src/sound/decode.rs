@@ -1,23 +1,19 @@
 //! AIFF, Ogg Vorbis and tracker modules, decoded as they play and brought to the mixer's rate.
 
-use std::collections::BTreeMap;
 use std::io::Cursor;
 
 use aifc::{AifcReader, Sample};
-use lewton::inside_ogg::OggStreamReader;
 use throck_formats::Bytes;
 use throck_formats::blorb::{Blorb, SoundFormat};
-use xmrs::prelude::Module;
-use xmrsplayer::prelude::XmrsPlayer;
 
-use super::RATE;
+use super::{RATE, module, vorbis};
 use crate::{DecodeError, guarded};
 
 /// The rates that a sound may be recorded at.
 const RATES: std::ops::RangeInclusive<f64> = 100.0..=768_000.0;
 
 /// Left and right, on the scale of 16 bits.
-type Frame = [f32; 2];
+pub(super) type Frame = [f32; 2];
 
 /// One playing of a sound. After its end, or damage, it gives silence.
 pub(super) struct Decoder {
@@ -28,28 +24,36 @@ pub(super) struct Decoder {
     /// Two of its frames, and how far from the first to the second the next mixed one lies.
     pair: [Frame; 2],
     phase: f64,
+    /// About how many bytes it takes.
+    pub cost: u64,
 }
 
-pub(super) fn open(blorb: Option<&Blorb>, number: u32) -> Result<Decoder, DecodeError> {
+/// `room` is how many bytes its decoder may take.
+pub(super) fn open(blorb: Option<&Blorb>, number: u32, room: u64) -> Result<Decoder, DecodeError> {
     let sound = blorb.and_then(|blorb| blorb.sound(number)).ok_or(DecodeError::Missing)?;
     guarded(|| match sound.format {
         SoundFormat::Aiff => aiff(sound.data),
-        SoundFormat::Ogg => vorbis(sound.data),
-        SoundFormat::Mod => module(&sound.data),
+        SoundFormat::Ogg => vorbis::open(sound.data, room),
+        SoundFormat::Mod => module::open(&sound.data, room),
         _ => Err(DecodeError::Unsupported),
     })
 }
 
+pub(super) fn within(room: u64, cost: u64) -> Result<u64, DecodeError> {
+    if cost <= room { Ok(cost) } else { Err(DecodeError::TooCostly) }
+}
+
 impl Decoder {
-    fn new(
+    pub fn new(
         frames: impl Iterator<Item = Frame> + Send + 'static,
         rate: f64,
         frame_count: f64,
+        cost: u64,
     ) -> Result<Decoder, DecodeError> {
         if !RATES.contains(&rate) || frame_count < 1.0 {
             return Err(DecodeError::Damaged(format!("it has {frame_count} frames, at {rate} a second")));
         }
-        Ok(Decoder { frames: Box::new(frames.fuse()), rate, frame_count, pair: Default::default(), phase: 2.0 })
+        Ok(Decoder { frames: Box::new(frames.fuse()), rate, frame_count, pair: Default::default(), phase: 2.0, cost })
     }
 
     /// In mixed frames.
@@ -69,7 +73,7 @@ impl Decoder {
 }
 
 /// Of more than two channels, the first two are heard.
-fn stereo(mut samples: impl Iterator<Item = f32>) -> Option<Frame> {
+pub(super) fn stereo(mut samples: impl Iterator<Item = f32>) -> Option<Frame> {
     let left = samples.next()?;
     let right = samples.next().unwrap_or(left);
     samples.for_each(drop);
@@ -94,37 +98,5 @@ fn aiff(file: Bytes) -> Result<Decoder, DecodeError> {
     let (channels, samples) = (info.channels.max(1) as usize, info.sample_len.ok_or(DecodeError::Unsupported)?);
     let frames =
         std::iter::from_fn(move || stereo((0..channels).map_while(|_| reader.read_sample().ok()?).map(level_of)));
-    Decoder::new(frames, info.sample_rate, (samples / channels as u64) as f64)
-}
-
-fn vorbis(file: Bytes) -> Result<Decoder, DecodeError> {
-    let mut reader = OggStreamReader::new(Cursor::new(file.clone())).map_err(DecodeError::damaged)?;
-    let rate = reader.ident_hdr.audio_sample_rate;
-    // Each page says how many frames its stream has had, and a file may chain several streams.
-    let (mut packets, mut counts) = (ogg::PacketReader::new(Cursor::new(file)), BTreeMap::new());
-    while let Ok(Some(packet)) = packets.read_packet() {
-        counts.insert(packet.stream_serial(), (packet.absgp_page() as i64).max(0) as f64);
-    }
-    let blocks = std::iter::from_fn(move || {
-        let samples = reader.read_dec_packet_itl().ok()??;
-        let frames = samples.chunks(usize::from(reader.ident_hdr.audio_channels).max(1));
-        Some(frames.filter_map(|frame| stereo(frame.iter().map(|&level| level.into()))).collect::<Vec<_>>())
-    });
-    Decoder::new(blocks.flatten(), rate.into(), counts.values().sum())
-}
-
-self_cell::self_cell!(
-    struct Tune {
-        owner: Module,
-        #[not_covariant]
-        dependent: XmrsPlayer,
-    }
-);
-
-fn module(file: &[u8]) -> Result<Decoder, DecodeError> {
-    let module = Module::load(file).map_err(DecodeError::damaged)?;
-    let mut tune = Tune::new(module, |module| XmrsPlayer::new(module, RATE, 0));
-    let seconds = tune.with_dependent(|_, player| player.duration_seconds());
-    let frames = std::iter::from_fn(move || tune.with_dependent_mut(|_, player| player.sample(true)));
-    Decoder::new(frames.map(|(left, right)| [left.into(), right.into()]), RATE.into(), seconds * f64::from(RATE))
+    Decoder::new(frames, info.sample_rate, (samples / channels as u64) as f64, 0)
 }

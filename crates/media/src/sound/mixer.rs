@@ -6,6 +6,7 @@ use std::sync::Arc;
 use throck_formats::blorb::Blorb;
 use throck_glk::protocol::{self, Input};
 
+use super::MAX_DECODER_BYTES;
 use super::channels::{Channel, Channels, Play};
 use super::decode::{self, Decoder};
 use crate::guarded;
@@ -26,7 +27,11 @@ impl Mixer {
     /// Follows the [`channels`](protocol::Update::channels) of an update.
     pub fn obey(&mut self, channels: &[protocol::Channel]) {
         self.channels.obey(channels);
-        self.decoders.retain(|id, _| self.channels.by_id.contains_key(id));
+        self.drop_idle_decoders();
+    }
+
+    fn drop_idle_decoders(&mut self) {
+        self.decoders.retain(|id, _| self.channels.by_id.get(id).is_some_and(Channel::has_sound));
     }
 
     /// Whether nothing will change until it is next told something.
@@ -44,10 +49,13 @@ impl Mixer {
             for (&id, channel) in &self.channels.by_id {
                 let Some(play) = channel.playing() else { continue };
                 let (blorb, decoder) = (self.channels.blorb.as_deref(), self.decoders.remove(&id));
-                let decoder = guarded(|| Ok(add(span, channel, play, blorb, decoder)));
+                let taken: u64 = self.decoders.values().map(|other| other.cost).sum();
+                let open = || decode::open(blorb, play.sound, MAX_DECODER_BYTES - taken).ok();
+                let decoder = guarded(|| Ok(add(span, channel, play, open, decoder)));
                 self.decoders.extend(decoder.ok().flatten().map(|decoder| (id, decoder)));
             }
             self.channels.pass(span.len() as u64);
+            self.drop_idle_decoders();
             rest = later;
         }
         // A cast clips what is too loud.
@@ -61,12 +69,13 @@ fn add(
     sum: &mut [[f32; 2]],
     channel: &Channel,
     play: &Play,
-    blorb: Option<&Blorb>,
+    open: impl Fn() -> Option<Decoder>,
     mut decoder: Option<Decoder>,
 ) -> Option<Decoder> {
     for (index, [left, right]) in (0..).zip(sum) {
         if (play.position + index).is_multiple_of(play.length) {
-            decoder = decode::open(blorb, play.sound).ok();
+            drop(decoder);
+            decoder = open();
         }
         let (frame, volume) = (decoder.as_mut().map_or([0.0; 2], Decoder::next_frame), channel.volume_after(index));
         *left += frame[0] * volume as f32;

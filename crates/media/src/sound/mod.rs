@@ -7,8 +7,10 @@ mod channels;
 mod decode;
 mod jukebox;
 mod mixer;
+mod module;
 mod output;
 mod virtual_time;
+mod vorbis;
 
 use std::time::Duration;
 
@@ -18,6 +20,9 @@ pub use self::virtual_time::VirtualTime;
 
 /// The frames in a second of mixed sound. A frame is a left sample and a right one.
 pub const RATE: u32 = 44_100;
+
+/// The memory for decoding all the sounds that are playing, as reckoned from their headers.
+pub const MAX_DECODER_BYTES: u64 = 512 << 20;
 
 const NANOSECONDS: u128 = 1_000_000_000;
 

@@ -33,14 +33,14 @@ fn aiff(halvings: u8, bits: u8, frame: &[u8], count: u32) -> Vec<u8> {
 }
 
 /// Vorbis packs each value, of so many bits, from its lowest bit.
-fn pack(fields: &[&[(u32, u32)]]) -> Vec<u8> {
+pub fn pack(fields: &[&[(u32, u32)]]) -> Vec<u8> {
     let bits: Vec<_> =
         fields.concat().iter().flat_map(|&(value, len)| (0..len).map(move |at| value >> at & 1)).collect();
     bits.chunks(8).map(|byte| byte.iter().rfold(0, |sum, &bit| sum << 1 | bit as u8)).collect()
 }
 
 /// A tenth of a second of about 760 Hz: each block of 256 has a level floor, and only its fifth spectral line.
-fn vorbis() -> Vec<u8> {
+pub fn vorbis() -> Vec<u8> {
     let header = |kind: u8, fields: &[&[(u32, u32)]]| [&[kind][..], b"vorbis", &pack(fields)].concat();
     let identity = [(0, 32), (1, 8), (44_100, 32), (0, 32), (0, 32), (0, 32), (0x88, 8), (1, 1)];
     let book =
@@ -61,7 +61,7 @@ fn vorbis() -> Vec<u8> {
 }
 
 /// A ProTracker module of 64 rows of one tick, which holds a square wave of 32 samples at period 428: 259 Hz.
-fn tune() -> Vec<u8> {
+pub fn tune() -> Vec<u8> {
     let mut file = vec![0; 1084 + 1024];
     file[42..50].copy_from_slice(&[0, 16, 0, 64, 0, 0, 0, 16]);
     file[950] = 1;

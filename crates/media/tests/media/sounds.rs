@@ -1,8 +1,11 @@
+use std::io::Cursor;
+
+use throck::blorb::{self, Blorb};
 use throck::protocol::Input;
 use throck_media::sound::{Mixer, RATE};
 
 use crate::play;
-use crate::resources::gallery;
+use crate::resources::{gallery, tune, vorbis};
 
 /// A hundredth of a second.
 const BLOCK: usize = RATE as usize / 100;
@@ -83,4 +86,42 @@ fn a_damaged_sound_is_a_short_silence_that_ends() {
     let Recording { frames, notices, .. } = record("gallery.ulx", "cracked");
     assert_eq!(notices, [(25, Input::SoundFinished { sound: 7, notify: 1 })]);
     assert!(frames.iter().all(|&frame| frame == [0, 0]));
+}
+
+#[test]
+fn the_links_of_a_chained_vorbis_file_play_in_turn() {
+    let (mut reader, mut second) = (ogg::PacketReader::new(Cursor::new(vorbis())), ogg::PacketWriter::new(Vec::new()));
+    while let Some(packet) = reader.read_packet().unwrap() {
+        let frames = packet.absgp_page();
+        second.write_packet(packet.data.into(), 2, ogg::PacketWriteEndInfo::EndPage, frames).unwrap();
+    }
+    let mut mixer = mixer_with(b"OGGV", &[vorbis(), second.into_inner()].concat(), 1);
+    let mut frames = [[0; 2]; 20 * BLOCK];
+    mixer.mix(&mut frames);
+    assert!(mixer.is_idle() && frames[..10 * BLOCK] == frames[10 * BLOCK..] && pitch_of(&frames) > 600);
+}
+
+#[test]
+fn sounds_that_together_would_pass_the_limit_on_memory_are_silent() {
+    // Each of three channels may repeat the loops of the others, as far as can be told before it is unrolled.
+    let mut file = tune();
+    file[950] = 3;
+    (1..4).for_each(|channel| file[1084 + 20 * channel + 2..][..2].copy_from_slice(&[0x0E, 0x6F]));
+    let [one, many] = [1, 3].map(|channels| {
+        let mut frames = [[0; 2]; BLOCK];
+        mixer_with(b"MOD ", &file, channels).mix(&mut frames);
+        frames
+    });
+    assert!(pitch_of(&one) > 0 && one == many);
+}
+
+/// A mixer that has begun to play `file` on so many channels.
+fn mixer_with(kind: &[u8; 4], file: &[u8], channels: u32) -> Mixer {
+    let (_, update) = play(gallery("gallery.ulx"), "tune");
+    let order = update.channels.unwrap().into_iter().find(|channel| !channel.ops.is_empty()).unwrap();
+    let mut orders = vec![order; channels as usize];
+    (1..).zip(&mut orders).for_each(|(id, order)| order.id = throck_glk::ChannelId::new(id).unwrap());
+    let mut mixer = Mixer::new(Some(Blorb::parse(blorb::write(&[(b"Snd ", 6, kind, file)], &[])).unwrap().into()));
+    mixer.obey(&orders);
+    mixer
 }
