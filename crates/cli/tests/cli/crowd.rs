@@ -10,6 +10,11 @@ fn word(value: u32) -> [u8; 4] {
 
 /// Each of `routines` adds to one word of memory `additions` times. If the sum is wrong, the story faults.
 pub fn story(routines: u32, additions: u32) -> Vec<u8> {
+    story_that_ends_with(routines, additions, &[])
+}
+
+/// The same, with some instructions between the last call and the check of the sum.
+pub fn story_that_ends_with(routines: u32, additions: u32, ending: &[u8]) -> Vec<u8> {
     const MAIN_ROOM: u32 = 220;
     let (first, stride) = (HEADER + MAIN_ROOM, 3 + 12 * additions + 2);
     let end = first + routines * stride;
@@ -25,6 +30,7 @@ pub fn story(routines: u32, additions: u32) -> Vec<u8> {
     file.extend([0x81, 0x60, 0x09, 0].repeat(ROUNDS as usize));
     file.extend([&[0x10, 0x39, 0x09, 0][..], &word(stride), &[0], &[0x26, 0x39, 0x01, 0], &word(end)].concat());
     file.push((top + 1).wrapping_sub(file.len()) as u8);
+    file.extend(ending);
     // `jeq [sum] expected ?rtrue`, and then `debugtrap 0`.
     file.extend(
         [&[0x24, 0x37, 0x01][..], &word(sum), &word(ROUNDS * routines * additions), &[1, 0x81, 0x01, 0]].concat(),

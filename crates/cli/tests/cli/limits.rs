@@ -17,8 +17,11 @@ const INIT: &str = r#"{"type": "init", "gen": 0, "metrics": {"width": 80, "heigh
 
 /// Runs throck with this many MiB for all that it can write to, touched or not.
 fn capped(scratch: &Scratch, mebibytes: u32, args: &[&str], input: &str) -> Run {
-    let script = format!(r#"ulimit -d {} && ulimit -t {CPU_SECONDS} && exec "$0" "$@""#, mebibytes << 10);
-    scratch.run("sh", &[&["-c", &script, THROCK], args].concat(), input)
+    scratch.run("sh", &[&["-c", &capping(mebibytes), THROCK], args].concat(), input)
+}
+
+pub fn capping(mebibytes: u32) -> String {
+    format!(r#"ulimit -d {} && ulimit -t {CPU_SECONDS} && exec "$0" "$@""#, mebibytes << 10)
 }
 
 /// How much the glutton got of what `command` asks for. The game must go on afterwards.
@@ -40,6 +43,28 @@ fn growth_that_the_system_refuses_fails_as_the_spec_says() {
     for command in ["memory", "large"] {
         assert!((1..100).contains(&got(&Scratch::new(), 100, command)));
     }
+}
+
+#[test]
+fn undo_that_the_system_has_no_room_for_fails_and_works_again_later() {
+    assert_eq!(got(&Scratch::new(), 300, "churn"), 0);
+    let scratch = Scratch::new();
+    scratch.write("commands", "churn\nlevels\n");
+    let out = capped(&scratch, 100, &[&story("glutton.ulx"), "--remglk", "--commands", "commands"], INIT).ok();
+    assert_in_order(&out, &["Undo is lost.", "Got 1.", "Got 1"]);
+}
+
+#[test]
+fn a_save_or_a_story_that_the_system_has_no_room_for_is_refused() {
+    let (scratch, glutton) = (Scratch::new(), story("glutton.ulx"));
+    assert_in_order(&capped(&scratch, 300, &[&glutton], "block\nsave\ns\nrestore\ns\n").ok(), &["Restored."]);
+    let out = capped(&scratch, 100, &[&glutton], "restore\ns\nquit\n").ok();
+    assert_in_order(&out, &["not enough memory", "The game was not restored.", "Goodbye."]);
+
+    let mut code = fs::read(glutton).unwrap();
+    code[16] = 0x08;
+    scratch.write("game", code);
+    capped(&scratch, 100, &["game"], "").fails(2, "the system will not give");
 }
 
 #[test]
@@ -133,6 +158,29 @@ fn code_past_the_compilers_limits_is_interpreted() {
     for engine in ["jit", "interpreter"] {
         capped(&scratch, 400, &["crowd", "--engine", engine], "").ok();
     }
+}
+
+/// Native code lies in a file of its own, which is measured while the story waits.
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn native_code_stops_growing_at_its_limit_and_the_story_goes_on() {
+    // `copy -1 sp`, and `glk select 1 _`.
+    const SELECT: [u8; 10] = [0x40, 0x81, 0xFF, 0x81, 0x30, 0x12, 0x00, 0x00, 0xC0, 1];
+    let scratch = Scratch::new();
+    scratch.write("crowd", crowd::story_that_ends_with(3000, 1000, &SELECT));
+    let args = ["-c", &capping(600), THROCK, "crowd", "--engine", "jit", "--remglk", "--fixmetrics"];
+    let mut child = scratch.command("sh", &args).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut replies = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    assert!(replies.next().unwrap().contains(r#""update""#));
+
+    let files = fs::read_dir(format!("/proc/{}/fd", child.id())).unwrap().map(|entry| entry.unwrap().path());
+    let code = files.filter(|file| fs::read_link(file).unwrap().to_string_lossy().contains("throck-code"));
+    let bytes: u64 = code.map(|file| fs::metadata(file).unwrap().len()).sum();
+    assert!((63 << 20..=64 << 20).contains(&bytes), "{bytes}");
+
+    let arrange = r#"{"type": "arrange", "gen": 1, "metrics": {"width": 70, "height": 24}}"#;
+    writeln!(child.stdin.take().unwrap(), "{arrange}").unwrap();
+    assert!(replies.any(|reply| reply.contains(r#""exit":true"#)) && child.wait().unwrap().success());
 }
 
 /// The full-screen player has a test of its own.

@@ -15,6 +15,8 @@ mod remglk;
 #[path = "../../../media/tests/media/resources.rs"]
 mod resources;
 mod saves;
+#[cfg(target_os = "linux")]
+mod sound_limits;
 mod support;
 #[cfg(unix)]
 mod terminal;

@@ -154,6 +154,23 @@ fn a_save_that_is_declined_or_cannot_be_written_fails() {
     }
 }
 
+/// A library that is loaded first stands for a disk that takes every write, and fails when it has to keep one.
+#[test]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn a_save_counts_only_once_the_disk_has_it_and_no_turn_waits_for_that() {
+    let (probe, (scratch, old)) = (story("probe.ulx"), with_save(&story("probe.ulx")));
+    scratch.write("disk.c", "#include <errno.h>\nint fsync(int file) { errno = EIO; return -1; }\n");
+    scratch.run("cc", &["-shared", "-fPIC", "-o", "disk.so", "disk.c"], "").ok();
+    let run = |args: &[&str], input| {
+        scratch.run("env", &[&["LD_PRELOAD=./disk.so", THROCK, &probe], args].concat(), input).ok()
+    };
+    let out = run(&[], "count\ncount\nsave\ns\ny\n/save s\ny\nwrite\nread\n");
+    assert_in_order(&out, &["[cannot write", "not saved.", "[Cannot save", "Note: 2."]);
+    assert_eq!(scratch.read("s.glksave"), old);
+    run(&["--remglk", "--fixmetrics", "--singleturn", "--autosave"], "");
+    assert!(scratch.path("autosave.throck").exists());
+}
+
 /// The program that an environment variable names, or else the first of `usual` that exists.
 fn peer(variable: &str, usual: impl IntoIterator<Item = PathBuf>) -> Option<PathBuf> {
     let named = env::var_os(variable).filter(|name| !name.is_empty()).map(PathBuf::from);
@@ -232,4 +249,17 @@ fn swap_a_grown_heap_with(variable: &str) {
         let out = scratch.throck(args, format!("{first}grow\nblocks\n")).ok();
         assert_in_order(&out, &["Restored.", "Blocks: 4 3 2 1."]);
     }
+}
+
+#[test]
+fn saves_with_a_grown_heap_go_both_ways_with_quixe() {
+    let Some(quixe) = peer("QUIXE", []) else { return };
+    let (scratch, probe) = (Scratch::new(), story("probe.ulx"));
+    scratch.write("quixe.js", include_str!("quixe.js"));
+    scratch.throck(&[&probe], "grow\ngrow\nsave\nours\n").ok();
+    let lines = ["restore", "ours.glksave", "grow", "blocks", "save", "theirs.glksave"];
+    let out = scratch.run("node", &[&["quixe.js", quixe.to_str().unwrap(), &probe], &lines[..]].concat(), "").ok();
+    assert_in_order(&out, &["Restored.", "Blocks: 3 2 1.", "Saved."]);
+    let out = scratch.throck(&[&probe], "restore\ntheirs\ngrow\nblocks\n").ok();
+    assert_in_order(&out, &["Restored.", "Blocks: 4 3 2 1."]);
 }

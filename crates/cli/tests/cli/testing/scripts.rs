@@ -22,6 +22,19 @@ fn a_failed_check_names_its_line_and_shows_the_turn() {
     assert!(out.ends_with("* good\n\nFAILED: 2 errors in 1 of 2 tests\n"), "{out}");
 }
 
+/// RemGlk may give a span as `["normal","x"]`, which RegTest misreads. Here no line passes through that form: a check
+/// finds it by its text and by its fields, and a client is sent only objects.
+#[test]
+fn a_line_is_read_in_both_forms_and_one_false_check_fails_the_run() {
+    let script = "** remformat: yes\n* t\n> count\nCount: 1.\n{json style:'normal' text:'Count: 1.'}\n";
+    run("probe.ulx", script, &[]).ok();
+    for wrong in ["Count: 2.", "{json style:'header' text:'Count: 1.'}", "normal"] {
+        assert_eq!(errors(&failed(run("probe.ulx", &format!("{script}{wrong}"), &[]))), [1]);
+    }
+    let out = folder_with(&["probe.ulx"]).throck(&["probe.ulx", "--remglk", "--fixmetrics"], "").ok();
+    assert!(out.contains(r#"{"style":"normal","text":"Ready."}"#) && !out.contains(r#"["normal""#), "{out}");
+}
+
 #[test]
 fn vital_ends_a_test_and_twice_ends_the_run() {
     let script = "* a\n* b\nx\n{vital} y\nz\n* c\nx\n> count\ny";
