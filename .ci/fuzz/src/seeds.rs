@@ -126,7 +126,8 @@ pub fn script() -> Seeds {
         >{include} _a\n>{timer}\n>{arrange} 8 9\n>{hyperlink} 1\n>{fileref_prompt} a\n{json a: [1, 'b']}\n";
     let wide: Vec<u8> = "\u{FEFF}* a\r\n> b\r\nc\r".encode_utf16().flat_map(u16::to_le_bytes).collect();
     let scripts = files(&[".regtest"]).into_iter().chain([rare.to_vec(), wide]).map(|script| chosen(0, &script));
-    scripts.chain(files(&[".transcript"]).iter().map(|transcript| chosen(1, transcript))).collect()
+    let transcripts = files(&[".transcript"]);
+    scripts.chain(transcripts.iter().flat_map(|transcript| [1, 2].map(|choice| chosen(choice, transcript)))).collect()
 }
 
 /// Each kind of event, with the generation and the window that the story is then waiting for.

@@ -8,10 +8,10 @@ use throck::debug::DebugSymbols;
 use throck::heap::HeapDoctor;
 use throck::remglk::Server;
 use throck::{Engine, Format, Session, Stop, Story};
-use throck_formats::iff;
+use throck_formats::{iff, text};
 use throck_regtest::Suite;
 
-use crate::game::{COMMANDS, FUEL, STORIES, answer, choose, file, host, options, play_on, start};
+use crate::game::{COMMANDS, FUEL, STORIES, answer, choose, file, folder, host, options, play_on, start};
 
 /// Any file, as a story: bare, in a Blorb or in a zip archive.
 pub fn story(data: &[u8]) {
@@ -70,16 +70,26 @@ pub(crate) fn seal(story: &Story, machine: &[u8], display: &[u8]) -> Vec<u8> {
     form.finish()
 }
 
-/// A RegTest script or a transcript, in any encoding. It is read and not run, since it may name any file.
+/// A RegTest script or a transcript, in any encoding. It is then played on one of our stories, unless it names another
+/// or could name a file outside its folder. Python is not allowed.
 pub fn script(data: &[u8]) {
-    let Some((name, text)) = choose(&["test.regtest", "test.transcript"], data) else { return };
-    let folder = tempfile::tempdir().expect("a temporary folder");
-    let path = folder.path().join(name);
+    let kinds = [("test.regtest", "lamp.ulx"), ("test.transcript", "lamp.z5"), ("test.transcript", "scribe.z5")];
+    let Some((&(name, story), text)) = choose(&kinds, data) else { return };
+    let scratch = tempfile::tempdir().expect("a temporary folder");
+    let (path, story) = (scratch.path().join(name), folder().join(story));
     std::fs::write(&path, text).expect("room for the script");
     let mut settings = throck_regtest::Settings::default();
-    (settings.story, settings.jobs) = (Some("story.ulx".into()), NonZeroUsize::new(1));
-    if let Err(error) = Suite::load(&[path], settings) {
-        assert!(!error.to_string().is_empty());
+    (settings.story, settings.jobs) = (Some(story.clone()), NonZeroUsize::new(1));
+    settings.machine = options(Engine::Interpreter);
+    // Only a script's checks may have a slash, which is how a regular expression starts.
+    let is_safe = |line: &str| !line.contains('/') || (name == "test.regtest" && line.starts_with(['/', '!', '{']));
+    match Suite::load(&[path], settings) {
+        Ok(suite) if suite.stories().into_iter().eq([&story]) && text::decode(text).lines().all(is_safe) => {
+            let report = suite.run(&mut ()).expect("our own story");
+            assert_eq!(report.outcomes.len(), suite.tests().len());
+        }
+        Ok(_) => {}
+        Err(error) => assert!(!error.to_string().is_empty()),
     }
 }
 
