@@ -11,7 +11,9 @@ BOCFEL ?=
 GIT_TERP ?=
 # The path of RegTest's own regtest.py, from erkyrath/plotex.
 REGTEST ?=
-export GLULXE DFROTZ BOCFEL GIT_TERP REGTEST GLULX_PEER Z_PEER
+# A checkout of erkyrath/quixe, which is run in Node.js.
+QUIXE ?=
+export GLULXE DFROTZ BOCFEL GIT_TERP QUIXE REGTEST GLULX_PEER Z_PEER
 
 # The replay cases and conformance stories, which are not part of this repository.
 THROCK_SHARED ?= $(abspath ../shared)
@@ -23,7 +25,7 @@ RACE := python3 $(THROCK_SHARED)/tools/replay.py race '$(THROCK) --remglk --seed
 GLULX_CASES ?= compound rover scroll-thief bear-creek zork1-i7
 Z_CASES ?= hoosegow tristam sterne-de zork1 scriptorium-z
 
-.PHONY: build test test-c lint lint-c stories picture bench bench-crates bench-race fuzz
+.PHONY: build test test-c lint lint-c lint-js stories picture bench bench-crates bench-race fuzz
 
 build:
 	$(CARGO) build --release
@@ -36,10 +38,11 @@ test-c:
 	$(CARGO) test -p throck-capi --features header --test header
 	$(CARGO) test -p throck-glk-bridge --features library
 
-lint:
+lint: .ci/fuzz/Cargo.lock
 	$(CARGO) fmt --all --check
 	$(CARGO) fmt --manifest-path .ci/fuzz/Cargo.toml --check
 	$(CARGO) clippy --workspace --all-targets -- -D warnings
+	$(CARGO) clippy --manifest-path .ci/fuzz/Cargo.toml --target-dir target --no-default-features -- -D warnings
 	$(CARGO) check -p throck --no-default-features
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --workspace --lib --no-deps
 
@@ -50,6 +53,10 @@ lint-c:
 	ruff format --check crates
 	ruff check crates
 	mypy --strict --cache-dir target/mypy crates/capi/examples/*.py crates/capi/tests/c_api/*.py crates/regtest/src/script/*.py
+
+lint-js:
+	npm install --silent --no-save --prefix target/eslint eslint@9.39.5 @eslint/js@9.39.5
+	NODE_PATH=target/eslint/node_modules target/eslint/node_modules/.bin/eslint --config .ci/eslint.config.cjs crates
 
 stories: $(foreach story,$(STORIES),story-tests/$(story).ulx story-tests/$(story).z5) story-tests/theatre.z6
 
@@ -68,14 +75,18 @@ story-tests/%.z6: story-tests/%.inf
 picture:
 	$(CARGO) test -p throck-cli --test cli -- --ignored write_picture
 
-# Needs cargo-fuzz. `make -j9 fuzz` runs the targets side by side, and `make fuzz-glulx` runs one.
+# Needs cargo-fuzz. The seconds are by the clock, so give -j no more than the idle cores. `make fuzz-glulx` runs one.
 FUZZ_SECONDS ?= 600
 FUZZ_TARGETS := $(basename $(notdir $(wildcard .ci/fuzz/src/bin/*.rs)))
 
 fuzz: $(FUZZ_TARGETS:%=fuzz-%)
 
-fuzz-%:
-	$(CARGO) fuzz run --fuzz-dir .ci/fuzz --dev -s none $* -- -max_total_time=$(FUZZ_SECONDS) -timeout=60 -print_final_stats=1
+fuzz-%: .ci/fuzz/Cargo.lock
+	$(CARGO) fuzz run --fuzz-dir .ci/fuzz -s none --debug-assertions $* -- -max_total_time=$(FUZZ_SECONDS) -timeout=60 -print_final_stats=1
+
+# The targets use the workspace's versions of other crates.
+.ci/fuzz/Cargo.lock: Cargo.lock
+	cp $< $@
 
 bench: bench-race bench-crates
 
