@@ -39,13 +39,26 @@ fn a_story_plays_whatever_its_name_or_wrapping() {
         scratch.write("wrapped", blorb::write(&[(b"Exec", 0, kind, &code)], &[(b"ODD!", b"x")]));
         scratch.throck(&["wrapped"], "count\nsave\ns\n/save t\n").ok();
         scratch.write("a.regtest", "* a\n>count\nCount: 1.\n");
-        for name in ["GAME.DAT", "bare.blb", "wrapped"] {
+        scratch.run("python3", &["-m", "zipfile", "-c", "zipped", "a.regtest", "GAME.DAT"], "").ok();
+        for name in ["GAME.DAT", "bare.blb", "wrapped", "zipped"] {
             assert_in_order(&scratch.throck(&[name, "--remglk", "--fixmetrics"], "").ok(), &["Ready."]);
             scratch.throck(&["test", "a.regtest", "--story", name], "").ok();
             for save in ["s.glksave", "t.glksave"] {
                 assert_in_order(&scratch.throck(&[name, "--restore", save], "count\n").ok(), &["Count: 2."]);
             }
         }
+    }
+}
+
+#[test]
+fn a_header_with_no_length_or_a_wrong_checksum_plays_and_saves() {
+    let changes = [("probe.z5", 0x1A..0x1E, 0), ("probe.z5", 0x1C..0x1E, 0xFF), ("probe.ulx", 32..36, 0xFF)];
+    for (name, field, byte) in changes {
+        let (scratch, mut code) = (Scratch::new(), fs::read(story(name)).unwrap());
+        code[field].fill(byte);
+        scratch.write("game", code);
+        scratch.throck(&["game"], "count\nsave\ns\n").ok();
+        assert_in_order(&scratch.throck(&["game"], "restore\ns\ncount\n").ok(), &["Restored.", "Count: 2."]);
     }
 }
 

@@ -99,6 +99,20 @@ fn windows_streams_and_open_files_are_limited() {
 }
 
 #[test]
+fn memory_streams_are_limited_in_their_size_together() {
+    let input = format!(r#"{INIT} {{"type": "line", "gen": 1, "window": 1, "value": "buffers"}}"#);
+    assert_in_order(&capped(&Scratch::new(), 350, &[&story("glutton.ulx"), "--remglk"], &input).ok(), &["Got 256."]);
+}
+
+#[test]
+fn sound_channels_and_the_sides_of_a_grid_are_limited() {
+    let init = r#"{"type": "init", "gen": 0, "metrics": {"width": 9e6, "height": 9e6}, "support": ["schannels"]}"#;
+    let input = format!(r#"{init} {{"type": "line", "gen": 1, "window": 1, "value": "channels"}}"#);
+    let out = capped(&Scratch::new(), 64, &[&story("glutton.ulx"), "--remglk"], &input).ok();
+    assert_in_order(&out, &[r#""gridwidth":2048"#, "Got 256."]);
+}
+
+#[test]
 fn a_story_cannot_fill_the_disk() {
     for (command, files, reason) in [("huge", 0, "too large"), ("litter", 1024, "quota")] {
         let scratch = Scratch::new();

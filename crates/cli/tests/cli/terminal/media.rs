@@ -59,6 +59,21 @@ fn a_graphics_window_shows_in_half_blocks_takes_a_click_and_comes_back_with_the_
 }
 
 #[test]
+fn a_vast_picture_is_skipped_under_a_cap_on_memory_and_time() {
+    let home = Scratch::new();
+    // The JPEG's height and width follow its frame's marker, length and precision.
+    let enlarge = |file: &mut Vec<u8>| {
+        if let Some(at) = file.windows(4).position(|bytes| bytes == [0xFF, 0xC0, 0, 11]) {
+            file[at + 5..][..4].fill(0xF0);
+        }
+    };
+    let terminal = open(&home, gallery_with("gallery.ulx", false, enlarge), "; ulimit -d 100000; ulimit -t 100");
+    terminal.shows("The gallery is open.").enter("paint").shows("Painted.");
+    terminal.until("the other pictures", |screen| halves(screen, 1, 12)[0] == "yyynrrggnnnn");
+    assert_eq!(halves(&terminal.screen(), 2, 12), ["yyynbbnnnnnn", "nnnnnnnnnnnn"]);
+}
+
+#[test]
 fn text_flows_between_margins_and_around_a_picture_in_its_line() {
     let home = Scratch::new();
     let terminal = start(&home, "");
