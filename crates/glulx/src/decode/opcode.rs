@@ -51,7 +51,7 @@ macro_rules! opcodes {
             }
 
             /// Its number in a story file.
-            pub fn number(self) -> u32 {
+            pub const fn number(self) -> u32 {
                 const NUMBERS: &[u32] = &[$($number),*];
                 NUMBERS[self as usize]
             }

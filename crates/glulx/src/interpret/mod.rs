@@ -4,9 +4,11 @@ mod calls;
 mod execute;
 mod glk;
 mod print;
+mod quick;
 pub(crate) mod system;
 
 use throck_glk::{Glk, Stop};
+use throck_jit::Engine;
 
 use crate::decode::{Instruction, Opcode, Operand};
 use crate::machine::Phase;
@@ -94,18 +96,19 @@ impl<'a> Run<'a> {
     }
 
     pub(crate) fn interpret(&mut self) -> Halt {
+        let is_reference = self.machine.options.engine == Engine::Reference;
         loop {
             if self.fuel == 0 {
                 return Halt::Stop(Stop::OutOfFuel);
             }
-            if let Err(halt) = self.step() {
+            if let Err(halt) = if is_reference { self.step() } else { self.stride() } {
                 return halt;
             }
         }
     }
 
     /// Runs one instruction. After a fault the program counter is at that instruction.
-    #[inline(always)]
+    #[inline(never)]
     fn step(&mut self) -> Step {
         use Opcode::*;
         let machine = &mut *self.machine;

@@ -1,0 +1,289 @@
+//! The usual cases of the usual opcodes, for code that is not yet compiled.
+//!
+//! Each opcode decodes its own operands, and the machine's registers stay in the processor's. An instruction that is
+//! rare, or that would fault, changes nothing here and is left to the reference interpreter.
+
+use throck_jit::Code;
+use throck_memory::Memory;
+
+use super::{Halt, Run, Step};
+use crate::Machine;
+use crate::decode::{Opcode, Operand};
+use crate::stack::Stub;
+
+/// Longer than any instruction that is run here, with a word to spare.
+type Window = [u8; 36];
+
+/// What ends a stretch of quick instructions.
+enum Event {
+    /// The next instruction has not been run.
+    Other,
+    Call {
+        address: u32,
+        args: [u32; 3],
+        count: usize,
+        destination: Operand,
+    },
+    Return(u32),
+    /// A jump back to this address.
+    Loop(u32),
+}
+
+struct Cpu<'a> {
+    rom: &'a [u8],
+    memory: &'a mut Memory,
+    code: &'a Code,
+    locals: &'a mut [u32],
+    /// The frame's values, and the rest of the stack.
+    values: &'a mut [u32],
+    depth: usize,
+    pc: u32,
+}
+
+/// An instruction in progress. Its pops take effect only when it is finished.
+struct Operands<'a> {
+    window: &'a Window,
+    len: usize,
+    modes: u32,
+    depth: usize,
+}
+
+impl Run<'_> {
+    /// Runs up to and including the next call, return, backward jump or rare instruction.
+    #[inline(always)]
+    pub(super) fn stride(&mut self) -> Step {
+        let Machine { story, memory, stack, code: Some(code), pc, .. } = &mut *self.machine else { return self.step() };
+        let (locals, values) = stack.words[stack.locals..].split_at_mut(stack.values - stack.locals);
+        let mut cpu = Cpu { rom: story.rom(), memory, code, locals, values, depth: stack.top - stack.values, pc: *pc };
+        let (event, address) = cpu.run();
+        (*pc, stack.top) = (cpu.pc, stack.values + cpu.depth);
+        let result = match event {
+            Event::Other => return self.step(),
+            Event::Call { address, args, count, destination } => {
+                let stub = Stub::storing(destination, *pc);
+                self.call(address, &args[..count], stub)
+            }
+            Event::Return(value) => self.leave(value),
+            Event::Loop(target) => self.jump(target),
+        };
+        if matches!(result, Err(Halt::Fault(_))) {
+            self.machine.pc = address;
+        }
+        result
+    }
+}
+
+impl Operands<'_> {
+    #[inline(always)]
+    fn next_mode(&mut self) -> u32 {
+        let mode = self.modes & 0xF;
+        self.modes >>= 4;
+        mode
+    }
+
+    #[inline(always)]
+    fn byte(&mut self) -> u32 {
+        self.len += 1;
+        self.window[(self.len - 1) % 32].into()
+    }
+
+    /// The bytes of an operand, at the top of a word, and how many bits they are.
+    #[inline(always)]
+    fn field(&mut self, mode: u32) -> (u32, u32) {
+        let (at, size) = (self.len % 32, 0x4210 >> (mode % 4 * 4) & 7);
+        self.len += size as usize;
+        let window = self.window;
+        (u32::from_be_bytes([window[at], window[at + 1], window[at + 2], window[at + 3]]), 8 * size)
+    }
+
+    #[inline(always)]
+    fn constant(&mut self, mode: u32) -> u32 {
+        let (word, bits) = self.field(mode);
+        if mode == 0 { 0 } else { (word as i32 >> (32 - bits)) as u32 }
+    }
+
+    /// `None` unless the mode is one of those that name memory.
+    #[inline(always)]
+    fn address(&mut self, mode: u32, ram_start: u32) -> Option<u32> {
+        let (word, bits) = (0xE0E0 >> mode & 1 != 0).then(|| self.field(mode))?;
+        Some((word >> (32 - bits)).wrapping_add(if mode > 8 { ram_start } else { 0 }))
+    }
+}
+
+impl<'a> Cpu<'a> {
+    /// Also gives the address of the instruction that ended the stretch.
+    #[inline(always)]
+    fn run(&mut self) -> (Event, u32) {
+        loop {
+            let address = self.pc;
+            match self.instruction() {
+                Some(None) => {}
+                Some(Some(event)) => return (event, address),
+                None => return (Event::Other, address),
+            }
+        }
+    }
+
+    /// `None` leaves the instruction to the reference interpreter.
+    #[inline(always)]
+    fn instruction(&mut self) -> Option<Option<Event>> {
+        let window: &'a Window = self.rom.get(self.pc as usize..)?.first_chunk()?;
+        let depth = self.depth;
+        let operands = |start: usize, count: usize| {
+            let modes = u32::from_le_bytes([window[start], window[start + 1], window[start + 2], window[start + 3]]);
+            Operands { window, len: start + count.div_ceil(2), modes, depth }
+        };
+        macro_rules! compute {
+            (|$($name:ident),+| $result:expr) => {{
+                let mut operands = operands(1, [$(stringify!($name)),+].len() + 1);
+                $(let $name = self.load(&mut operands)?;)+
+                let result = $result;
+                self.store(operands, result)
+            }};
+        }
+        macro_rules! write {
+            (|$a:ident, $b:ident, $c:ident| $effect:expr) => {{
+                let mut operands = operands(1, 3);
+                let ($a, $b, $c) = (self.load(&mut operands)?, self.load(&mut operands)?, self.load(&mut operands)?);
+                $effect.ok()?;
+                self.finish(&operands, None)
+            }};
+        }
+        macro_rules! test {
+            (|$($name:ident),*| $holds:expr) => {{
+                #[allow(unused_mut, reason = "a jump loads nothing")]
+                let mut operands = operands(1, [$(stringify!($name),)* ""].len());
+                $(let $name = self.load(&mut operands)? as i32;)*
+                self.branch(operands, $holds)
+            }};
+        }
+        let element = |array: u32, index: u32, size: u32| array.wrapping_add(index.wrapping_mul(size));
+        let bit_address = |array: u32, index: u32| array.wrapping_add_signed(index as i32 >> 3);
+        macro_rules! by_first_byte {
+            ($($opcode:ident => $body:expr,)* _ => $rest:expr,) => {{
+                #[allow(non_upper_case_globals)]
+                mod first {
+                    use super::Opcode;
+                    $(pub(super) const $opcode: u8 = Opcode::$opcode.number() as u8;)*
+                }
+                match window[0] {
+                    $(first::$opcode => $body,)*
+                    _ => $rest,
+                }
+            }};
+        }
+        by_first_byte! {
+            Add => compute!(|a, b| a.wrapping_add(b)),
+            Sub => compute!(|a, b| a.wrapping_sub(b)),
+            Mul => compute!(|a, b| a.wrapping_mul(b)),
+            Div => compute!(|a, b| (a as i32).checked_div(b as i32)? as u32),
+            Mod => compute!(|a, b| (a as i32).checked_rem(b as i32)? as u32),
+            Bitand => compute!(|a, b| a & b),
+            Bitor => compute!(|a, b| a | b),
+            Copy => compute!(|a| a),
+            Aload => compute!(|a, b| self.memory.read_u32(element(a, b, 4)).ok()?),
+            Aloads => compute!(|a, b| self.memory.read_u16(element(a, b, 2)).ok()?.into()),
+            Aloadb => compute!(|a, b| self.memory.read_u8(element(a, b, 1)).ok()?.into()),
+            Aloadbit => compute!(|a, b| u32::from(self.memory.read_u8(bit_address(a, b)).ok()?) >> (b & 7) & 1),
+            Astore => write!(|a, b, c| self.memory.write_u32(element(a, b, 4), c)),
+            Astoreb => write!(|a, b, c| self.memory.write_u8(element(a, b, 1), c as u8)),
+            Jump => test!(| | true),
+            Jz => test!(|a| a == 0),
+            Jnz => test!(|a| a != 0),
+            Jeq => test!(|a, b| a == b),
+            Jne => test!(|a, b| a != b),
+            Jlt => test!(|a, b| a < b),
+            Jge => test!(|a, b| a >= b),
+            Jgt => test!(|a, b| a > b),
+            Jle => test!(|a, b| a <= b),
+            Return => {
+                let mut operands = operands(1, 1);
+                let value = self.load(&mut operands)?;
+                self.finish(&operands, Some(Event::Return(value)))
+            },
+            _ => {
+                // The four forms of `@callf` have consecutive numbers, of two bytes (Glulx 1.5).
+                let number = u32::from(u16::from_be_bytes([window[0], window[1]]));
+                let count = Some(number.wrapping_sub(0x8000 + Opcode::Callf.number()) as usize).filter(|count| *count <= 3)?;
+                self.call(operands(2, count + 2), count)
+            },
+        }
+    }
+
+    #[inline(always)]
+    fn ram_start(&self) -> u32 {
+        self.rom.len() as u32
+    }
+
+    /// An offset that is not a whole word becomes an index that no local has.
+    #[inline(always)]
+    fn local(&mut self, operands: &mut Operands<'_>) -> Option<&mut u32> {
+        self.locals.get_mut(operands.byte().rotate_right(2) as usize)
+    }
+
+    #[inline(always)]
+    fn load(&mut self, operands: &mut Operands<'_>) -> Option<u32> {
+        match operands.next_mode() {
+            9 => self.local(operands).copied(),
+            mode @ ..4 => Some(operands.constant(mode)),
+            8 => {
+                operands.depth = operands.depth.wrapping_sub(1);
+                self.values.get(operands.depth).copied()
+            }
+            mode => self.memory.read_u32(operands.address(mode, self.ram_start())?).ok(),
+        }
+    }
+
+    #[inline(always)]
+    fn store(&mut self, mut operands: Operands<'_>, value: u32) -> Option<Option<Event>> {
+        match operands.next_mode() {
+            8 => {
+                *self.values.get_mut(operands.depth)? = value;
+                operands.depth += 1;
+            }
+            9 => *self.local(&mut operands)? = value,
+            0 => {}
+            mode => self.memory.write_u32(operands.address(mode, self.ram_start())?, value).ok()?,
+        }
+        self.finish(&operands, None)
+    }
+
+    #[inline(always)]
+    fn finish(&mut self, operands: &Operands<'_>, event: Option<Event>) -> Option<Option<Event>> {
+        (self.pc, self.depth) = (self.pc + operands.len as u32, operands.depth);
+        Some(event)
+    }
+
+    #[inline(always)]
+    fn branch(&mut self, mut operands: Operands<'_>, taken: bool) -> Option<Option<Event>> {
+        let mode = Some(operands.next_mode()).filter(|mode| *mode < 4)?;
+        let offset = operands.constant(mode);
+        self.finish(&operands, None);
+        let target = match offset {
+            _ if !taken => self.pc,
+            0 | 1 => return Some(Some(Event::Return(offset))),
+            _ => self.pc.wrapping_add(offset).wrapping_sub(2),
+        };
+        self.code.note_reached(target);
+        if target < self.pc {
+            return Some(Some(Event::Loop(target)));
+        }
+        self.pc = target;
+        Some(None)
+    }
+
+    #[inline(always)]
+    fn call(&mut self, mut operands: Operands<'_>, count: usize) -> Option<Option<Event>> {
+        let (address, mut args) = (self.load(&mut operands)?, [0; 3]);
+        for arg in args.iter_mut().take(count) {
+            *arg = self.load(&mut operands)?;
+        }
+        let destination = match operands.next_mode() {
+            0 => Operand::Constant(0),
+            8 => Operand::Stack,
+            9 => Operand::Local(operands.byte()),
+            mode => Operand::Memory(operands.address(mode, self.ram_start())?),
+        };
+        self.finish(&operands, Some(Event::Call { address, args, count, destination }))
+    }
+}
