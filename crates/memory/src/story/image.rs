@@ -1,4 +1,4 @@
-//! A story's bytes as loaded. On Linux a large one lives in an in-memory file, which memories map copy-on-write.
+//! A story's bytes as loaded.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -32,14 +32,13 @@ impl Image {
         }
     }
 
-    /// Reads the next `len` bytes of a file, straight to where memories can share them.
-    pub fn read(mut file: &File, len: usize) -> io::Result<Image> {
-        #[cfg(target_os = "linux")]
-        if let Some((sharing, map)) = super::sharing::Sharing::read(file, len)? {
-            return Ok(Image { sharing, ..Image::new(map) });
+    /// Reads the next `len` bytes of a file.
+    pub fn read(file: &File, len: usize) -> io::Result<Image> {
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(len)?;
+        if file.take(len as u64).read_to_end(&mut bytes)? < len {
+            return Err(io::ErrorKind::UnexpectedEof.into());
         }
-        let mut bytes = vec![0; len];
-        file.read_exact(&mut bytes)?;
         Ok(Image::new(bytes))
     }
 }

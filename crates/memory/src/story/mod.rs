@@ -174,14 +174,35 @@ impl Memory {
         self.read(address).map(u32::from_be_bytes)
     }
 
+    /// The bytes at `address`, if a store to them needs no bookkeeping.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    fn open_place<const N: usize>(&mut self, address: u32) -> Option<&mut [u8; N]> {
+        const { assert!(N > 0 && N <= 4) };
+        let start = address as usize;
+        // SAFETY: the bytes end at or below `len`, the backing is longer than that, and each of its pages has a gate.
+        unsafe {
+            (u64::from(address) + N as u64 <= u64::from(self.len)
+                && *self.gates.get_unchecked(start >> PAGE_SHIFT) == 0)
+                .then(|| &mut *self.bytes.as_mut_ptr().add(start).cast())
+        }
+    }
+
     #[inline(always)]
     fn write<const N: usize>(&mut self, address: u32, value: [u8; N]) -> Result<(), AccessError> {
-        let start = address as usize;
-        if u64::from(address) + N as u64 <= u64::from(self.len) && self.gates[start >> PAGE_SHIFT] == 0 {
-            self.bytes[start..start + N].copy_from_slice(&value);
-            return Ok(());
+        let Some(place) = self.open_place(address) else { return self.write_near_watches(address, value) };
+        *place = value;
+        Ok(())
+    }
+
+    /// Writes one to four bytes, and gives what was there.
+    #[inline(always)]
+    pub fn replace<const N: usize>(&mut self, address: u32, value: [u8; N]) -> Result<[u8; N], AccessError> {
+        if let Some(place) = self.open_place(address) {
+            return Ok(std::mem::replace(place, value));
         }
-        self.write_near_watches(address, value)
+        let old = self.read(address).map_err(|_| AccessError::Write(address))?;
+        self.write_near_watches(address, value).map(|()| old)
     }
 
     #[inline(never)]

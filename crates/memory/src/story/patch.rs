@@ -19,26 +19,25 @@ pub(super) fn begin(len: u32) -> Vec<u8> {
 
 /// Adds the runs that turn the page `old`, which starts at `start`, into `new`.
 pub(super) fn add_differences(patch: &mut Vec<u8>, start: usize, old: &[u8], new: &[u8]) {
-    if old == new {
-        return;
-    }
     let (old_words, new_words) = (old.as_chunks::<8>().0, new.as_chunks::<8>().0);
-    let mut word = 0;
-    while word < new_words.len() {
-        let first = word;
-        while word < new_words.len() && old_words[word] != new_words[word] {
-            word += 1;
+    let difference = |word: usize| u64::from_le_bytes(old_words[word]) ^ u64::from_le_bytes(new_words[word]);
+    let mut changed = 0u64;
+    // Most of a page is as it was, and whole lines are quick to compare.
+    for (line, (old, new)) in old.as_chunks::<32>().0.iter().zip(new.as_chunks::<32>().0).enumerate() {
+        if old != new {
+            (4 * line..4 * line + 4).for_each(|word| changed |= u64::from(difference(word) != 0) << word);
         }
-        if word > first {
-            // Trimmed to the bytes that differ, so that a run never touches read-only memory.
-            let differs = |at: &usize| old[*at] != new[*at];
-            let from = (first * 8..).find(differs).unwrap_or(first * 8);
-            let to = (from..word * 8).rfind(differs).unwrap_or(from);
-            patch.extend_from_slice(&((start + from) as u32).to_be_bytes());
-            patch.push((to - from) as u8);
-            patch.extend_from_slice(&new[from..=to]);
-        }
-        word += 1;
+    }
+    while changed != 0 {
+        let first = changed.trailing_zeros() as usize;
+        let end = first + (changed >> first).trailing_ones() as usize;
+        changed &= u64::MAX << end;
+        // Trimmed to the bytes that differ, so that a run never touches read-only memory.
+        let from = 8 * first + difference(first).trailing_zeros() as usize / 8;
+        let to = 8 * end - 1 - difference(end - 1).leading_zeros() as usize / 8;
+        let [a, b, c, d] = ((start + from) as u32).to_be_bytes();
+        patch.extend_from_slice(&[a, b, c, d, (to - from) as u8]);
+        patch.extend_from_slice(&new[from..=to]);
     }
 }
 
