@@ -3,6 +3,7 @@
 mod args;
 mod failure;
 mod heap;
+mod huge_pages;
 mod info;
 mod json;
 mod manuals;

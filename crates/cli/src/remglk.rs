@@ -207,12 +207,12 @@ fn prepare(
         settings.autosave = Some(args.autosave_path(&story));
     }
     let session = match args.autorestore.then(|| args.autosave_path(&story)).filter(|stored| stored.exists()) {
-        Some(stored) => Session::from_snapshot(&story, machine.options(), host, &read(&stored)?)
+        Some(stored) => Session::from_snapshot(&story, machine.interactive_options(), host, &read(&stored)?)
             .map_err(|error| Failure::of(&stored, error))?,
         None => {
             settings.restore = start.restore.as_deref().map(read).transpose()?;
             settings.commands = start.script()?;
-            Session::with_host(&story, machine.options(), host).map_err(|error| Failure::of(path, error))?
+            Session::with_host(&story, machine.interactive_options(), host).map_err(|error| Failure::of(path, error))?
         }
     };
     Ok(Server::new(session, settings))

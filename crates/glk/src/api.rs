@@ -103,6 +103,10 @@ pub trait Glk {
     fn put_char(&mut self, character: u32) {
         self.put(Text::Unicode(&[character]));
     }
+    /// Does just what [`put_char`](Glk::put_char) would for each, even where a limit is reached on the way.
+    fn put_chars(&mut self, characters: &[u32]) {
+        characters.iter().for_each(|&character| self.put_char(character));
+    }
     /// Writes to the current stream.
     fn put(&mut self, text: Text<'_>);
     /// Writes to a stream.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use throck_glk::{Dispatcher, Glk, Stop};
-use throck_jit::{Code, Engine};
+use throck_jit::{Code, Engine, Worker};
 use throck_memory::chunk::GlulxHeap;
 use throck_memory::{History, Memory};
 
@@ -102,6 +102,7 @@ pub struct Machine {
     pub(crate) strings: StringCache,
     /// The compiled code that fits the settings, once it has been needed.
     pub(crate) code: Option<Arc<Code>>,
+    pub(crate) worker: Option<Worker>,
     /// A machine that has faulted stays so, until a game is restored.
     pub(crate) fault: Option<Fault>,
     pub(crate) entered: Option<BTreeSet<u32>>,
@@ -138,6 +139,7 @@ impl Machine {
             history: History::new(options.undo_budget),
             strings: StringCache::default(),
             code: None,
+            worker: None,
             fault: None,
             entered: None,
             story,
@@ -168,6 +170,13 @@ impl Machine {
         };
         let fault = Fault { kind, instruction, address: self.pc };
         self.fault.insert(fault).clone()
+    }
+
+    /// From now on hot code is compiled on a thread of its own, which the machine shares with its forks.
+    pub fn compile_in_background(&mut self) {
+        if matches!(self.options.engine, Engine::Auto | Engine::Interpreter) {
+            self.worker.get_or_insert_default();
+        }
     }
 
     /// Drops all that depends on which functions are accelerated, and how.

@@ -1,6 +1,6 @@
 //! Inform's runtime: shows a story's code to `throck-inform`, and calls the native routines that it finds.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 use throck_inform::code::{self, Code, Entry};
@@ -100,6 +100,13 @@ pub(crate) struct StandIns {
     veneer: [OnceLock<(u32, Parameters)>; 7],
 }
 
+impl StandIns {
+    #[inline]
+    fn known(&self) -> MutexGuard<'_, FxHashMap<(u32, bool), Option<StandIn>>> {
+        self.known.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
 /// What can run in place of a function that the story has not asked to have accelerated.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum StandIn {
@@ -111,8 +118,17 @@ pub(crate) enum StandIn {
 impl Story {
     /// The stand-in for the function at `address`, in a machine that has asked for `acceleration`.
     pub(crate) fn stand_in(&self, address: u32, acceleration: &Acceleration) -> Option<StandIn> {
-        let mut known = self.stand_ins.known.lock().unwrap_or_else(PoisonError::into_inner);
-        *known.entry((address, acceleration.is_empty())).or_insert_with(|| self.find_stand_in(address, acceleration))
+        self.known_stand_in(address, acceleration).unwrap_or_else(|| {
+            let found = self.find_stand_in(address, acceleration);
+            self.stand_ins.known().insert((address, acceleration.is_empty()), found);
+            found
+        })
+    }
+
+    /// The same, if it has been looked for.
+    #[inline]
+    fn known_stand_in(&self, address: u32, acceleration: &Acceleration) -> Option<Option<StandIn>> {
+        self.stand_ins.known().get(&(address, acceleration.is_empty())).copied()
     }
 
     fn find_stand_in(&self, address: u32, acceleration: &Acceleration) -> Option<StandIn> {
@@ -132,13 +148,18 @@ impl Run<'_> {
     /// The result of the function at `address`, if it has a stand-in that takes this call.
     #[inline]
     pub(crate) fn call_recognised(&mut self, address: u32, arguments: &[u32]) -> Step<Option<u32>> {
-        let Machine { options, story, settings, stack, .. } = &mut *self.machine;
+        let Machine { options, story, settings, stack, worker, .. } = &mut *self.machine;
         if !options.native_routines || self.is_proving || address >= story.ram_start {
             return Ok(None);
         }
         // The veneer's stand-ins are proved by comparing whole turns with a machine that does not use them.
         let (above, may_skip_veneer) = (stack.top, !options.prove_natives);
-        match story.stand_in(address, &settings.acceleration) {
+        // A worker examines each routine that gets hot. The doctor's probe must see every call.
+        let stand_in = match worker.is_some() && !story.runtime().is_probed() {
+            true => story.known_stand_in(address, &settings.acceleration).flatten(),
+            false => story.stand_in(address, &settings.acceleration),
+        };
+        match stand_in {
             Some(StandIn::Native(native)) => self.call_native(native, arguments, above),
             Some(StandIn::Veneer(number)) if may_skip_veneer && self.has_margin(above) => {
                 Ok(self.call_veneer(number, arguments))

@@ -12,7 +12,7 @@ mod routine;
 mod runtime;
 mod survey;
 
-pub use native::Remembered;
+pub use native::{EntryLayout, Remembered};
 pub use proof::{Disproof, Proof};
 #[doc(hidden)]
 pub use recognise::{Fingerprints, LearnError, Sample};

@@ -8,7 +8,7 @@ use throck_memory::flex::WordSize;
 use crate::code::Code;
 use crate::doctor::probe::Probe;
 use crate::facts::{Fact, Facts};
-use crate::native::{self, Body, Remembered};
+use crate::native::{self, Body, EntryLayout, Remembered};
 use crate::recognise::{Fingerprints, Recogniser};
 use crate::routine::Routine;
 
@@ -121,6 +121,17 @@ impl Runtime {
     /// How the memo answers for a native routine of a Glulx story, if it does.
     pub fn remembered(&self, native: Native) -> Option<Remembered> {
         Remembered::of(native.0, &self.natives[native.0 as usize].get()?.facts)
+    }
+
+    /// Where a native routine of a Glulx story finds the entries of a value, if reading one is all that it does.
+    pub fn entry_layout(&self, native: Native) -> Option<EntryLayout> {
+        EntryLayout::of(native.0, &self.natives[native.0 as usize].get()?.facts)
+    }
+
+    /// Whether the doctor's [probe](Runtime::probe) is on.
+    #[inline]
+    pub fn is_probed(&self) -> bool {
+        self.probe.get().is_some()
     }
 
     /// The address of the story's own code for a native routine.

@@ -1,19 +1,24 @@
 //! A story's compiled code, and the counts that decide what joins it.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use throck_memory::arena::Arena;
 
 use crate::reached::Reached;
 use crate::translate::{Entry, Refusals, Setting, translate};
-use crate::{Engine, Guest, Layout, MAX_ARGUMENTS, ResumePoint, portable};
+use crate::worker::TaskKind;
+use crate::{Engine, Guest, Layout, MAX_ARGUMENTS, ResumePoint, Source, Task, portable};
 
 /// How often a routine is called, or a loop goes round, before it is compiled.
 const CALLS_TO_COMPILE: u32 = 4;
 const ROUNDS_TO_COMPILE: u32 = 40;
 /// Both of these under [`Engine::Jit`].
 const EAGER_COUNT: u32 = 1;
+/// After this many more uses, and again after each fourfold of them, a delegated entry goes to the front of the queue.
+const URGENT_WAIT: u32 = 16;
+/// After this many, the other thread is taken to be starved, and the story's own does the work.
+const LONGEST_WAIT: u32 = 64 * URGENT_WAIT;
 /// The most entry points that are counted.
 const MAX_ENTRIES: usize = 1 << 17;
 /// How many words of the guest's stack one run of compiled code may use. It bounds the host's stack too.
@@ -47,7 +52,8 @@ enum Progress {
 
 #[derive(Default)]
 struct Compiler {
-    progress: FxHashMap<Entry, Progress>,
+    /// The entries that turned out to be built in when their turn came.
+    spared: FxHashSet<Entry>,
     refusals: Refusals,
     arena: Arena,
 }
@@ -63,6 +69,8 @@ pub struct Code {
     pub(crate) layout: Layout,
     engine: Engine,
     reached: Reached,
+    /// Never held for long, so that a story does not wait for another thread's compiling.
+    progress: Mutex<FxHashMap<Entry, Progress>>,
     compiler: Mutex<Compiler>,
     backend: OnceLock<Backend>,
 }
@@ -77,7 +85,14 @@ impl Code {
     /// Costs little until something is compiled. Under [`Engine::Reference`] nothing ever is.
     pub fn new(layout: Layout, engine: Engine) -> Code {
         let reached = Reached::new(if engine == Engine::Reference { 0 } else { layout.constant.end });
-        Code { layout, engine, reached, compiler: Mutex::default(), backend: OnceLock::new() }
+        Code {
+            layout,
+            engine,
+            reached,
+            progress: Mutex::default(),
+            compiler: Mutex::default(),
+            backend: OnceLock::new(),
+        }
     }
 
     /// The interpreter must tell of each place that it goes on at after a conditional branch, taken or not.
@@ -141,41 +156,69 @@ impl Code {
             (_, Entry::Call { .. }) => CALLS_TO_COMPILE,
             (_, Entry::Resume(_)) => ROUNDS_TO_COMPILE,
         };
-        let mut compiler = self.compiler.lock().unwrap_or_else(PoisonError::into_inner);
-        let progress = &mut compiler.progress;
+        let mut progress = self.progress();
         if progress.len() >= MAX_ENTRIES && !progress.contains_key(&entry) {
             return None;
         }
-        match progress.entry(entry).or_insert(Progress::Counting(0)) {
+        let waited = match progress.entry(entry).or_insert(Progress::Counting(0)) {
             Progress::Compiled(unit) => return Some(*unit),
             Progress::Interpreted => return None,
-            Progress::Counting(count) if *count < needed => {
-                *count += 1;
-                return None;
-            }
-            Progress::Counting(_) => {}
-        }
-        self.compile(&mut compiler, guest, entry)
+            Progress::Counting(count) => std::mem::replace(count, count.saturating_add(1)).checked_sub(needed)?,
+        };
+        drop(progress);
+        let kind = match waited {
+            0 => TaskKind::First,
+            URGENT_WAIT.. if waited.is_power_of_two() && waited.ilog2().is_multiple_of(2) => TaskKind::Urgent,
+            _ => return None,
+        };
+        self.request(guest, Task { entry, kind }, waited < LONGEST_WAIT)
+    }
+
+    /// The code that `entry` has now.
+    pub(crate) fn current(&self, entry: Entry) -> Option<Unit> {
+        if let Some(Progress::Compiled(unit)) = self.progress().get(&entry) { Some(*unit) } else { None }
+    }
+
+    fn progress(&self) -> MutexGuard<'_, FxHashMap<Entry, Progress>> {
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Replaces a unit's code with some that covers what has been reached since.
     pub(crate) fn compile_again(&self, guest: &impl Guest, entry: Entry) {
-        self.compile(&mut self.compiler.lock().unwrap_or_else(PoisonError::into_inner), guest, entry);
+        self.request(guest, Task { entry, kind: TaskKind::Again }, true);
     }
 
-    fn compile(
-        &self,
-        Compiler { progress, refusals, arena }: &mut Compiler,
-        guest: &impl Guest,
-        entry: Entry,
-    ) -> Option<Unit> {
-        let source = guest.source();
+    #[cold]
+    fn request(&self, guest: &impl Guest, task: Task, can_wait: bool) -> Option<Unit> {
+        if can_wait && self.engine != Engine::Jit && guest.delegate(task) {
+            return None;
+        }
+        self.compile(&guest.source(), task, false);
+        self.current(task.entry)
+    }
+
+    /// Does what [`Guest::delegate`] was given, on any thread. `source` must be like the guest's.
+    pub fn perform(&self, source: &impl Source, task: Task) {
+        self.compile(source, task, true);
+    }
+
+    fn compile(&self, source: &impl Source, Task { entry, kind }: Task, may_spare: bool) {
+        let Compiler { spared, refusals, arena } = &mut *self.compiler.lock().unwrap_or_else(PoisonError::into_inner);
+        if kind != TaskKind::Again {
+            let is_due = |progress| matches!(progress, &Progress::Counting(count) if count > 0);
+            if !self.progress().get(&entry).is_some_and(is_due) {
+                return;
+            }
+            // A guest may leave it until now to find that out. If it goes on calling the routine, it needs the code.
+            let is_built_in = || matches!(entry, Entry::Call { address, .. } if source.is_built_in(address));
+            if may_spare && is_built_in() && spared.insert(entry) {
+                self.progress().insert(entry, Progress::Counting(0));
+                return;
+            }
+        }
         let unit = arena.scope(|arena| {
-            let program = translate(
-                Setting { arena, source: &source, layout: &self.layout, reached: &self.reached },
-                refusals,
-                entry,
-            )?;
+            let setting = Setting { arena, source, layout: &self.layout, reached: &self.reached };
+            let program = translate(setting, refusals, entry)?;
             log::trace!("{entry:x?} is\n{program}");
             match self.backend() {
                 Backend::Portable(backend) => backend.compile(arena, program),
@@ -183,7 +226,10 @@ impl Code {
                 Backend::Native(backend) => backend.compile(arena, program, &self.layout),
             }
         });
-        progress.insert(entry, unit.map_or(Progress::Interpreted, Progress::Compiled));
-        unit
+        self.progress().insert(entry, unit.map_or(Progress::Interpreted, Progress::Compiled));
+        #[cfg(native)]
+        if let (Some(Backend::Native(backend)), Entry::Call { address, argument_count }) = (self.backend.get(), entry) {
+            backend.forget_computed(address, argument_count);
+        }
     }
 }

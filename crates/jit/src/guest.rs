@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use throck_memory::Memory;
 
-use crate::{Builder, Unsupported};
+use crate::{Builder, Task, Unsupported};
 
 /// The facts about a story that hold for as long as its compiled code lives.
 #[derive(Clone, Debug)]
@@ -66,6 +66,10 @@ pub trait Source {
     }
     /// Whether [`Guest::call`] may answer a call of `address` without running the code there.
     fn is_built_in(&self, address: u32) -> bool;
+    /// A helper of one argument, whose result is not used, that may be called in [batches](Guest::helper_batch).
+    fn batched_helper(&self) -> Option<u32> {
+        None
+    }
     /// The outline of the instruction at `pc`.
     fn flow(&self, pc: u32) -> Option<Flow>;
     /// Says what the instruction at `pc` does, by the rules at [`Builder`].
@@ -120,6 +124,17 @@ pub trait Guest {
     /// Does the work that the guest named `helper` in a translation. `None` declines, having changed
     /// nothing. No frame reaches past word `above` of the stack.
     fn helper(&mut self, helper: u32, args: &[u32], above: usize) -> Option<u32>;
+    /// Does the work of the [batched helper](Source::batched_helper) for each argument. It comes before any other
+    /// request, apart from stores and from helpers that may decline to a label, which must not depend on it.
+    fn helper_batch(&mut self, _args: &[u32]) {}
+    /// Whether that cannot fail, until some such other request.
+    fn takes_batches(&self) -> bool {
+        false
+    }
+    /// Has another thread [perform](crate::Code::perform) a task, or gives `false`.
+    fn delegate(&self, _task: Task) -> bool {
+        false
+    }
     /// Interprets a call whose frame is to start at `frame`, above linkage that is not yet written.
     fn call(&mut self, address: u32, args: &[u32], frame: usize) -> Option<u32>;
     /// Writes a frame's header and, if it is `calling`, the linkage above it. Inner frames come first.

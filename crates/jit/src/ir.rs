@@ -426,6 +426,8 @@ pub(crate) struct Program<'a> {
     pub(crate) parameters: &'a [Slot],
     /// Every slot, and every word that the interpreter would use for these frames, is below this.
     pub(crate) extent: Slot,
+    #[cfg(native)]
+    pub(crate) batched_helper: Option<u32>,
     pub(crate) sites: SiteMap,
 }
 

@@ -15,6 +15,7 @@ mod portable;
 mod reached;
 mod sites;
 mod translate;
+mod worker;
 #[cfg(native)]
 #[allow(unsafe_code)]
 #[allow(clippy::useless_conversion, reason = "the assembler's macro converts every register")]
@@ -24,6 +25,7 @@ pub use code::{Code, Outcome};
 pub use guest::{Flow, Frame, Guest, Layout, ResumePoint, Routine, Source, State};
 pub use ir::{Address, BinaryOp, Condition, Label, MAX_ARGUMENTS, Value, Width};
 pub use translate::{Builder, Destination, Lookup, QUESTION_BITS, Unsupported};
+pub use worker::{Task, Worker};
 
 /// How a machine runs story code.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

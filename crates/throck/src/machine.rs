@@ -81,25 +81,34 @@ macro_rules! either {
 impl Machine {
     /// Under [`Engine::CrossCheck`], this is the reference.
     pub(crate) fn new(code: &Code, options: &Options) -> Result<Machine, LoadError> {
-        Ok(match code {
+        let machine = match code {
             Code::ZCode(story) => {
                 Machine::ZCode(Box::new(throck_zmachine::Machine::new(Arc::clone(story), options.for_z_code())))
             }
             Code::Glulx(story) => {
                 Machine::Glulx(Box::new(throck_glulx::Machine::new(Arc::clone(story), options.for_glulx())?))
             }
-        })
+        };
+        Ok(machine.with_compiler(options))
     }
 
     pub(crate) fn from_snapshot(code: &Code, options: &Options, bytes: &[u8]) -> Result<Machine, RestoreError> {
-        Ok(match code {
+        let machine = match code {
             Code::ZCode(story) => Machine::ZCode(
                 throck_zmachine::Machine::from_snapshot(Arc::clone(story), options.for_z_code(), bytes)?.into(),
             ),
             Code::Glulx(story) => Machine::Glulx(
                 throck_glulx::Machine::from_snapshot(Arc::clone(story), options.for_glulx(), bytes)?.into(),
             ),
-        })
+        };
+        Ok(machine.with_compiler(options))
+    }
+
+    fn with_compiler(mut self, options: &Options) -> Machine {
+        if options.background_compiler {
+            either!(&mut self, machine => machine.compile_in_background());
+        }
+        self
     }
 
     pub(crate) fn run(&mut self, glk: &mut dyn Glk, fuel: &mut u64) -> Result<Stop, Fault> {

@@ -65,6 +65,9 @@ pub struct Options {
     /// Notes each routine that is [entered](crate::Session::take_routines_entered). The story then runs on the plainest
     /// interpreter, with no native routines.
     pub coverage: bool,
+    /// Compiles on a second thread, which the session shares with its forks. It shortens a player's waits, and does
+    /// nothing for a server that is already busy. How much [fuel](Options::fuel) a turn takes then varies a little.
+    pub background_compiler: bool,
 }
 
 impl Default for Options {
@@ -79,6 +82,7 @@ impl Default for Options {
             max_memory,
             undo_budget,
             coverage: false,
+            background_compiler: false,
         }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use throck_glk::{Glk, Stop};
-use throck_jit::Code;
+use throck_jit::{Code, Worker};
 use throck_memory::{History, Memory};
 
 use crate::compile::Run;
@@ -60,6 +60,7 @@ pub struct Machine {
     pub(crate) warm_up: u64,
     /// `None` until the warm-up is over.
     pub(crate) code: Option<Arc<Code>>,
+    pub(crate) worker: Option<Worker>,
     pub(crate) history: History,
     pub(crate) state: State,
     /// The story's own, kept here to save the inner loop an indirection.
@@ -82,6 +83,7 @@ impl Machine {
             fuel: 0,
             warm_up: story.warm_up(&options),
             code: None,
+            worker: None,
             history: History::new(options.undo_budget),
             state: State {
                 phase: Phase::New,
@@ -147,6 +149,11 @@ impl Machine {
     /// The story that is being played.
     pub fn story(&self) -> &Arc<Story> {
         &self.story
+    }
+
+    /// From now on hot code is compiled on a thread of its own, which the machine shares with its forks.
+    pub fn compile_in_background(&mut self) {
+        self.worker.get_or_insert_default();
     }
 
     /// The address of each routine that the interpreter enters is added to this set, if there is one. Compiled code

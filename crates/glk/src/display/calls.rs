@@ -42,6 +42,15 @@ impl Glk for Display {
         self.misuse.take()
     }
 
+    fn put_chars(&mut self, characters: &[u32]) {
+        if !characters.is_empty() && self.core.is_far_from_limits(characters.len()) {
+            let result = self.core.put(Text::Unicode(characters));
+            self.forgive("put_char", result)
+        } else {
+            characters.iter().for_each(|&character| self.put_char(character));
+        }
+    }
+
     /// A story may well try a file of its own and do without it, so only the player's choice gets a notice.
     fn report_refused_save(&mut self, stream: StreamId, reason: &dyn std::error::Error) {
         match self.core.chosen_file_of(stream) {

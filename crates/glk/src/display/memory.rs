@@ -54,9 +54,14 @@ impl MemoryStream {
     #[inline(always)]
     pub fn put(&mut self, text: Text<'_>) {
         let (capacity, mut position) = (self.capacity, self.position);
-        let count = match &mut self.cells {
-            Cells::Bytes(bytes) => text.for_each(|code| store(bytes, &mut position, capacity, to_latin1(code))),
-            Cells::Words(words) => text.for_each(|code| store(words, &mut position, capacity, code)),
+        let count = match (&mut self.cells, text) {
+            (Cells::Words(words), Text::Unicode(run @ [_, _, ..])) if position == words.len() => {
+                words.extend_from_slice(&run[..run.len().min(capacity - position)]);
+                position = words.len();
+                run.len()
+            }
+            (Cells::Bytes(bytes), _) => text.for_each(|code| store(bytes, &mut position, capacity, to_latin1(code))),
+            (Cells::Words(words), _) => text.for_each(|code| store(words, &mut position, capacity, code)),
         };
         self.has_overflowed |= position - self.position < count;
         self.position = position;

@@ -271,6 +271,10 @@ const OPERATION_COST: usize = 64;
 struct OutputBudget(usize);
 
 impl OutputBudget {
+    fn allows_text(&self, count: usize) -> bool {
+        self.0.saturating_add(count + OPERATION_COST) <= MAX_OUTPUT_PER_UPDATE
+    }
+
     #[inline]
     fn spend(&mut self, amount: usize) -> Call<()> {
         self.0 = self.0.saturating_add(amount);

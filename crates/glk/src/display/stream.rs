@@ -185,6 +185,17 @@ impl Core {
         self.put_without_echo(id, text)?.map_or(Ok(()), |echo| self.put_stream(echo, text))
     }
 
+    /// Whether `count` characters for the current stream surely do the same in one call as in one each.
+    pub fn is_far_from_limits(&self, count: usize) -> bool {
+        match self.current.and_then(|id| self.streams.get(id)).map(|stream| &stream.backing) {
+            Some(Backing::Memory(_)) => true,
+            Some(Backing::Window(window)) => {
+                self.windows.get(*window).is_some_and(|window| window.echo.is_none()) && self.budget.allows_text(count)
+            }
+            _ => false,
+        }
+    }
+
     pub fn put(&mut self, text: Text<'_>) -> Call<()> {
         self.put_stream(self.current.ok_or(MisuseKind::NoCurrentStream)?, text)
     }

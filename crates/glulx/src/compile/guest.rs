@@ -5,11 +5,13 @@
 
 use std::sync::Arc;
 
-use throck_jit::{Frame, Guest, Outcome, ResumePoint, Source, State};
+use throck_jit::{Frame, Guest, Outcome, ResumePoint, Source, State, Task};
 
 use super::translate::GlulxSource;
+use crate::Machine;
 use crate::decode::{Function, Instruction, opcode_at};
 use crate::interpret::{Halt, Run, Step};
+use crate::machine::IoSystem;
 use crate::stack::{STUB_WORDS, Stub};
 
 /// Deeper than this, the stack is unwound, which bounds the host's own.
@@ -95,6 +97,25 @@ impl Guest for Run<'_> {
     #[inline]
     fn helper(&mut self, helper: u32, args: &[u32], above: usize) -> Option<u32> {
         self.help(helper, args, above)
+    }
+
+    fn helper_batch(&mut self, characters: &[u32]) {
+        self.glk.put_chars(characters);
+    }
+
+    fn takes_batches(&self) -> bool {
+        self.machine.settings.io_system == IoSystem::Glk && !self.machine.options.strict
+    }
+
+    fn delegate(&self, task: Task) -> bool {
+        let Machine { story, settings, options, code: Some(code), worker: Some(worker), .. } = &*self.machine else {
+            return false;
+        };
+        let (story, code, acceleration) = (Arc::clone(story), Arc::clone(code), settings.acceleration.clone());
+        let native_routines = options.native_routines;
+        worker.submit(task, move |task| {
+            code.perform(&GlulxSource { story: &story, acceleration: &acceleration, native_routines }, task);
+        })
     }
 
     fn call(&mut self, address: u32, args: &[u32], frame: usize) -> Option<u32> {

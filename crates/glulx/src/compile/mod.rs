@@ -1,5 +1,6 @@
 //! Hot code: how Glulx is described to the compiler, and how the interpreter and compiled code hand over.
 
+mod entries;
 mod guest;
 mod helper;
 mod remembered;

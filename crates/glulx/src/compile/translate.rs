@@ -5,7 +5,7 @@ use throck_jit::{
 };
 
 use super::helper::{Helper, STOPPING_GLK_CALLS};
-use super::{remembered, veneer};
+use super::{entries, remembered, veneer};
 use crate::accel::Acceleration;
 use crate::decode::{Function, Instruction, MAX_OPERANDS, Opcode, Operand, Target};
 use crate::runtime::StandIn;
@@ -15,9 +15,9 @@ type Translated<T = ()> = Result<T, Unsupported>;
 const ZERO: Value = Value::Constant(0);
 
 pub(super) struct GlulxSource<'a> {
-    story: &'a Story,
-    acceleration: &'a Acceleration,
-    native_routines: bool,
+    pub(super) story: &'a Story,
+    pub(super) acceleration: &'a Acceleration,
+    pub(super) native_routines: bool,
 }
 
 impl GlulxSource<'_> {
@@ -45,6 +45,8 @@ impl GlulxSource<'_> {
                 Some(StandIn::Native(native)) => {
                     if let Some(routine) = self.story.runtime().remembered(native) {
                         remembered::translate(builder, routine, args, destination);
+                    } else if let Some(layout) = self.story.runtime().entry_layout(native) {
+                        entries::translate(builder, layout, args, destination);
                     }
                     return builder.call_built_in(
                         Helper::Native.with(native.to_bits().into()),
@@ -78,6 +80,10 @@ impl Source for GlulxSource<'_> {
 
     fn is_built_in(&self, address: u32) -> bool {
         self.acceleration.at(address).is_some() || self.stand_in(address).is_some()
+    }
+
+    fn batched_helper(&self) -> Option<u32> {
+        Some(Helper::Character.with(0))
     }
 
     fn flow(&self, pc: u32) -> Option<Flow> {

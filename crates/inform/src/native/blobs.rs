@@ -2,7 +2,7 @@
 
 use super::call::Call;
 use super::text::{CHARACTERS, is_break, is_punctuation, is_space};
-use super::values::Reader;
+use super::values::{Reader, Writer};
 use super::word::Word;
 use crate::facts::{Builds, Fact};
 
@@ -30,16 +30,18 @@ struct Output<const N: u32> {
     capacity: Word<N>,
     /// Whether the story's code asks for the capacity before each character, or keeps it.
     asks_capacity: bool,
+    writer: Writer<N>,
 }
 
 impl<const N: u32> Call<'_, N> {
-    #[inline]
+    #[inline(always)]
     fn make_room(&mut self, output: &mut Output<N>) -> Option<()> {
         if output.asks_capacity {
             output.capacity = self.capacity([output.text])?;
         }
         if output.length + 1 >= output.capacity {
             self.set_capacity([output.text, output.length * 2])?;
+            output.writer = Writer::default();
             if !output.asks_capacity {
                 output.capacity = self.capacity([output.text])?;
             }
@@ -47,10 +49,10 @@ impl<const N: u32> Call<'_, N> {
         Some(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, output: &mut Output<N>, character: Word<N>) -> Option<()> {
         self.make_room(output)?;
-        self.set_entry(output.text, output.length, character)?;
+        self.put(&mut output.writer, output.text, output.length, character)?;
         output.length += 1;
         Some(())
     }
@@ -61,6 +63,7 @@ impl<const N: u32> Call<'_, N> {
         }
         self.set_entry(output.text, output.length, Word::ZERO)?;
         self.append([output.text, text, CHARACTERS.into(), Word::ZERO])?;
+        output.writer = Writer::default();
         if !output.asks_capacity {
             output.capacity = self.capacity([output.text])?;
         }
@@ -78,9 +81,10 @@ impl<const N: u32> Call<'_, N> {
         }
         let asks_capacity = !self.is(Builds::BEFORE_10_1);
         let capacity = if asks_capacity { Word::ZERO } else { self.capacity([to])? };
-        let mut output = Output { text: to, length: Word::ZERO, capacity, asks_capacity };
+        let mut output = Output { text: to, length: Word::ZERO, capacity, asks_capacity, writer: Writer::default() };
         let (mut state, mut count) = (State::Gap, Word::ZERO);
-        for index in (0..size.get()).map(Word::from) {
+        let mut index = Word::ZERO;
+        while index < size {
             self.step()?;
             let character = self.entry(&mut reader, index)?;
             if character == 0 {
@@ -113,7 +117,15 @@ impl<const N: u32> Call<'_, N> {
                 || (replacement != 0 && !matches!(state, State::ReplacedBlob | State::ReplacedPunctuation))
             {
                 self.push(&mut output, character)?;
+            } else if state == State::Blob && replacement == 0 {
+                // Most characters only go on with a blob that is not wanted.
+                let rest = self.count_entries(&reader, index + 1, |character| !is_break(character));
+                if rest > 0 && index + rest < size {
+                    self.leave(1, state as i32);
+                    index += rest;
+                }
             }
+            index += 1;
         }
         if to != 0 {
             if asks_capacity {
@@ -132,8 +144,13 @@ impl<const N: u32> Call<'_, N> {
         let (length, old_length) = (self.length([text])?, self.length([old])?);
         let result = self.create([self.fact(Fact::TextKind)?, Word::ZERO])?;
         self.unpack([result])?;
-        let mut output =
-            Output { text: result, length: Word::ZERO, capacity: self.capacity([result])?, asks_capacity: false };
+        let mut output = Output {
+            text: result,
+            length: Word::ZERO,
+            capacity: self.capacity([result])?,
+            asks_capacity: false,
+            writer: Writer::default(),
+        };
         let (mut reader, mut old) = (self.reader(text)?, self.reader(old)?);
         let (mut matched, mut after_break) = (Word::ZERO, true);
         for index in (0..=length.get()).map(Word::from) {
@@ -168,6 +185,9 @@ impl<const N: u32> Call<'_, N> {
     ) -> Option<bool> {
         let (mut index, mut breaks) = (start, 0);
         let ends_text = loop {
+            if !matches!(blob_type.get(), PARAGRAPHS | LINES) {
+                break false;
+            }
             self.step()?;
             if index >= size {
                 break true;

@@ -18,7 +18,7 @@ const TEMPORARIES: [Fact; 3] = [Fact::Temp1, Fact::Temp2, Fact::Temp3];
 pub(super) struct Call<'a, const N: u32> {
     pub(super) flex: Flex<Guest<'a, N>>,
     /// What the story's code would have left in the compiler's temporary globals.
-    temporaries: [Option<Word<N>>; 3],
+    pub(super) temporaries: [Option<Word<N>>; 3],
     steps: u32,
     depth: u32,
 }
@@ -42,7 +42,7 @@ impl<'a, const N: u32> Call<'a, N> {
         let flex = Flex::new(guest, facts.dialect, facts.get(Fact::Heap).unwrap_or(0));
         let mut call = Call { flex, temporaries: [None; 3], steps: MAX_STEPS, depth: 0 };
         let result = body(&mut call, arguments).and_then(|result| call.store_temporaries().map(|()| result.bits()));
-        if result.is_none() && !undo.is_empty() {
+        if result.is_none() {
             undo.roll_back(memory);
         }
         result

@@ -1,5 +1,6 @@
 //! Story memory for the length of one native call: every write can be taken back.
 
+use arrayvec::ArrayVec;
 use smallvec::SmallVec;
 use throck_memory::flex::{FlexError, FlexRead, FlexWrite, WordSize};
 use throck_memory::{AccessError, Memory};
@@ -14,24 +15,46 @@ const MAX_BLOCKS: u32 = 1 << 14;
 /// Stores to the Z-machine's header have effects that are the machine's business.
 const Z_HEADER_SIZE: u32 = 64;
 
+/// An address, a length, and the old value if the length is 1, 2 or 4.
+type Write = (u32, u32, u32);
+
 /// What was overwritten, oldest first.
 #[derive(Default)]
 pub(super) struct Undo {
-    /// Address, length, and the old value if the length is 1, 2 or 4.
-    writes: SmallVec<[(u32, u32, u32); 48]>,
+    earlier: Vec<Write>,
+    latest: ArrayVec<Write, 128>,
     /// The old bytes of all other lengths.
-    bytes: SmallVec<[u8; 256]>,
+    bytes: SmallVec<[u8; 1024]>,
 }
 
 impl Undo {
     #[inline(always)]
-    pub(super) fn is_empty(&self) -> bool {
-        self.writes.is_empty()
+    fn log(&mut self, write: Write) -> Result<(), FlexError> {
+        if self.latest.try_push(write).is_ok() { Ok(()) } else { self.spill(write) }
+    }
+
+    /// How many writes there have been.
+    pub(super) fn mark(&self) -> usize {
+        self.earlier.len() + self.latest.len()
+    }
+
+    /// Whether all the writes since `mark` were to `address`.
+    pub(super) fn has_only(&self, address: u32, mark: usize) -> bool {
+        let newest_first = self.latest.iter().rev().chain(self.earlier.iter().rev());
+        newest_first.take(self.mark() - mark).all(|write| write.0 == address)
+    }
+
+    #[cold]
+    fn spill(&mut self, write: Write) -> Result<(), FlexError> {
+        self.earlier.extend_from_slice(&self.latest);
+        self.latest.clear();
+        self.latest.push(write);
+        if self.earlier.len() < MAX_WRITES { Ok(()) } else { Err(FlexError::Runaway) }
     }
 
     #[cold]
     pub(super) fn roll_back(&mut self, memory: &mut Memory) {
-        while let Some((address, len, old)) = self.writes.pop() {
+        while let Some((address, len, old)) = self.latest.pop().or_else(|| self.earlier.pop()) {
             // Each of these places was written a moment ago, so it can be again.
             let Ok(place) = memory.slice_mut(address, len) else { continue };
             if matches!(len, 1 | 2 | 4) {
@@ -74,23 +97,33 @@ impl<const N: u32> Guest<'_, N> {
         allowed.then_some(()).ok_or(FlexError::BadAddress(address))
     }
 
+    /// Stores 1, 2 or 4 bytes with no further checks than the machine's own.
     #[inline(always)]
-    fn log(&mut self, address: u32, len: u32, old: u32) -> Result<(), FlexError> {
-        if self.undo.writes.len() >= MAX_WRITES {
-            return Err(FlexError::Runaway);
+    fn replace(&mut self, address: u32, len: u32, value: u32) -> Result<(), FlexError> {
+        self.check_load(address, len)?;
+        let memory = &mut *self.memory;
+        let old = match len {
+            1 => memory.replace(address, [value as u8]).map(|[old]| old.into()),
+            2 => memory.replace(address, (value as u16).to_be_bytes()).map(|old| u16::from_be_bytes(old).into()),
+            _ => memory.replace(address, value.to_be_bytes()).map(u32::from_be_bytes),
+        };
+        match old.map_err(fault)? {
+            old if old == value => Ok(()),
+            old => self.undo.log((address, len, old)),
         }
-        self.undo.writes.push((address, len, old));
-        Ok(())
     }
 
-    /// Stores a word with no further checks than the machine's own.
+    /// Stores an entry of an array.
+    #[inline(always)]
+    pub(super) fn set_sized(&mut self, address: u32, len: u32, value: u32) -> Result<(), FlexError> {
+        self.check_store(address, len)?;
+        self.replace(address, len, value)
+    }
+
+    /// Stores a word that need not be in an array.
     #[inline(always)]
     pub(super) fn set_variable(&mut self, address: u32, value: u32) -> Result<(), FlexError> {
-        let old = self.word(address)?;
-        if old != value {
-            self.log(address, N, old)?;
-        }
-        self.set_for_good(address, value)
+        self.replace(address, N, value)
     }
 
     /// The same, when nothing can fail afterwards.
@@ -148,28 +181,21 @@ impl<const N: u32> FlexWrite for Guest<'_, N> {
         let old = self.memory.slice(address, len).map_err(fault)?;
         let short = matches!(len, 1 | 2 | 4);
         let value = if short { old.iter().fold(0, |value, &byte| value << 8 | u32::from(byte)) } else { 0 };
-        self.log(address, len, value)?;
-        let place = self.memory.slice_mut(address, len).map_err(fault)?;
         if !short {
-            self.undo.bytes.extend_from_slice(place);
+            self.undo.bytes.extend_from_slice(old);
         }
-        Ok(place)
+        self.undo.log((address, len, value))?;
+        self.memory.slice_mut(address, len).map_err(fault)
     }
 
     #[inline(always)]
     fn set_byte(&mut self, address: u32, value: u8) -> Result<(), FlexError> {
-        self.check_store(address, 1)?;
-        let old = self.byte(address)?;
-        if old != value {
-            self.log(address, 1, old.into())?;
-        }
-        self.memory.write_u8(address, value).map_err(fault)
+        self.set_sized(address, 1, value.into())
     }
 
     #[inline(always)]
     fn set_word(&mut self, address: u32, value: u32) -> Result<(), FlexError> {
-        self.check_store(address, N)?;
-        self.set_variable(address, value)
+        self.set_sized(address, N, value)
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! Lists, since 6L02. Those of texts and of plain values can be changed here.
 
 use super::call::Call;
+use super::values::Writer;
 use super::word::Word;
 use crate::facts::Fact;
 
@@ -37,9 +38,14 @@ impl<const N: u32> Call<'_, N> {
         BLOCK_KINDS.iter().try_fold(false, |found, &block_kind| Some(found || self.fact(block_kind)? == kind))
     }
 
-    fn move_item(&mut self, list: Word<N>, from: Word<N>, to: Word<N>) -> Option<()> {
-        let item = self.get(list, from + FIRST_ITEM)?;
-        self.set_entry(list, to + FIRST_ITEM, item)
+    /// Moves the item at each of `places` by `distance`.
+    fn move_items(&mut self, list: Word<N>, places: impl Iterator<Item = i32>, distance: Word<N>) -> Option<()> {
+        let (mut reader, mut writer) = (self.reader(list)?, Writer::default());
+        for index in places.map(|place| Word::from(place) + FIRST_ITEM) {
+            let item = self.entry(&mut reader, index)?;
+            self.put(&mut writer, list, index + distance, item)?;
+        }
+        Some(())
     }
 
     /// Adds an item at the end, or else as entry `number`.
@@ -58,9 +64,7 @@ impl<const N: u32> Call<'_, N> {
             let copy = self.create([kind, Word::ZERO])?;
             item = self.copy([copy, item])?;
         }
-        for index in (place.get()..length.get()).rev().map(Word::from) {
-            self.move_item(list, index, index + 1)?;
-        }
+        self.move_items(list, (place.get()..length.get()).rev(), Word::ONE)?;
         self.set_entry(list, place + FIRST_ITEM, item)?;
         self.set_entry(list, LENGTH.into(), length + 1).map(|()| list)
     }
@@ -75,9 +79,7 @@ impl<const N: u32> Call<'_, N> {
                 self.free_value([item])?;
             }
         }
-        for index in (last.get()..length.get()).map(Word::from) {
-            self.move_item(list, index, index - count)?;
-        }
+        self.move_items(list, last.get()..length.get(), Word::ZERO - count)?;
         self.set_entry(list, LENGTH.into(), length - count).map(|()| list)
     }
 }

@@ -21,6 +21,7 @@ use call::Call;
 pub use properties::Remembered;
 pub(crate) use properties::{ATTRIBUTE_BYTES, FIRST_INDIVIDUAL_PROPERTY};
 use throck_memory::Memory;
+pub use values::EntryLayout;
 use word::Word;
 
 use crate::facts::{Builds, Fact, Facts};

@@ -3,7 +3,7 @@
 use throck_memory::flex::Flags;
 
 use super::call::Call;
-use super::values::{HAS_LONG_BLOCK, KIND_WORD};
+use super::values::{HAS_LONG_BLOCK, KIND_WORD, Writer};
 use super::word::Word;
 use crate::facts::{Builds, Fact};
 
@@ -16,6 +16,15 @@ const FIRST_SIZE: i32 = 32;
 /// The blob type of characters.
 pub(super) const CHARACTERS: i32 = 1;
 
+/// For each ASCII character, whether it is among `members`.
+const fn set_of(mut members: &[u8]) -> [bool; 128] {
+    let mut set = [false; 128];
+    while let [member, rest @ ..] = members {
+        (set[*member as usize], members) = (true, rest);
+    }
+    set
+}
+
 #[inline(always)]
 pub(super) fn is_space(character: i32) -> bool {
     matches!(character, 9 | 10 | 13 | 32)
@@ -23,16 +32,15 @@ pub(super) fn is_space(character: i32) -> bool {
 
 #[inline(always)]
 pub(super) fn is_punctuation(character: i32) -> bool {
-    matches!(
-        u8::try_from(character),
-        Ok(b'.' | b',' | b'!' | b'?' | b'-' | b'/' | b'"' | b':' | b';' | b'(' | b')' | b'[' | b']' | b'{' | b'}')
-    )
+    const MARKS: &[bool] = &set_of(b".,!?-/\":;()[]{}");
+    MARKS.get(character as usize) == Some(&true)
 }
 
-/// Whether a character ends a word. So does the end of the text.
+/// Whether a character is white space or punctuation, or ends the text.
 #[inline(always)]
 pub(super) fn is_break(character: i32) -> bool {
-    character == 0 || is_space(character) || is_punctuation(character)
+    const BREAKS: &[bool] = &set_of(b"\0\t\n\r .,!?-/\":;()[]{}");
+    BREAKS.get(character as usize) == Some(&true)
 }
 
 impl<const N: u32> Call<'_, N> {
@@ -116,12 +124,12 @@ impl<const N: u32> Call<'_, N> {
         }
         let (start, length) = (self.length([to])?, self.length([from])?);
         self.set_capacity([to, start + length + 1])?;
-        let mut reader = self.reader(from)?;
+        let (mut reader, mut writer) = (self.reader(from)?, Writer::default());
         for index in 0..length.get() {
             let character = self.entry(&mut reader, index.into())?;
-            self.set_entry(to, start + index, character)?;
+            self.put(&mut writer, to, start + index, character)?;
         }
-        self.set_entry(to, start + length, Word::ZERO)?;
+        self.put(&mut writer, to, start + length, Word::ZERO)?;
         Some(to)
     }
 
@@ -131,13 +139,13 @@ impl<const N: u32> Call<'_, N> {
         self.unpack([to])?;
         let length = self.length([from]).filter(|_| to != 0)?;
         self.set_capacity([to, length + 1])?;
-        let (mut reader, mut at_start) = (self.reader(from)?, true);
+        let (mut reader, mut writer, mut at_start) = (self.reader(from)?, Writer::default(), true);
         for index in (0..length.get()).map(Word::from) {
             let character = self.entry(&mut reader, index)?.get();
             let ascii = u8::try_from(character).ok().filter(u8::is_ascii)?;
             let upper = if case < 2 { case == 1 } else { at_start };
             let changed = if upper { ascii.to_ascii_uppercase() } else { ascii.to_ascii_lowercase() };
-            self.set_entry(to, index, i32::from(changed).into())?;
+            self.put(&mut writer, to, index, i32::from(changed).into())?;
             if case == 2 {
                 at_start = is_break(character);
             } else if case == 3 && character != 0 && !is_space(character) {

@@ -1,11 +1,12 @@
 //! Block values as arrays. Since 6L02 a value is a short block that may lead to a long one on the
 //! heap; before that it was the long block itself.
 
-use throck_memory::flex::{Flags, FlexRead, FlexWrite};
+use throck_memory::flex::{Flags, FlexRead, FlexWrite, WordSize};
 
 use super::call::Call;
 use super::word::Word;
-use crate::facts::Builds;
+use crate::facts::{Builds, Fact, Facts};
+use crate::routine::Routine;
 
 /// In the first word of a short block, when that word is a bitmap: the second is a long block.
 pub(super) const HAS_LONG_BLOCK: i32 = 0x10;
@@ -13,7 +14,42 @@ pub(super) const HAS_LONG_BLOCK: i32 = 0x10;
 pub(super) const KIND_WORD: i32 = 1;
 pub(super) const REFERENCES_WORD: i32 = 2;
 
+/// What a compiler needs to do `BlkValueRead(value, index)` in line, for a chain of 16-bit or 32-bit entries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct EntryLayout {
+    /// A value's first word is its long block. If it is below 256 and has this bit, the second is.
+    pub has_long_block: u32,
+    /// The bytes before the entries in each block of a chain.
+    pub header_size: u32,
+    /// Where in a block the link to the next is.
+    pub next_offset: u32,
+    /// The address of the global that is left holding the entries' width in bytes.
+    pub temporary: u32,
+}
+
+impl EntryLayout {
+    pub(crate) fn of(routine: Routine, facts: &Facts) -> Option<EntryLayout> {
+        if !matches!(routine, Routine::Read | Routine::ReadShort) || facts.is(Builds::EARLY) || facts.is(Builds::V10_2)
+        {
+            return None;
+        }
+        let header_size = |multiple| facts.dialect.header_size(WordSize::Bits32, multiple);
+        Some(EntryLayout {
+            has_long_block: HAS_LONG_BLOCK as u32,
+            header_size: header_size(true),
+            next_offset: header_size(false),
+            temporary: facts.get(Fact::Temp1)?,
+        })
+    }
+}
+
+/// Writes the entries of a value whose chain stays as it is, and remembers the block that it was last in.
+#[derive(Default)]
+pub(super) struct Writer<const N: u32>(Reader<N>);
+
 /// Reads the entries of a value whose chain stays as it is, and remembers the block that it was last in.
+#[derive(Default)]
 pub(super) struct Reader<const N: u32> {
     /// The long block, unless the value is null.
     pub(super) block: Option<Word<N>>,
@@ -114,6 +150,28 @@ impl<const N: u32> Call<'_, N> {
         self.write([value, index, entry, Word::ZERO]).map(drop)
     }
 
+    /// As [`Call::set_entry`]. The writer must be new, or have been used on this value alone since it was last resized.
+    #[inline(always)]
+    pub(super) fn put(&mut self, writer: &mut Writer<N>, value: Word<N>, index: Word<N>, entry: Word<N>) -> Option<()> {
+        let Reader { width, first, count, address, .. } = writer.0;
+        let offset = (index - first).bits();
+        if offset >= count || (entry < 0 && width < N) {
+            return self.put_elsewhere(writer, value, index, entry);
+        }
+        self.step()?;
+        self.leave_width(width);
+        self.flex.memory.set_sized(address + offset * width, width, entry.bits()).ok()
+    }
+
+    #[inline(never)]
+    fn put_elsewhere(&mut self, writer: &mut Writer<N>, value: Word<N>, index: Word<N>, entry: Word<N>) -> Option<()> {
+        self.set_entry(value, index, entry)?;
+        writer.0 = self.reader(value).unwrap_or_default();
+        // Without a span, each write comes here.
+        _ = writer.0.block.and_then(|block| self.seek(&mut writer.0, block, index));
+        Some(())
+    }
+
     pub(super) fn reader(&self, value: Word<N>) -> Option<Reader<N>> {
         let block = self.long_block(value)?;
         let width = self.entry_size(block)?;
@@ -136,6 +194,21 @@ impl<const N: u32> Call<'_, N> {
             _ => memory.read_u32(address),
         };
         entry.ok().map(Word::from_bits)
+    }
+
+    /// How many entries in a row, from `index` on and within the reader's block, pass a test. It may stop short.
+    #[inline(always)]
+    pub(super) fn count_entries(&self, reader: &Reader<N>, index: Word<N>, test: impl Fn(i32) -> bool) -> i32 {
+        let span = self.flex.memory.memory.slice(reader.address, reader.count * reader.width).unwrap_or_default();
+        let done = (index - reader.first).bits() as usize;
+        match reader.width {
+            1 => span.iter().skip(done).take_while(|&&entry| test(entry.into())).count() as i32,
+            2 if N == 4 => {
+                let entries = span.as_chunks().0.iter().skip(done);
+                entries.take_while(|&&entry| test(u16::from_be_bytes(entry).into())).count() as i32
+            }
+            _ => 0,
+        }
     }
 
     fn seek(&self, reader: &mut Reader<N>, block: Word<N>, index: Word<N>) -> Option<()> {

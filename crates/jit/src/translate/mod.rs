@@ -122,6 +122,8 @@ pub(crate) fn translate<'a>(
         address: called.map(|(address, _)| address),
         parameters: parameters.into_slice(),
         extent: builder.extent,
+        #[cfg(native)]
+        batched_helper: source.batched_helper(),
         sites: builder.sites,
     })
 }

@@ -1,7 +1,7 @@
 //! What compiled code reads and writes beside story memory and the stack, and the fixed pieces of code
 //! that take it into Rust and back.
 
-use std::mem::offset_of;
+use std::mem::{MaybeUninit, offset_of};
 
 use dynasmrt::DynasmApi;
 use throck_memory::{PAGE_SHIFT, WATCHED};
@@ -42,6 +42,8 @@ pub(super) enum Request {
     /// A store of `edx` to `ecx`, of `eax` bytes, that has met a closed gate.
     Store,
     Exit,
+    /// As `Helper`, unless the context's batch has room for the argument.
+    Batched,
     /// A call of the routine at `ecx`, for which no code was at hand. `eax` is the count of arguments and [`link`] bits.
     Link,
 }
@@ -54,6 +56,8 @@ pub(super) mod link {
     /// The routine's code found too little stack or fuel.
     pub(in super::super) const REFUSED: u32 = 1 << 5;
 }
+
+pub(super) const BATCH_LEN: usize = 256;
 
 pub(super) type Callback = unsafe extern "sysv64" fn(*mut Context, u32) -> Answer;
 
@@ -78,6 +82,10 @@ pub(super) struct Context {
     /// Its value before the first unit was called.
     pub(super) stack_at_entry: *const usize,
     pub(super) callbacks: [Callback; REQUESTS],
+    /// How many words of `batch` are filled, and how many may be.
+    pub(super) batch_len: u32,
+    pub(super) batch_room: u32,
+    pub(super) batch: [MaybeUninit<u32>; BATCH_LEN],
 }
 
 macro_rules! offsets {
@@ -103,6 +111,9 @@ offsets! {
     STACK_NOW i32 = stack_now,
     STACK_AT_ENTRY i32 = stack_at_entry,
     CALLBACKS i32 = callbacks,
+    BATCH_FILLED i32 = batch_len,
+    BATCH_ROOM i32 = batch_room,
+    BATCH i32 = batch,
 }
 
 /// Runs the code at an address, with the context's registers and frame.
@@ -138,6 +149,9 @@ impl Thunks {
             let start = a.offset().0;
             if request == Request::Link as usize {
                 x64!(*a; ->link:);
+            } else if request == Request::Batched as usize {
+                x64!(*a; mov edx, [r14 + BATCH_FILLED]; cmp edx, [r14 + BATCH_ROOM]; jae >full);
+                x64!(*a; mov [r14 + rdx * 4 + BATCH], ecx; inc edx; mov [r14 + BATCH_FILLED], edx; ret; full:);
             }
             for (index, register) in (0..).zip(REGISTERS) {
                 x64!(*a; mov [r14 + SAVED + 4 * index], Rd(register));

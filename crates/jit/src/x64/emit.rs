@@ -188,7 +188,8 @@ impl Emitter<'_> {
             }
             Op::Helper { helper, to, args, site } => {
                 self.helper_arguments(helper, args);
-                self.request(Request::Helper, Some(site));
+                let is_batched = Some(helper) == self.program.batched_helper && args.len == 1;
+                self.request(if is_batched { Request::Batched } else { Request::Helper }, Some(site));
                 self.result(to, live);
             }
             Op::TryHelper { helper, to, args, declined } => {

@@ -102,9 +102,13 @@ impl Backend {
             let callee = self.callee(&mut linker, address, argument_count)?;
             callee.is_compiled = true;
             self.pages.links().set_cell(callee.cell, self.pages.base() + start);
-            self.pages.links().clear_computed(address, argument_count);
         }
         Some(Unit { handle: start, extent: program.extent.into() })
+    }
+
+    /// Makes the next computed call of a routine ask for its code again.
+    pub(crate) fn forget_computed(&self, address: u32, argument_count: u8) {
+        self.pages.links().clear_computed(address, argument_count);
     }
 
     /// `None` when there is no room for another cell.

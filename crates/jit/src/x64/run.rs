@@ -1,13 +1,14 @@
 //! Running native code, and answering its requests.
 
 use std::any::Any;
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use throck_memory::RawMemory;
 
 use super::asm::FRAME_BIAS;
-use super::context::{Answer, Context, Enter, Next, link};
+use super::context::{Answer, BATCH_LEN, Context, Enter, Next, link};
 use super::registers::NO_SLOT;
 use super::{Backend, Point};
 use crate::code::Unit;
@@ -56,7 +57,17 @@ impl Backend {
             registers: std::array::from_fn(|index| args.get(index).copied().unwrap_or(0)),
             stack_now: std::ptr::null(),
             stack_at_entry: std::ptr::null(),
-            callbacks: [callback::<G, 0>, callback::<G, 1>, callback::<G, 2>, callback::<G, 3>, callback::<G, 4>],
+            callbacks: [
+                callback::<G, 0>,
+                callback::<G, 1>,
+                callback::<G, 2>,
+                callback::<G, 3>,
+                callback::<G, 4>,
+                callback::<G, 5>,
+            ],
+            batch_len: 0,
+            batch_room: 0,
+            batch: [MaybeUninit::uninit(); BATCH_LEN],
         };
         let memory = guest.state().memory.raw();
         let mut run = Run { context, guest, code, backend: self, stack, memory, panic: None };
@@ -72,6 +83,7 @@ impl Backend {
         if let Some(panic) = run.panic {
             resume_unwind(panic);
         }
+        run.close_batch();
         *run.guest.state().fuel = run.context.fuel.max(0) as u64;
         (answer.next == Next::Continue).then_some(answer.value as u32)
     }
@@ -86,11 +98,15 @@ unsafe extern "sysv64" fn callback<G: Guest, const REQUEST: usize>(context: *mut
     let run = unsafe { &mut *context.cast::<Run<'_, G>>() };
     let answer = catch_unwind(AssertUnwindSafe(|| {
         *run.guest.state().fuel = run.context.fuel.max(0) as u64;
+        if !matches!(REQUEST, 1 | 2) {
+            run.close_batch();
+        }
         let answer = match REQUEST {
             0 => run.helper(word).map_or_else(|| run.exit(Next::Return), proceed),
             1 => run.helper(word).map_or(Answer { value: 0, next: Next::Declined }, proceed),
             2 => run.store(word).map_or_else(|| run.exit(Next::Return), |()| proceed(0)),
             3 => run.exit(Next::Continue),
+            4 => run.open_batch(word).map_or_else(|| run.exit(Next::Return), proceed),
             _ => run.link(word),
         };
         run.refresh();
@@ -140,6 +156,22 @@ impl<G: Guest> Run<'_, G> {
         self.guest.helper(word >> 4, &self.context.args[..word as usize & 0xF], above)
     }
 
+    fn open_batch(&mut self, word: u32) -> Option<u32> {
+        let result = self.helper(word)?;
+        self.context.batch_room = if self.guest.takes_batches() { BATCH_LEN as u32 } else { 0 };
+        Some(result)
+    }
+
+    #[inline(always)]
+    fn close_batch(&mut self) {
+        self.context.batch_room = 0;
+        if let len @ 1.. = self.context.batch_len as usize {
+            self.context.batch_len = 0;
+            // SAFETY: native code fills a word before it counts it, and counts no more than there is room for.
+            self.guest.helper_batch(unsafe { std::slice::from_raw_parts(self.context.batch.as_ptr().cast(), len) });
+        }
+    }
+
     fn store(&mut self, bytes: u32) -> Option<()> {
         let ([address, value, ..], memory) = (self.context.args, self.guest.state().memory);
         match bytes {
@@ -175,13 +207,17 @@ impl<G: Guest> Run<'_, G> {
 
     fn link(&mut self, word: u32) -> Answer {
         let (address, argument_count, frame) = (self.context.args[0], word as u8 & 0xF, self.frame());
-        let is_computed = word & link::COMPUTED != 0;
+        let (entry, is_computed) = (Entry::Call { address, argument_count }, word & link::COMPUTED != 0);
         if word & link::REFUSED == 0
+            && let Some(unit) = self.code.unit(self.guest, entry)
             && !(is_computed && self.guest.source().is_built_in(address))
-            && let Some(unit) = self.code.unit(self.guest, Entry::Call { address, argument_count })
         {
             if is_computed {
                 self.backend.pages.links().set_computed(address, argument_count, unit.handle);
+                // Another thread may have replaced the unit meanwhile.
+                if self.code.current(entry).is_none_or(|current| current.handle != unit.handle) {
+                    self.backend.forget_computed(address, argument_count);
+                }
             }
             return Answer { value: (self.context.code + unit.handle) as u64, next: Next::Jump };
         }

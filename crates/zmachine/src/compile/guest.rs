@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use throck_glk::{Glk, Stop};
-use throck_jit::{Frame, Guest, Outcome, ResumePoint, Source, State};
+use throck_jit::{Frame, Guest, Outcome, ResumePoint, Source, State, Task};
 
 use super::translate::ZSource;
 use crate::interpreter::{Call, Cpu, Exit, interpret};
@@ -138,6 +138,14 @@ impl<'a> Run<'a> {
 impl Guest for Run<'_> {
     fn source(&self) -> impl Source {
         ZSource { story: self.story, native_routines: self.machine.options.native_routines }
+    }
+
+    fn delegate(&self, task: Task) -> bool {
+        let Machine { story, options, code: Some(code), worker: Some(worker), .. } = &*self.machine else {
+            return false;
+        };
+        let (story, code, native_routines) = (Arc::clone(story), Arc::clone(code), options.native_routines);
+        worker.submit(task, move |task| code.perform(&ZSource { story: &story, native_routines }, task))
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Matching a row of packets at one position, with backtracking.
 
-use super::characters::{CLASS_LETTERS, Subject, is_in_class};
+use super::characters::{CLASS_LETTERS, is_in_class};
 use super::*;
 use crate::native::text::is_break;
 
@@ -8,7 +8,6 @@ const ANYTHING: i32 = -11;
 const NOTHING: i32 = -12;
 const SET: i32 = -13;
 const BACK_REFERENCE: i32 = -30;
-const LITERAL: i32 = -31;
 const END: i32 = -41;
 const BOUNDARY: i32 = -42;
 const NON_BOUNDARY: i32 = -43;

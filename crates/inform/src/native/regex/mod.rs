@@ -6,6 +6,8 @@
 mod characters;
 mod matcher;
 
+use characters::Subject;
+
 use super::call::Call;
 use super::word::Word;
 use crate::facts::Fact;
@@ -25,11 +27,12 @@ const CACHE_1: i32 = 11;
 const CACHE_2: i32 = 12;
 const MODES: i32 = 13;
 
-// The classes that have packets below them, and the anchor.
+// The classes that have packets below them, the anchor, and plain text.
 const GROUP: i32 = -20;
 const DISJUNCTION: i32 = -21;
 const QUANTIFIER: i32 = -23;
 const START: i32 = -40;
+const LITERAL: i32 = -31;
 
 // The modes.
 const IGNORES_CASE: i32 = 1;
@@ -153,6 +156,7 @@ impl<const N: u32> Call<'_, N> {
         let mut length = Word::NULL;
         while position <= end {
             self.step()?;
+            let mark = self.flex.memory.undo.mark();
             if position > 0 {
                 let first = self.word(root, DOWN)?;
                 if first != -1 && self.word(first, CLASS)? == START {
@@ -166,10 +170,40 @@ impl<const N: u32> Call<'_, N> {
             if length >= 0 {
                 break;
             }
+            // A try that changed nothing would only be repeated, until the text has what the pattern opens with.
+            if position > 0 && self.flex.memory.undo.has_only(self.facts().get(Fact::RegexRewinds)?, mark) {
+                position = self.last_failure(&mut subject, root, position, ignores_case != 0)?;
+            }
             position += 1;
         }
         self.set_pair(root, DATA_1, if length == -1 { [Word::NULL; 2] } else { [position, position + length] })?;
         Some(length)
+    }
+
+    /// The last position, from `position` on and before the end, up to which every try fails at its first packet.
+    fn last_failure(
+        &mut self,
+        subject: &mut Subject<N>,
+        root: Word<N>,
+        position: Word<N>,
+        ignores_case: bool,
+    ) -> Option<Word<N>> {
+        let has = |packet, fields: &[(i32, i32)]| {
+            fields.iter().all(|&(field, value)| self.word(packet, field).is_some_and(|found| found == value))
+        };
+        let first = self.word(root, DOWN)?;
+        let is_plain = has(root, &[(CLASS, GROUP), (PARAMETER_2, 0), (PARAMETER_3, 0), (PREVIOUS, -1)]);
+        if !is_plain || !has(first, &[(CLASS, LITERAL), (PREVIOUS, -1)]) || position >= subject.end {
+            return Some(position);
+        }
+        let (literal, mut next) = ([self.word(first, PARAMETER_1)?, self.word(first, PARAMETER_2)?], position);
+        // These reads are no part of the story's work.
+        let temporaries = self.temporaries;
+        while next < subject.end && self.match_substring(subject, next, literal, false, ignores_case)? < 0 {
+            next += 1;
+        }
+        self.temporaries = temporaries;
+        Some(position.max(next - 1))
     }
 
     pub(in crate::native) fn match_at(

@@ -1,0 +1,112 @@
+//! A thread that compiles while the story goes on in the interpreter.
+
+mod placement;
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::{self, JoinHandle};
+
+use crate::translate::Entry;
+use placement::keep_apart;
+
+/// Something to compile, for [`Code::perform`](crate::Code::perform).
+#[derive(Clone, Copy, Debug)]
+pub struct Task {
+    pub(crate) entry: Entry,
+    pub(crate) kind: TaskKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TaskKind {
+    First,
+    /// The story has gone on using the entry since it was first asked for.
+    Urgent,
+    /// The entry has code, which lacks some of what has been reached since.
+    Again,
+}
+
+/// A handle on the thread. That starts with the first task, and ends after the last once every handle is dropped.
+#[derive(Clone, Default)]
+pub struct Worker(Arc<Handle>);
+
+#[derive(Default)]
+struct Handle {
+    queue: Arc<Queue>,
+    thread: OnceLock<Option<JoinHandle<()>>>,
+}
+
+#[derive(Default)]
+struct Queue {
+    state: Mutex<State>,
+    wake: Condvar,
+}
+
+#[derive(Default)]
+struct State {
+    jobs: VecDeque<Box<dyn FnOnce() + Send>>,
+    is_asleep: bool,
+    is_closed: bool,
+}
+
+impl std::fmt::Debug for Worker {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Worker").finish_non_exhaustive()
+    }
+}
+
+impl Worker {
+    /// Queues a call of `perform`. Gives `false` where there is no thread to be had, or no processor to spare for it.
+    pub fn submit(&self, task: Task, perform: impl FnOnce(Task) + Send + 'static) -> bool {
+        let Handle { queue, thread } = &*self.0;
+        let Some(thread) = thread.get_or_init(|| Queue::start(queue)) else { return false };
+        let mut state = queue.state();
+        if state.is_asleep {
+            keep_apart(Some(thread));
+        }
+        let job = Box::new(move || perform(task));
+        if task.kind == TaskKind::Urgent {
+            state.jobs.push_front(job)
+        } else {
+            state.jobs.push_back(job)
+        }
+        queue.announce(state);
+        true
+    }
+}
+
+impl Drop for Handle {
+    fn drop(&mut self) {
+        let mut state = self.queue.state();
+        state.is_closed = true;
+        self.queue.announce(state);
+    }
+}
+
+impl Queue {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn announce(&self, mut state: MutexGuard<'_, State>) {
+        let was_asleep = std::mem::take(&mut state.is_asleep);
+        drop(state);
+        if was_asleep {
+            self.wake.notify_one();
+        }
+    }
+
+    fn start(queue: &Arc<Queue>) -> Option<JoinHandle<()>> {
+        let queue = keep_apart(None).then(|| Arc::clone(queue))?;
+        let serve = move || std::iter::from_fn(|| queue.next()).for_each(|job| job());
+        thread::Builder::new().name("compiler".into()).spawn(serve).ok().inspect(|thread| _ = keep_apart(Some(thread)))
+    }
+
+    fn next(&self) -> Option<Box<dyn FnOnce() + Send>> {
+        let mut state = self.state();
+        while state.jobs.is_empty() && !state.is_closed {
+            state.is_asleep = true;
+            state = self.wake.wait(state).unwrap_or_else(PoisonError::into_inner);
+        }
+        state.jobs.pop_front()
+    }
+}
