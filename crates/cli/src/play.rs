@@ -66,7 +66,7 @@ pub fn run(args: Args) -> Outcome {
         return remglk::run(path, &args.server, args.width.map(|width| width.get().into()), &args.start, &args.machine);
     }
     let story = args.machine.open_story(path)?;
-    let host = Box::new(DiskHost::new("."));
+    let host = Box::new(DiskHost::new(".").guarded());
     let mut options = args.machine.interactive_options();
     options.seed = options.seed.or(args.record.as_ref().map(|_| DEFAULT_SEED));
     let mut session = Session::with_host(&story, options.clone(), host).map_err(|error| Failure::of(path, error))?;

@@ -122,6 +122,28 @@ fn a_story_cannot_fill_the_disk() {
     }
 }
 
+/// A file that a story left under an earlier release cannot be told from the player's.
+#[test]
+fn a_story_reads_a_text_that_it_names_and_changes_it_only_in_a_folder_of_its_own() {
+    let glutton = story("glutton.ulx");
+    let modes: [(&[&str], &str); 4] = [
+        (&["--plain"], "aaa.story-copy.txt"),
+        (&["--remglk", "--fixmetrics"], "aaa.story-copy.txt"),
+        (&["--remglk", "--fixmetrics", "--onlyfiledir"], "aaa.story-copy.txt"),
+        (&["--remglk", "--fixmetrics", "--filedir", "."], "aaa.txt"),
+    ];
+    for (mode, changed) in modes {
+        let scratch = Scratch::new();
+        scratch.write("aaa.txt", "mine");
+        scratch.write("commands", "scrawl\n");
+        for len in ["Got 5.", "Got 6."] {
+            assert_in_order(&scratch.throck(&[&[&glutton, "--commands", "commands"], mode].concat(), "").ok(), &[len]);
+        }
+        assert_eq!(scratch.read(changed), b"mine++");
+        assert!(changed == "aaa.txt" || scratch.read("aaa.txt") == b"mine");
+    }
+}
+
 #[test]
 fn one_turns_output_is_limited() {
     let input = format!(r#"{INIT} {{"type": "line", "gen": 1, "window": 1, "value": "flood"}}"#);

@@ -11,20 +11,18 @@ use super::{FileName, Host};
 use crate::limits::MAX_FILE_BYTES;
 
 /// Uses the real file system, the system's clock and its time zone.
-///
-/// A `.txt` or `.glksave` file that a story names may be the player's. Unless a story made it, it is left as it is, and
-/// the story's changes go to `NAME.story-copy.txt` or `NAME.story-copy.glksave`.
 #[derive(Clone, Debug)]
 pub struct DiskHost {
     folder: PathBuf,
     confined: bool,
+    guarded: bool,
     syncs: bool,
 }
 
 impl DiskHost {
     /// A host that keeps the story's own files in `folder`, and counts the player's relative paths from there.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        Self { folder: folder.into(), confined: false, syncs: true }
+        Self { folder: folder.into(), confined: false, guarded: false, syncs: true }
     }
 
     /// Refuses any name but that of a file directly in the folder, even from the player. It suits a server, whose
@@ -32,6 +30,13 @@ impl DiskHost {
     #[must_use]
     pub fn confined(self) -> Self {
         Self { confined: true, ..self }
+    }
+
+    /// Suits a folder that holds the player's files too. A `.txt` or `.glksave` file that a story names is left as it
+    /// is unless a story made it, and the changes go to `NAME.story-copy.txt` or `NAME.story-copy.glksave`.
+    #[must_use]
+    pub fn guarded(self) -> Self {
+        Self { guarded: true, ..self }
     }
 
     /// Never waits for the disk, as it otherwise does for a save and for any file that the player chose. It suits a
@@ -52,7 +57,7 @@ impl DiskHost {
     }
 
     fn contested(&self, name: &FileName) -> Option<Contested> {
-        Contested::at(&self.path(name).ok().filter(|_| matches!(name, FileName::Own(_)))?)
+        Contested::at(&self.path(name).ok().filter(|_| self.guarded && matches!(name, FileName::Own(_)))?)
     }
 
     fn path_to_read(&self, name: &FileName) -> io::Result<PathBuf> {

@@ -185,7 +185,7 @@ fn only_the_player_can_leave_the_folder_and_not_when_confined() {
 
 /// Writes to a file that the story names, as a new process would.
 fn write_own(folder: &std::path::Path, usage: u32, mode: u32, text: &str) {
-    let mut display = display_with(DiskHost::new(folder), &[]);
+    let mut display = display_with(DiskHost::new(folder).guarded(), &[]);
     let stream = open(&mut display, usage | fileusage::TEXT_MODE, "notes", mode).unwrap();
     display.put_stream(stream, Text::Str(text));
     assert!(!display.stream_close(stream).failed);
@@ -199,7 +199,7 @@ fn a_story_that_names_the_players_file_changes_only_a_copy() {
         for (mode, seen) in [(filemode::WRITE, "+"), (filemode::WRITE_APPEND, "mine+"), (filemode::READ_WRITE, "+ine")]
         {
             let (folder, own) = (tempfile::tempdir().unwrap(), FileName::Own(name.into()));
-            let mut host = DiskHost::new(folder.path());
+            let mut host = DiskHost::new(folder.path()).guarded();
             host.write(&FileName::Chosen(name.into()), b"mine").unwrap();
             write_own(folder.path(), usage, mode, "+");
             assert_eq!(host.read(&own).unwrap(), seen.as_bytes());
@@ -216,7 +216,7 @@ fn a_story_that_names_the_players_file_changes_only_a_copy() {
 fn a_storys_file_is_its_own_until_someone_else_writes_to_it() {
     for (usage, name) in CONTESTED {
         let (folder, own) = (tempfile::tempdir().unwrap(), FileName::Own(name.into()));
-        let (path, mut host) = (folder.path().join(name), DiskHost::new(folder.path()));
+        let (path, mut host) = (folder.path().join(name), DiskHost::new(folder.path()).guarded());
         for mode in [filemode::WRITE, filemode::WRITE, filemode::WRITE_APPEND, filemode::WRITE_APPEND] {
             write_own(folder.path(), usage, mode, "+");
         }
