@@ -193,6 +193,7 @@ fn prepare(
     }
     let story_folder = path.parent().filter(|_| args.gamefiledir);
     let host = DiskHost::new(story_folder.or(args.filedir.as_deref()).unwrap_or(Path::new(".")));
+    let host = if story_folder.is_some() || args.filedir.is_none() { host.guarded() } else { host };
     let host = Box::new(if args.onlyfiledir { host.confined() } else { host });
 
     let mut settings = Settings::default();
