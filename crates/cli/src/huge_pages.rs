@@ -28,6 +28,7 @@ impl HugePages {
             let len = (MOST_PAGES + 1) * PAGE;
             libc::mallopt(libc::M_MMAP_THRESHOLD, 2 * len as libc::c_int);
             libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * len as libc::c_int);
+            libc::mallopt(libc::M_ARENA_MAX, 1);
             let block = Some(libc::malloc(len)).filter(|block| !block.is_null())?;
             let pages = HugePages { start: (block as usize + 1).next_multiple_of(PAGE) };
             pages.advise(1);
