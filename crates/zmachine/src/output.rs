@@ -15,6 +15,8 @@ use crate::{FaultKind, Machine};
 
 /// How deeply stream 3 may nest (§7.1.2.1.1).
 const MAX_MEMORY_STREAMS: usize = 16;
+/// Rows may overlap, so one `@print_table`, which cannot be interrupted, could otherwise print 4 GiB.
+const MAX_TABLE_CHARS: usize = 1 << 18;
 /// The most text that piles up before it goes to Glk.
 const MAX_PENDING_BYTES: usize = 4096;
 
@@ -166,7 +168,7 @@ impl Machine {
     ) -> Result<(), FaultKind> {
         let (_, left) = self.state.screen.cursor();
         self.charge_for(height.into());
-        for row in 0..height {
+        for row in (0..height).take(MAX_TABLE_CHARS / usize::from(width.max(1))) {
             self.flush(glk);
             if row > 0 && !(self.state.streams.tables.is_empty() && self.state.screen.step_down(glk, left)) {
                 self.print(glk, &[NEWLINE])?;
@@ -208,6 +210,9 @@ impl Machine {
         }
         if screen.is_transcribed() {
             streams.transcribe(glk, &self.pending_text);
+        }
+        if let Screen::Windowed(stage) = &self.state.screen {
+            self.charge_for(stage.work_for(&self.pending_text));
         }
         self.pending_text.clear();
     }

@@ -134,6 +134,9 @@ impl Machine {
         };
         // Any of them may touch the whole screen.
         self.fuel = self.fuel.saturating_sub(1);
+        if let Screen::Windowed(stage) = &self.state.screen {
+            self.charge_for(stage.work_for(""));
+        }
         match outcome {
             Ok(value) => Ok(Reply::of(value)),
             Err(kind @ FaultKind::Access(_)) => Err(kind),

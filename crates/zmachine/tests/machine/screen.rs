@@ -87,6 +87,12 @@ fn lines_are_erased_and_tables_printed_at_the_cursor() {
 }
 
 #[test]
+fn a_table_whose_rows_overlap_is_cut_at_the_limit() {
+    let text = output(5, "print_table t 8 65535 -8; quit; t: .bytes 'a' 'b' 'c' 'd' 'e' 'f' 'g' 'h'");
+    assert_eq!(text.matches("abcdefgh").count(), (1 << 18) / 8);
+}
+
+#[test]
 fn a_line_can_be_typed_in_the_upper_window() {
     let mut game = start(5, r#"split_window 2; set_window 1; print "Name: "; aread text 0 -> sp; print "ok"; quit"#);
     assert_eq!(game.line("Jo"), "");

@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use throck_formats::blorb::{self, Blorb};
-use throck_glk::Rect;
 use throck_glk::protocol::{Alignment, Content, Draw, Inline, Input, Metrics, Pair, WindowKind};
+use throck_glk::{Display, Rect, Stop};
+use throck_memory::Image;
 use throck_zmachine::decode::{Instruction, Opcode, Operand};
-use throck_zmachine::{FaultKind, Machine, Options};
+use throck_zmachine::{FaultKind, Machine, Options, Story};
 
+use crate::assembler::assemble;
 use crate::support::{Game, Setup, start};
 
 const STAGE: &[u8] = include_bytes!("../../../../story-tests/theatre.z6");
@@ -210,6 +212,26 @@ fn a_line_can_be_typed_in_any_window() {
     assert_eq!(game.request().cursor.map(|cursor| (cursor.x, cursor.y)), Some((2, 4)));
     game.line("here");
     assert_eq!(game.rows()[4], "  here");
+}
+
+#[test]
+fn scrolling_and_erasing_cost_fuel_in_proportion_to_the_screen() {
+    for opcode in ["new_line", "erase_window 0", "scroll_window 0 1"] {
+        let file = assemble(6, &format!("more: {opcode}; inc_chk &g0 500 ?~more; quit"));
+        let story = Story::new(Arc::new(Image::new(file))).unwrap();
+        let (mut machine, mut display) = (Machine::new(Arc::new(story), Options::default()), Display::default());
+        display.configure(Metrics::cells(200, 60), Default::default());
+        assert_eq!(machine.run(&mut display, &mut 100_000), Ok(Stop::OutOfFuel), "{opcode}");
+    }
+}
+
+#[test]
+fn a_window_scrolls_either_way_and_leaves_its_neighbours() {
+    let fill = r#"split_window 3; set_window 1; print "a1^b2^c3"; window_size 1 3 1"#;
+    for (distance, rows) in [(1, ["b1", "c2", " 3"]), (-2, [" 1", " 2", "a3"])] {
+        let game = start(6, &format!("{fill}; scroll_window 1 {distance}; set_window 0; read_char 1 -> g0; quit"));
+        assert_eq!(game.rows(), rows);
+    }
 }
 
 #[test]

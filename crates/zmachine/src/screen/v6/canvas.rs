@@ -192,14 +192,14 @@ impl Canvas {
 
     /// Moves what is in an area up, or down if `distance` is negative.
     pub(super) fn scroll(&mut self, area: Area, distance: i32, colour: Colour) {
-        let (cells, rows, before) = (self.cells_of(area), self.cell_at(0, distance).1, self.clone());
-        for (column, row) in cells.places() {
-            let comes_from_inside = cells.rows().contains(&(row + rows));
-            self.set_cell(
-                column,
-                row,
-                if comes_from_inside { before.cell(column, row + rows) } else { Cell::blank(colour) },
-            );
+        let (cells, rows) = (self.cells_of(area), self.cell_at(0, distance).1);
+        let width = cells.columns().len();
+        for row in cells.rows().map(|row| if rows < 0 { cells.top + cells.bottom - 1 - row } else { row }) {
+            let Some(to) = self.index(cells.left, row) else { continue };
+            match self.index(cells.left, row + rows).filter(|_| cells.rows().contains(&(row + rows))) {
+                Some(from) => self.cells.copy_within(from..from + width, to),
+                None => self.cells[to..to + width].fill(Cell::blank(colour)),
+            }
         }
         let moved = |old: Area| old.with_rows(old.top - distance..old.bottom - distance);
         for mark in self.marks.iter_mut().filter(|mark| mark.visible.within(area) == mark.visible) {

@@ -87,6 +87,12 @@ impl Stage {
         &mut self.windows[usize::from(self.selected)]
     }
 
+    /// About the most cells that an opcode which prints `text` touches, since any line may scroll the whole screen.
+    pub(crate) fn work_for(&self, text: &str) -> usize {
+        let (columns, rows) = self.canvas.size().cells;
+        (usize::from(columns) * text.split('\n').count() + text.len()) * usize::from(rows)
+    }
+
     pub(crate) fn take_due_routine(&mut self) -> Option<u16> {
         self.due_routine.take()
     }
