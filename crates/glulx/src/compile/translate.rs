@@ -13,6 +13,8 @@ use crate::{Machine, Story, float};
 
 type Translated<T = ()> = Result<T, Unsupported>;
 const ZERO: Value = Value::Constant(0);
+/// More words of stack than any routine takes, with its callees, in a case that is done in line.
+const IN_LINE_MARGIN: u16 = 192;
 
 pub(super) struct GlulxSource<'a> {
     pub(super) story: &'a Story,
@@ -40,7 +42,7 @@ impl GlulxSource<'_> {
         let Some(address) = callee.constant() else { return builder.call(callee, args, destination) };
         let (helper, number) = match self.acceleration.at(address) {
             Some(number) => (Helper::Accelerated, number),
-            None => match self.stand_in(address) {
+            None => match self.stand_in(address).inspect(|_| builder.need_room(IN_LINE_MARGIN)) {
                 Some(StandIn::Veneer(number)) => (Helper::Veneer, number),
                 Some(StandIn::Native(native)) => {
                     if let Some(routine) = self.story.runtime().remembered(native) {

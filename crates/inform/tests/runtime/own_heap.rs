@@ -47,6 +47,17 @@ fn native_flex_leaves_the_same_bytes_through_growth_and_exhaustion() {
 }
 
 #[test]
+fn entries_are_read_alike_in_line_natively_and_as_written() {
+    let Some(story) = taught("-G", 0, &[("READS", 1), ("ROUNDS", 150)]) else { return };
+    let routines = story.runtime().survey().routines;
+    let &(_, address) = routines.iter().find(|routine| routine.0 == "BlkValueRead").unwrap();
+    assert!(story.runtime().identify(address).and_then(|read| story.runtime().entry_layout(read)).is_some());
+    for seed in 1..=3 {
+        assert_invisible(&story, seed, &[]);
+    }
+}
+
+#[test]
 fn a_changed_routine_runs_as_written_and_so_do_its_callers() {
     for story in MACHINES.iter().filter_map(|machine| taught(machine, 0, &[("CHANGE", 1)])) {
         let natives = natives(&story);

@@ -1,7 +1,8 @@
 //! The built-in fingerprints, on the veneer that Inform 6 has put in our own stories.
 
 use crate::assert_invisible;
-use crate::story::Story;
+use crate::build::compile;
+use crate::story::{Natives, Story};
 
 const LAMP_Z: &[u8] = include_bytes!("../../../../story-tests/lamp.z5");
 const LAMP_GLULX: &[u8] = include_bytes!("../../../../story-tests/lamp.ulx");
@@ -29,6 +30,15 @@ fn the_glulx_veneer_is_offered_for_acceleration() {
     let parameters = acceleration("OC__Cl").parameters;
     let metaclasses = parameters[2..6].iter().map(|address| LAMP_GLULX[address.unwrap() as usize]);
     assert!(metaclasses.eq([0x70; 4]), "they are objects");
+}
+
+#[test]
+fn the_stack_overflows_inside_a_routine_that_is_otherwise_done_in_line() {
+    let Some((story, _)) = compile("-G", &[("DIVES", 1), ("ROUNDS", 0)]) else { return };
+    let [off, on] = [Natives::Off, Natives::On].map(|natives| story.play(natives, 1, &[]));
+    assert!(off.fault.as_ref().is_some_and(|fault| fault.contains("stack")), "{:?}", off.fault);
+    assert_eq!(on.fault, off.fault);
+    assert!(on.memory.bytes() == off.memory.bytes());
 }
 
 #[test]

@@ -205,6 +205,12 @@ impl Builder<'_> {
         self.current.next = next;
     }
 
+    /// Keeps the unit from running where a call would have fewer than `words` of stack. A stand-in for a routine needs
+    /// this, so that the stack still overflows where the routine would have made it.
+    pub fn need_room(&mut self, words: u16) {
+        self.extent = self.extent.max((self.frame.top() + words).min(super::MAX_EXTENT as Slot));
+    }
+
     /// How many locals the routine has.
     pub fn local_count(&self) -> usize {
         self.frame.locals
