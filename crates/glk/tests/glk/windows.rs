@@ -195,3 +195,14 @@ fn windows_and_output_have_limits() {
     display.put_str("again");
     assert_eq!(text_of(&display.update().content), "again");
 }
+
+#[test]
+fn a_batch_of_characters_is_cut_where_single_ones_would_be() {
+    let (mut display, _) = story_window(&[]);
+    display.put_str(&"x".repeat(MAX_OUTPUT_PER_UPDATE - 1000));
+    display.put_chars(&[u32::from(b'y'); 500]);
+    assert_eq!(display.take_misuse(), None);
+    display.put_chars(&[u32::from(b'z'); 1000]);
+    assert_eq!(misuse_kind(&mut display), Some(MisuseKind::TooMany("characters in one turn")));
+    assert!(text_of(&display.update().content).ends_with("zzz"));
+}

@@ -20,8 +20,13 @@ struct Seen {
 }
 
 fn play(source: &str, engine: Engine, slice: u64, is_reloaded: bool) -> Vec<Seen> {
+    play_after(|_| {}, source, engine, slice, is_reloaded)
+}
+
+fn play_after(set_up: fn(&mut Machine), source: &str, engine: Engine, slice: u64, is_reloaded: bool) -> Vec<Seen> {
     let (mut game, mut stops) = (Game::new(source, options(engine)), Vec::new());
     loop {
+        set_up(&mut game.machine);
         let stop = game.run_in_slices(slice);
         let stack = match stop {
             Ok(Stop::Ended) => Vec::new(),
@@ -79,6 +84,44 @@ fn random_programs_run_alike() {
         ended > faulted && faulted > ended / 20,
         "the generator has lost its balance: {ended} ended, {faulted} faulted"
     );
+}
+
+#[test]
+fn it_makes_no_difference_when_another_thread_has_the_code_ready() {
+    for seed in seeds() {
+        let (source, engine) = (program(seed), [Engine::Auto, Engine::Auto, Engine::Interpreter][seed as usize % 3]);
+        let found = play_after(Machine::compile_in_background, &source, engine, 1 << 22, seed % 5 == 0);
+        assert!(found == play(&source, Engine::Reference, 1 << 22, false), "seed {seed}\n{source}");
+    }
+}
+
+#[test]
+fn characters_keep_their_place_among_other_output() {
+    let source = ".function letters 1; more: add l0 96 sp; streamchar sp; sub l0 1 l0; jnz l0 ?more; return 0
+        .function shout 1; sub l0 32 sp; glk 0x80 1 _; return 0
+        .function start 1
+        again: callfi letters 3 _; streamnum 1; callfi letters 2 _; copy 33 sp; glk 0x80 1 _; callfi letters 2 _
+        setiosys 0 0; callfi letters 9 _; setiosys 1 shout; callfi letters 4 _; setiosys 2 0; callfi letters 2 _
+        add l0 1 l0; jlt l0 60 ?again; return 0";
+    prints(source, &"cba1ba!baDCBAba".repeat(60));
+}
+
+#[test]
+fn a_long_run_of_characters_is_cut_alike_by_a_stream_and_by_a_fault() {
+    let spell =
+        ".function spell 1; more: mod l0 26 sp; add sp 97 sp; streamchar sp; sub l0 1 l0; jnz l0 ?more; return 0";
+    let endings = [
+        "copy 0 sp; copy 1 sp; copy 300 sp; copy words sp; glk 0x139 4 l0; copy l0 sp; glk 0x47 1 _; callfi spell 900 _
+            copy event sp; copy l0 sp; glk 0x44 2 _; return 0; .ram; words: .space 1300",
+        "more_yet: streamchar 66; add l0 1 l0; sub 700 l0 sp; div 1 sp _; jump ?more_yet",
+    ];
+    for ending in endings {
+        let source = format!("{spell}; .function start 1; {ending}");
+        assert!(
+            play(&source, Engine::Jit, 1 << 22, false) == play(&source, Engine::Reference, 1 << 22, false),
+            "{ending}"
+        );
+    }
 }
 
 #[test]

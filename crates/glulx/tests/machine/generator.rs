@@ -387,7 +387,9 @@ impl Generator {
                 self.push_below(if is_outer { 512 } else { 8 });
                 emit!(self, "callfii deep sp 3 {}", self.store());
             }
-            6 => emit!(self, "streamstr {}", self.pick(&["word", "packed"])),
+            6 => {
+                emit!(self, "streamchar 40; streamstr {}; streamchar 41; streamchar 32", self.pick(&["word", "packed"]))
+            }
             7 => emit!(
                 self,
                 "setiosys 1 filter; streamnum {}; streamstr packed; streamchar 65; setiosys 2 0",

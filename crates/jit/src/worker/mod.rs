@@ -110,3 +110,27 @@ impl Queue {
         state.jobs.pop_front()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc::channel;
+
+    use super::{Entry, Task, TaskKind::*, Worker, keep_apart};
+
+    #[test]
+    fn urgent_tasks_go_first_and_none_is_lost_when_the_handle_is_dropped() {
+        let task = |kind| Task { entry: Entry::Call { address: 0, argument_count: 0 }, kind };
+        let (worker, (started, has_started), (release, is_released)) = (Worker::default(), channel(), channel());
+        if !worker.submit(task(First), move |_| started.send(()).map(|()| is_released.recv().unwrap()).unwrap()) {
+            return assert!(!keep_apart(None), "only a lone processor goes without a worker");
+        }
+        has_started.recv().unwrap();
+        let (done, order) = channel();
+        for (kind, done) in [First, Again, Urgent].into_iter().zip(std::iter::repeat_n(done, 3)) {
+            assert!(worker.submit(task(kind), move |task| done.send(task.kind).unwrap()));
+        }
+        drop(worker);
+        release.send(()).unwrap();
+        assert_eq!(order.iter().collect::<Vec<_>>(), [Urgent, First, Again]);
+    }
+}

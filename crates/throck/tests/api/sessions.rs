@@ -97,3 +97,20 @@ fn a_save_revives_a_game_that_has_failed_or_ended_or_wants_a_file() {
         }
     }
 }
+
+#[test]
+fn a_background_compiler_changes_nothing_that_a_story_can_see() {
+    for name in ["toil.ulx", "toil.z5"] {
+        let [plain, helped] = [false, true].map(|is_on| {
+            let mut options = options(Engine::Auto);
+            options.background_compiler = is_on;
+            let (mut game, _) = start(name, options);
+            // The fork outlives the session that it has the thread from.
+            ask(&mut game, "toil");
+            game = game.fork();
+            ask(&mut game, "toil");
+            game.snapshot()
+        });
+        assert!(plain == helped, "{name}");
+    }
+}
