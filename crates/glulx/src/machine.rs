@@ -103,6 +103,8 @@ pub struct Machine {
     /// The compiled code that fits the settings, once it has been needed.
     pub(crate) code: Option<Arc<Code>>,
     pub(crate) worker: Option<Worker>,
+    /// Whether it has stopped for an event since it was made.
+    pub(crate) has_waited: bool,
     /// A machine that has faulted stays so, until a game is restored.
     pub(crate) fault: Option<Fault>,
     pub(crate) entered: Option<BTreeSet<u32>>,
@@ -140,6 +142,7 @@ impl Machine {
             strings: StringCache::default(),
             code: None,
             worker: None,
+            has_waited: false,
             fault: None,
             entered: None,
             story,
@@ -159,6 +162,7 @@ impl Machine {
         let mut run = Run::new(self, glk, given);
         let stop = run.until_stopped();
         *fuel -= given - run.fuel;
+        self.has_waited |= matches!(stop, Ok(Stop::WantsEvent));
         stop.map_err(|(kind, blame)| self.fail(kind, blame))
     }
 

@@ -82,7 +82,7 @@ impl Stack {
     }
 
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
-        self.used().iter().flat_map(|word| word.to_be_bytes()).collect()
+        self.used().iter().map(|word| word.to_be_bytes()).collect::<Vec<_>>().into_flattened()
     }
 
     /// A stack of `size` bytes from the bytes of one with a stub on top, if all its frames are sound.

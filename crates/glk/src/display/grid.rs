@@ -63,6 +63,7 @@ impl Grid {
         text.for_each(|code| self.put_char(to_char(code), format));
     }
 
+    #[inline(always)]
     fn put_char(&mut self, character: char, format: Format) {
         if self.cursor.x >= self.columns {
             self.new_line();

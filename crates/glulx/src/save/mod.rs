@@ -71,12 +71,10 @@ impl Machine {
 
     /// The heap as a `MAll` chunk has it (Glulx 1.8.3).
     fn heap_chunk(&self) -> Vec<u8> {
-        let blocks = self.heap.blocks().flat_map(|block| [block.address, block.len]);
-        [self.heap.start(), self.heap.block_count() as u32]
-            .into_iter()
-            .chain(blocks)
-            .flat_map(u32::to_be_bytes)
-            .collect()
+        let mut pairs = Vec::with_capacity(1 + self.heap.block_count());
+        pairs.push([self.heap.start(), self.heap.block_count() as u32].map(u32::to_be_bytes));
+        pairs.extend(self.heap.blocks().map(|block| [block.address, block.len].map(u32::to_be_bytes)));
+        pairs.into_flattened().into_flattened()
     }
 
     /// The heap that a `MAll` chunk describes in a memory of `memory_len` bytes, and the bytes after it.

@@ -30,9 +30,17 @@ impl Backing {
         if let Some(map) = image.sharing.map(image, capacity) {
             return Some(Backing::owned_by(map));
         }
-        let mut bytes = zeros(capacity)?;
         let used = image.len().min(capacity);
-        bytes[..used].copy_from_slice(&image[..used]);
+        if capacity - used > used / 2 {
+            let mut bytes = zeros(capacity)?;
+            bytes[..used].copy_from_slice(&image[..used]);
+            return Some(Backing::owned_by(bytes));
+        }
+        // The allocator might spend longer on zeroing it all than we do on these few.
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(capacity).ok()?;
+        bytes.extend_from_slice(&image[..used]);
+        bytes.resize(capacity, 0);
         Some(Backing::owned_by(bytes))
     }
 

@@ -419,9 +419,9 @@ impl std::fmt::Debug for Memory {
     }
 }
 
-/// Room to grow by half, so that a heap that grows in small steps is moved only a few times.
+/// Room to grow by a quarter, so that a heap that grows in small steps is moved only a few times.
 fn capacity_for(len: u32) -> usize {
-    (len as usize + len as usize / 2 + 2 * PAGE).next_multiple_of(4096)
+    (len as usize + len as usize / 4 + 2 * PAGE).next_multiple_of(4096)
 }
 
 fn pages_of(range: &Range<usize>) -> Range<usize> {
