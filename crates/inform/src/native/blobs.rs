@@ -1,8 +1,8 @@
 //! Counting, copying out or replacing the words, lines or paragraphs of a text, which Inform calls blobs.
 
 use super::call::Call;
+use super::entries::{Reader, Writer};
 use super::text::{CHARACTERS, is_break, is_punctuation, is_space};
-use super::values::{Reader, Writer};
 use super::word::Word;
 use crate::facts::{Builds, Fact};
 

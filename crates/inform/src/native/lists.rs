@@ -1,7 +1,7 @@
 //! Lists, since 6L02. Those of texts and of plain values can be changed here.
 
 use super::call::Call;
-use super::values::Writer;
+use super::entries::Writer;
 use super::word::Word;
 use crate::facts::Fact;
 

@@ -5,6 +5,7 @@
 
 mod blobs;
 mod call;
+mod entries;
 mod guest;
 mod heap;
 mod lifetime;

@@ -3,7 +3,8 @@
 use throck_memory::flex::Flags;
 
 use super::call::Call;
-use super::values::{HAS_LONG_BLOCK, KIND_WORD, Writer};
+use super::entries::Writer;
+use super::values::{HAS_LONG_BLOCK, KIND_WORD};
 use super::word::Word;
 use crate::facts::{Builds, Fact};
 

@@ -2,8 +2,8 @@
 
 use crate::facts::{Builds, Fact};
 use crate::native::call::Call;
+use crate::native::entries::Reader;
 use crate::native::text::{is_punctuation, is_space};
-use crate::native::values::Reader;
 use crate::native::word::Word;
 
 /// The two texts of one match.
