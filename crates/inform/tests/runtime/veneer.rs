@@ -42,6 +42,18 @@ fn the_stack_overflows_inside_a_routine_that_is_otherwise_done_in_line() {
 }
 
 #[test]
+fn a_result_with_nowhere_to_go_faults_where_the_storys_own_routine_returns() {
+    let [high, low] = (address_of(&Story::new(LAMP_Z.to_vec()), "Unsigned__Compare") as u16 / 4).to_be_bytes();
+    // The story starts in a frame with no locals. Its first instruction becomes `@call_vs routine 1 2 -> local8`.
+    let (mut file, start) = (LAMP_Z.to_vec(), u16::from_be_bytes([LAMP_Z[6], LAMP_Z[7]]).into());
+    file[start..][..7].copy_from_slice(&[0xE0, 0x17, high, low, 1, 2, 8]);
+    let story = Story::new(file);
+    let [off, on] = [Natives::Off, Natives::On].map(|natives| story.play(natives, 1, &[]).fault);
+    assert!(off.as_ref().is_some_and(|fault| fault.contains("no variable 8")), "{off:?}");
+    assert_eq!(on, off);
+}
+
+#[test]
 fn any_change_to_a_routine_without_captures_is_noticed() {
     let address = address_of(&Story::new(LAMP_Z.to_vec()), "Unsigned__Compare");
     let caller = address_of(&Story::new(LAMP_Z.to_vec()), "Z__Region");

@@ -99,13 +99,9 @@ impl<'a> Run<'a> {
     /// note the routines that it enters.
     fn can_hand_over(&self) -> bool {
         let stack = &self.machine.stack;
-        let destination = stack.destination_at(stack.fp);
-        let can_return = match destination.variable() {
-            Some(local @ 0..16) => local <= stack.shape_at(stack.caller_of(stack.fp)).locals,
-            Some(global) => self.story.global_address(global).saturating_add(2) <= self.story.static_start,
-            None => destination != Destination::NOWHERE,
-        };
-        can_return && self.machine.entered.is_none()
+        let (destination, caller) =
+            (stack.destination_at(stack.fp), || stack.shape_at(stack.caller_of(stack.fp)).locals);
+        self.story.can_deliver(destination, caller) && self.machine.entered.is_none()
     }
 
     /// Interprets until the frame whose destination is `COMPILED` returns.

@@ -3,9 +3,9 @@
 use throck_glk::Stop;
 
 use super::{Cpu, Exit};
-use crate::FaultKind;
 use crate::decode::{Opcode, Reader, code_at, jump_target};
 use crate::stack::{Destination, HEADER_WORDS, MAX_LOCALS, MAX_STACK_WORDS};
+use crate::{FaultKind, Story};
 use throck_inform::STACK_MARGIN_WORDS;
 
 /// A routine's packed address and its arguments. Those past `count` are zero.
@@ -26,6 +26,19 @@ impl Call {
 
     pub(crate) fn without_arguments(routine: u16) -> Call {
         Call { routine, arguments: [0; 7], count: 0 }
+    }
+}
+
+impl Story {
+    /// Whether a return cannot fail, in a caller with this many locals. One that can is left to the story's own code, so
+    /// that the fault names the instruction that returned.
+    #[inline(always)]
+    pub(crate) fn can_deliver(&self, destination: Destination, locals: impl FnOnce() -> u8) -> bool {
+        match destination.variable() {
+            Some(local @ 0..16) => local <= locals(),
+            Some(global) => self.global_address(global).saturating_add(2) <= self.static_start,
+            None => destination != Destination::NOWHERE,
+        }
     }
 }
 
@@ -52,6 +65,7 @@ impl Cpu<'_> {
         if self.machine.options.native_routines
             && let Some(native) = self.story.natives.at(call.routine, self.story)
             && self.sp + STACK_MARGIN_WORDS <= MAX_STACK_WORDS
+            && self.story.can_deliver(destination, || (self.floor - self.fp) as u8)
         {
             (self.machine.pc, self.machine.stack.sp, self.machine.stack.fp) = (self.pc, self.sp, self.fp);
             if let Some(value) = self.machine.call_native(self.story, native, &call)? {
