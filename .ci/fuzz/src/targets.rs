@@ -140,7 +140,10 @@ fn compare_engines(data: &[u8], format: Format) {
         let update = reference.update();
         for (engine, game) in &mut others {
             let place = format!("{engine:?}, before {command:?}");
-            assert_eq!(game.run_for(100 * FUEL).map_err(|error| error.to_string()), stop, "{place}");
+            // Cross-check has two machines, and the last instruction of the first may use up all the fuel.
+            let mut runs =
+                std::iter::repeat_with(|| game.run_for(100 * FUEL).map_err(|error| error.to_string())).take(2);
+            assert_eq!(runs.find(|found| *found != Ok(Stop::OutOfFuel)).as_ref(), Some(&stop), "{place}");
             assert_eq!(game.update(), update, "{place}");
             assert!(game.memory() == reference.memory(), "memory differs: {place}");
             answer(game, command);
