@@ -42,7 +42,8 @@ impl Interpreter {
     }
 
     fn answer(&mut self, event: &str) -> Value {
-        writeln!(self.process.stdin.as_mut().unwrap(), "{event}").unwrap();
+        // In one write: a story that this event ends may be gone before a second, for the newline.
+        self.process.stdin.as_mut().unwrap().write_all(format!("{event}\n").as_bytes()).unwrap();
         self.updates.next().unwrap().unwrap()
     }
 }
