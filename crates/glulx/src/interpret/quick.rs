@@ -8,7 +8,7 @@ use throck_memory::Memory;
 
 use super::{Halt, Run, Step};
 use crate::Machine;
-use crate::decode::{Opcode, Operand};
+use crate::decode::{Opcode, Operand, Target};
 use crate::stack::Stub;
 
 /// Longer than any instruction that is run here, with a word to spare.
@@ -259,10 +259,10 @@ impl<'a> Cpu<'a> {
         let mode = Some(operands.next_mode()).filter(|mode| *mode < 4)?;
         let offset = operands.constant(mode);
         self.finish(&operands, None);
-        let target = match offset {
+        let target = match Target::of(offset, self.pc) {
             _ if !taken => self.pc,
-            0 | 1 => return Some(Some(Event::Return(offset))),
-            _ => self.pc.wrapping_add(offset).wrapping_sub(2),
+            Target::Return(value) => return Some(Some(Event::Return(value))),
+            Target::Address(address) => address,
         };
         self.code.note_reached(target);
         if target < self.pc {

@@ -183,11 +183,13 @@ impl<const N: u32> Call<'_, N> {
         size: Word<N>,
         blob_type: Word<N>,
     ) -> Option<bool> {
+        let needed = match self.switch(blob_type) {
+            PARAGRAPHS => 2,
+            LINES => 1,
+            _ => return Some(true),
+        };
         let (mut index, mut breaks) = (start, 0);
         let ends_text = loop {
-            if !matches!(blob_type.get(), PARAGRAPHS | LINES) {
-                break false;
-            }
             self.step()?;
             if index >= size {
                 break true;
@@ -199,11 +201,8 @@ impl<const N: u32> Call<'_, N> {
             }
             index += 1;
         };
-        let needed = match self.switch(blob_type) {
-            PARAGRAPHS => 2,
-            LINES => 1,
-            _ => 0,
-        };
+        // The story's code switches after it has read the gap.
+        self.leave(1, blob_type);
         Some(ends_text || breaks >= needed)
     }
 }

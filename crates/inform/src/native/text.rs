@@ -17,30 +17,38 @@ const FIRST_SIZE: i32 = 32;
 /// The blob type of characters.
 pub(super) const CHARACTERS: i32 = 1;
 
-/// For each ASCII character, whether it is among `members`.
-const fn set_of(mut members: &[u8]) -> [bool; 128] {
-    let mut set = [false; 128];
-    while let [member, rest @ ..] = members {
-        (set[*member as usize], members) = (true, rest);
+/// For each ASCII character, whether it is punctuation.
+const MARKS: &[bool; 128] = &{
+    let (mut set, mut marks) = ([false; 128], b".,!?-/\":;()[]{}".as_slice());
+    while let [mark, rest @ ..] = marks {
+        (set[*mark as usize], marks) = (true, rest);
     }
     set
-}
+};
+
+/// The same for what ends a word.
+const BREAKS: &[bool; 128] = &{
+    let (mut set, mut code) = (*MARKS, 0);
+    while code < set.len() {
+        set[code] |= code == 0 || is_space(code as i32);
+        code += 1;
+    }
+    set
+};
 
 #[inline(always)]
-pub(super) fn is_space(character: i32) -> bool {
+pub(super) const fn is_space(character: i32) -> bool {
     matches!(character, 9 | 10 | 13 | 32)
 }
 
 #[inline(always)]
 pub(super) fn is_punctuation(character: i32) -> bool {
-    const MARKS: &[bool] = &set_of(b".,!?-/\":;()[]{}");
     MARKS.get(character as usize) == Some(&true)
 }
 
 /// Whether a character is white space or punctuation, or ends the text.
 #[inline(always)]
 pub(super) fn is_break(character: i32) -> bool {
-    const BREAKS: &[bool] = &set_of(b"\0\t\n\r .,!?-/\":;()[]{}");
     BREAKS.get(character as usize) == Some(&true)
 }
 
