@@ -2,7 +2,7 @@
 
 use super::call::Call;
 use super::entries::{Reader, Writer};
-use super::text::{CHARACTERS, is_break, is_punctuation, is_space};
+use super::text::{CHARACTERS, Class, class_of, is_break, is_punctuation, is_space};
 use super::word::Word;
 use crate::facts::{Builds, Fact};
 
@@ -118,12 +118,9 @@ impl<const N: u32> Call<'_, N> {
             {
                 self.push(&mut output, character)?;
             } else if state == State::Blob && replacement == 0 {
-                // Most characters only go on with a blob that is not wanted.
-                let rest = self.count_entries(&reader, index + 1, |character| !is_break(character));
-                if rest > 0 && index + rest < size {
-                    self.leave(1, state as i32);
-                    index += rest;
-                }
+                let unwanted = if to != 0 && wanted > count { (wanted - count).get() - 1 } else { i32::MAX };
+                let (len, started, after) = self.skim(&reader, index + 1, size - index - 2, blob_type, unwanted)?;
+                (index, count, state) = (index + len, count + started, after);
             }
             index += 1;
         }
@@ -134,6 +131,38 @@ impl<const N: u32> Call<'_, N> {
             self.set_entry(to, output.length, Word::ZERO)?;
         }
         Some(count)
+    }
+
+    /// From inside a blob, passes over up to `most` letters and spaces, in which up to `unwanted` further blobs may start.
+    /// Gives how many characters it passed, how many blobs started, and the state after them.
+    #[inline(always)]
+    fn skim(
+        &mut self,
+        reader: &Reader<N>,
+        index: Word<N>,
+        most: Word<N>,
+        blob_type: Word<N>,
+        unwanted: i32,
+    ) -> Option<(i32, i32, State)> {
+        const GAP_THEN_LETTER: u32 = 0b01;
+        let worst = if matches!(blob_type.get(), PARAGRAPHS | LINES) { Class::Letter } else { Class::Space };
+        // A bit for each character so far says whether it was a letter, so the loop need not branch on that.
+        let (mut letters, mut started) = (1u32, 0);
+        let len = self.count_entries(reader, index, most, |character| {
+            let class = class_of(character);
+            let with_this = letters << 1 | u32::from(class == Class::Letter);
+            let starts = i32::from(with_this & 0b11 == GAP_THEN_LETTER);
+            let passes = class <= worst && started + starts <= unwanted;
+            if passes {
+                (letters, started) = (with_this, started + starts);
+            }
+            passes
+        })?;
+        let state_at = |back: u32| if letters >> back & 1 != 0 { State::Blob } else { State::Gap };
+        if len > 0 {
+            self.leave(1, if state_at(0) == State::Blob { Word::from(state_at(1) as i32) } else { blob_type });
+        }
+        Some((len, started, state_at(0)))
     }
 
     /// Replaces each word of `text` that equals `old`.
@@ -152,8 +181,8 @@ impl<const N: u32> Call<'_, N> {
             writer: Writer::default(),
         };
         let (mut reader, mut old) = (self.reader(text)?, self.reader(old)?);
-        let (mut matched, mut after_break) = (Word::ZERO, true);
-        for index in (0..=length.get()).map(Word::from) {
+        let (mut matched, mut after_break, mut index) = (Word::ZERO, true, Word::ZERO);
+        while index <= length {
             let character = self.entry(&mut reader, index)?;
             let expected = self.entry(&mut old, matched)?;
             let is_mark = is_punctuation(character.get());
@@ -168,6 +197,18 @@ impl<const N: u32> Call<'_, N> {
                 self.push_text(&mut output, new)?;
             } else {
                 self.push(&mut output, character)?;
+            }
+            index += 1;
+            if matched == 0 && index < length {
+                // Up to the next character that could start a match, the text is only copied.
+                let (first, most) =
+                    (self.entry(&mut old, matched)?, (length - index).min(output.capacity - output.length - 1));
+                let plain = self.count_entries(&reader, index, most, |character| first != character)?;
+                let copied = self.copy_run((&reader, index), (&output.writer, output.length), plain.into())?;
+                if copied > 0 {
+                    (index, output.length) = (index + copied, output.length + copied);
+                    after_break = is_break(self.entry(&mut reader, index - 1)?.get());
+                }
             }
         }
         self.copy([text, result])?;

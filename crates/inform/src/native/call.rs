@@ -8,7 +8,7 @@ use super::word::Word;
 use crate::facts::{Builds, Fact, Facts};
 
 /// A call that goes round its loops more often than this declines, so that fuel still bounds a story.
-const MAX_STEPS: u32 = 1 << 20;
+pub(super) const MAX_STEPS: u32 = 1 << 20;
 /// The deepest recursion, which keeps the story's own code within the stack margin.
 pub(super) const MAX_DEPTH: u32 = 24;
 
@@ -92,7 +92,12 @@ impl<'a, const N: u32> Call<'a, N> {
     /// Counts one turn of a loop.
     #[inline(always)]
     pub(super) fn step(&mut self) -> Option<()> {
-        self.steps = self.steps.checked_sub(1)?;
+        self.take_steps(1)
+    }
+
+    #[inline(always)]
+    pub(super) fn take_steps(&mut self, count: u32) -> Option<()> {
+        self.steps = self.steps.checked_sub(count)?;
         Some(())
     }
 

@@ -1,8 +1,8 @@
 //! Going through many entries of a value, without walking its chain for each.
 
-use throck_memory::flex::FlexRead;
+use throck_memory::flex::{FlexRead, FlexWrite};
 
-use super::call::Call;
+use super::call::{Call, MAX_STEPS};
 use super::values::position_of_zero;
 use super::word::Word;
 
@@ -19,6 +19,26 @@ pub(super) struct Reader<const N: u32> {
     first: Word<N>,
     count: u32,
     address: u32,
+}
+
+impl<const N: u32> Reader<N> {
+    /// The address of entry `index`, and how many of the `most` from there on are in the block.
+    #[inline(always)]
+    fn place_of(&self, index: Word<N>, most: Word<N>) -> (u32, u32) {
+        let done = (index - self.first).bits().min(self.count);
+        (self.address + done * self.width, (self.count - done).min(most.get().clamp(0, MAX_STEPS as i32) as u32))
+    }
+}
+
+#[inline(always)]
+fn count_passing<const WIDTH: usize>(run: &[u8], mut test: impl FnMut(i32) -> bool) -> usize {
+    let entries = run.as_chunks::<WIDTH>().0;
+    for (count, entry) in entries.iter().enumerate() {
+        if !test(entry.iter().fold(0, |value, &byte| value << 8 | i32::from(byte))) {
+            return count;
+        }
+    }
+    entries.len()
 }
 
 impl<const N: u32> Call<'_, N> {
@@ -68,27 +88,113 @@ impl<const N: u32> Call<'_, N> {
         entry.ok().map(Word::from_bits)
     }
 
-    /// How many entries in a row, from `index` on and within the reader's block, pass a test. It may stop short.
+    /// The bytes of up to `most` entries from `index` on, as far as the reader's block has them.
     #[inline(always)]
-    pub(super) fn count_entries(&self, reader: &Reader<N>, index: Word<N>, test: impl Fn(i32) -> bool) -> i32 {
-        let span = self.flex.memory.memory.slice(reader.address, reader.count * reader.width).unwrap_or_default();
-        let done = (index - reader.first).bits() as usize;
-        match reader.width {
-            1 => span.iter().skip(done).take_while(|&&entry| test(entry.into())).count() as i32,
-            2 if N == 4 => {
-                let entries = span.as_chunks().0.iter().skip(done);
-                entries.take_while(|&&entry| test(u16::from_be_bytes(entry).into())).count() as i32
-            }
+    fn run_of(&self, reader: &Reader<N>, index: Word<N>, most: Word<N>) -> &[u8] {
+        let (address, count) = reader.place_of(index, most);
+        self.flex.memory.memory.slice(address, count * reader.width).unwrap_or_default()
+    }
+
+    /// How many entries in a row, of up to `most` from `index` on, pass a test. It may stop short.
+    #[inline(always)]
+    pub(super) fn count_entries(
+        &mut self,
+        reader: &Reader<N>,
+        index: Word<N>,
+        most: Word<N>,
+        test: impl FnMut(i32) -> bool,
+    ) -> Option<i32> {
+        let run = self.run_of(reader, index, most);
+        let count = match reader.width {
+            1 => count_passing::<1>(run, test),
+            2 if N == 4 => count_passing::<2>(run, test),
             _ => 0,
+        };
+        self.take_steps(count as u32).map(|()| count as i32)
+    }
+
+    /// The same for entries that two values have alike, and that are not zero.
+    #[inline(always)]
+    pub(super) fn count_shared(
+        &mut self,
+        [left, right]: [&Reader<N>; 2],
+        index: Word<N>,
+        most: Word<N>,
+    ) -> Option<i32> {
+        fn count<const WIDTH: usize>([left, right]: [&[u8]; 2]) -> usize {
+            let pairs = left.as_chunks::<WIDTH>().0.iter().zip(right.as_chunks().0);
+            pairs.take_while(|(left, right)| left == right && **left != [0; WIDTH]).count()
         }
+        let runs = [self.run_of(left, index, most), self.run_of(right, index, most)];
+        let count = match (left.width, right.width) {
+            (1, 1) => count::<1>(runs),
+            (2, 2) => count::<2>(runs),
+            _ => 0,
+        };
+        self.take_steps(count as u32).map(|()| count as i32)
+    }
+
+    /// Copies up to `most` entries from `index` on, to `place` on. It stops short where either block ends.
+    pub(super) fn copy_run(
+        &mut self,
+        (reader, index): (&Reader<N>, Word<N>),
+        (Writer(target), place): (&Writer<N>, Word<N>),
+        most: Word<N>,
+    ) -> Option<i32> {
+        let (from, count) = reader.place_of(index, most);
+        let (to, count) = target.place_of(place, Word::from_bits(count));
+        let len = count * reader.width;
+        // One by one, a copy up into its own source would repeat entries.
+        if count == 0 || reader.width != target.width || (from + 1..from + len).contains(&to) {
+            return Some(0);
+        }
+        self.take_steps(count)?;
+        self.flex.memory.store(to, len).ok()?;
+        self.flex.memory.memory.copy_within(from, to, len).ok().map(|()| count as i32)
+    }
+
+    /// Copies `count` entries of one value from `index` on, to another or the same from `place` on.
+    pub(super) fn copy_each(
+        &mut self,
+        [from, index]: [Word<N>; 2],
+        [to, place]: [Word<N>; 2],
+        count: Word<N>,
+    ) -> Option<()> {
+        let (mut reader, mut writer, mut done) = (self.reader(from)?, Writer::default(), Word::ZERO);
+        while done < count {
+            let entry = self.entry(&mut reader, index + done)?;
+            self.put(&mut writer, to, place + done, entry)?;
+            done += 1;
+            done += self.copy_run((&reader, index + done), (&writer, place + done), count - done)?;
+        }
+        Some(())
+    }
+
+    /// Changes the low bytes of `count` entries from `place` on, which [`Call::copy_run`] has just written.
+    #[inline(always)]
+    pub(super) fn change_run(
+        &mut self,
+        Writer(target): &Writer<N>,
+        place: Word<N>,
+        count: i32,
+        mut change: impl FnMut(u8) -> u8,
+    ) -> Option<()> {
+        let (address, count) = target.place_of(place, count.into());
+        let run = self.flex.memory.memory.slice_mut(address, count * target.width).ok()?;
+        for entry in run.chunks_exact_mut(target.width.max(1) as usize) {
+            let last = entry.last_mut()?;
+            *last = change(*last);
+        }
+        Some(())
     }
 
     fn seek(&self, reader: &mut Reader<N>, block: Word<N>, index: Word<N>) -> Option<()> {
         // Where the position of an entry overflows the word, the story's code finds some other entry.
-        let most = Word::<N>::SIZE.null() / 2 / reader.width;
+        let shift = reader.width.trailing_zeros();
+        let most = (Word::<N>::SIZE.null() / 2) >> shift;
         let left = most.checked_sub(index.bits())?;
         let span = self.flex.locate(block.bits(), index.bits() * reader.width).ok()?;
-        let count = Some((span.len / reader.width).min(left)).filter(|&count| count > 0)?;
+        let count = Some((span.len >> shift).min(left)).filter(|&count| count > 0)?;
         self.flex.memory.load(span.address, count * reader.width).ok()?;
         (reader.first, reader.count, reader.address) = (index, count, span.address);
         Some(())

@@ -1,7 +1,6 @@
 //! Story memory for the length of one native call: every write can be taken back.
 
 use arrayvec::ArrayVec;
-use smallvec::SmallVec;
 use throck_memory::flex::{FlexError, FlexRead, FlexWrite, WordSize};
 use throck_memory::{AccessError, Memory};
 
@@ -23,8 +22,9 @@ type Write = (u32, u32, u32);
 pub(super) struct Undo {
     earlier: Vec<Write>,
     latest: ArrayVec<Write, 128>,
-    /// The old bytes of all other lengths.
-    bytes: SmallVec<[u8; 1024]>,
+    /// The old bytes of all other lengths, until they no longer fit.
+    first_bytes: ArrayVec<u8, 2048>,
+    later_bytes: Vec<u8>,
 }
 
 impl Undo {
@@ -59,10 +59,11 @@ impl Undo {
             let Ok(place) = memory.slice_mut(address, len) else { continue };
             if matches!(len, 1 | 2 | 4) {
                 place.copy_from_slice(&old.to_be_bytes()[4 - place.len()..]);
+            } else if self.later_bytes.is_empty() {
+                place.copy_from_slice(&self.first_bytes[self.first_bytes.len() - place.len()..]);
+                self.first_bytes.truncate(self.first_bytes.len() - place.len());
             } else {
-                let start = self.bytes.len() - place.len();
-                place.copy_from_slice(&self.bytes[start..]);
-                self.bytes.truncate(start);
+                place.copy_from_slice(self.later_bytes.drain(self.later_bytes.len() - place.len()..).as_slice());
             }
         }
     }
@@ -181,8 +182,8 @@ impl<const N: u32> FlexWrite for Guest<'_, N> {
         let old = self.memory.slice(address, len).map_err(fault)?;
         let short = matches!(len, 1 | 2 | 4);
         let value = if short { old.iter().fold(0, |value, &byte| value << 8 | u32::from(byte)) } else { 0 };
-        if !short {
-            self.undo.bytes.extend_from_slice(old);
+        if !short && (!self.undo.later_bytes.is_empty() || self.undo.first_bytes.try_extend_from_slice(old).is_err()) {
+            self.undo.later_bytes.extend_from_slice(old);
         }
         self.undo.log((address, len, value))?;
         self.memory.slice_mut(address, len).map_err(fault)

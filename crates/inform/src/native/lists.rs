@@ -1,5 +1,7 @@
 //! Lists, since 6L02. Those of texts and of plain values can be changed here.
 
+use std::ops::Range;
+
 use super::call::Call;
 use super::entries::Writer;
 use super::word::Word;
@@ -38,12 +40,12 @@ impl<const N: u32> Call<'_, N> {
         BLOCK_KINDS.iter().try_fold(false, |found, &block_kind| Some(found || self.fact(block_kind)? == kind))
     }
 
-    /// Moves the item at each of `places` by `distance`.
-    fn move_items(&mut self, list: Word<N>, places: impl Iterator<Item = i32>, distance: Word<N>) -> Option<()> {
+    /// Moves the item at each of `places` up by one.
+    fn open_gap(&mut self, list: Word<N>, places: Range<i32>) -> Option<()> {
         let (mut reader, mut writer) = (self.reader(list)?, Writer::default());
-        for index in places.map(|place| Word::from(place) + FIRST_ITEM) {
+        for index in places.rev().map(|place| Word::from(place) + FIRST_ITEM) {
             let item = self.entry(&mut reader, index)?;
-            self.put(&mut writer, list, index + distance, item)?;
+            self.put(&mut writer, list, index + 1, item)?;
         }
         Some(())
     }
@@ -64,7 +66,7 @@ impl<const N: u32> Call<'_, N> {
             let copy = self.create([kind, Word::ZERO])?;
             item = self.copy([copy, item])?;
         }
-        self.move_items(list, (place.get()..length.get()).rev(), Word::ONE)?;
+        self.open_gap(list, place.get()..length.get())?;
         self.set_entry(list, place + FIRST_ITEM, item)?;
         self.set_entry(list, LENGTH.into(), length + 1).map(|()| list)
     }
@@ -79,7 +81,7 @@ impl<const N: u32> Call<'_, N> {
                 self.free_value([item])?;
             }
         }
-        self.move_items(list, last.get()..length.get(), Word::ZERO - count)?;
+        self.copy_each([list, last + FIRST_ITEM], [list, first - 1 + FIRST_ITEM], length - last)?;
         self.set_entry(list, LENGTH.into(), length - count).map(|()| list)
     }
 }

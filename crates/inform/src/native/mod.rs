@@ -13,6 +13,8 @@ mod lists;
 mod properties;
 mod regex;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod text;
 mod values;
 mod word;

@@ -17,39 +17,47 @@ const FIRST_SIZE: i32 = 32;
 /// The blob type of characters.
 pub(super) const CHARACTERS: i32 = 1;
 
-/// For each ASCII character, whether it is punctuation.
-const MARKS: &[bool; 128] = &{
-    let (mut set, mut marks) = ([false; 128], b".,!?-/\":;()[]{}".as_slice());
-    while let [mark, rest @ ..] = marks {
-        (set[*mark as usize], marks) = (true, rest);
-    }
-    set
-};
+/// What a character is to a word.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
+pub(super) enum Class {
+    /// Also any character that is none of the others.
+    Letter,
+    Space,
+    Punctuation,
+    End,
+}
 
-/// The same for what ends a word.
-const BREAKS: &[bool; 128] = &{
-    let (mut set, mut code) = (*MARKS, 0);
-    while code < set.len() {
-        set[code] |= code == 0 || is_space(code as i32);
-        code += 1;
+/// The last stands for all beyond ASCII.
+const CLASSES: &[Class; 129] = &{
+    const fn with(mut classes: [Class; 129], mut characters: &[u8], class: Class) -> [Class; 129] {
+        while let [character, rest @ ..] = characters {
+            (classes[*character as usize], characters) = (class, rest);
+        }
+        classes
     }
-    set
+    let classes = with([Class::Letter; 129], b"\t\n\r ", Class::Space);
+    with(with(classes, b".,!?-/\":;()[]{}", Class::Punctuation), b"\0", Class::End)
 };
 
 #[inline(always)]
-pub(super) const fn is_space(character: i32) -> bool {
-    matches!(character, 9 | 10 | 13 | 32)
+pub(super) fn class_of(character: i32) -> Class {
+    CLASSES[(character as u32).min(128) as usize]
+}
+
+#[inline(always)]
+pub(super) fn is_space(character: i32) -> bool {
+    class_of(character) == Class::Space
 }
 
 #[inline(always)]
 pub(super) fn is_punctuation(character: i32) -> bool {
-    MARKS.get(character as usize) == Some(&true)
+    class_of(character) == Class::Punctuation
 }
 
 /// Whether a character is white space or punctuation, or ends the text.
 #[inline(always)]
 pub(super) fn is_break(character: i32) -> bool {
-    BREAKS.get(character as usize) == Some(&true)
+    class_of(character) != Class::Letter
 }
 
 impl<const N: u32> Call<'_, N> {
@@ -93,10 +101,16 @@ impl<const N: u32> Call<'_, N> {
 
     pub(super) fn hash(&mut self, [text]: [Word<N>; 1]) -> Option<Word<N>> {
         self.check_unpacked(text)?;
-        let (mut reader, mut hash) = (self.reader(text)?, Word::ZERO);
-        for index in 0..self.capacity([text])?.get() {
+        let (mut reader, capacity) = (self.reader(text)?, self.capacity([text])?);
+        let (mut hash, mut index) = (Word::ZERO, Word::ZERO);
+        while index < capacity {
             self.step()?;
-            hash = hash * 33 + self.entry(&mut reader, index.into())?;
+            hash = hash * 33 + self.entry(&mut reader, index)?;
+            index += 1;
+            index += self.count_entries(&reader, index, capacity - index, |entry| {
+                hash = hash * 33 + entry;
+                true
+            })?;
         }
         Some(hash)
     }
@@ -108,12 +122,15 @@ impl<const N: u32> Call<'_, N> {
         let (mut left, mut right) = (self.reader(left)?, self.reader(right)?);
         let sign = if self.is(Builds::V5Z71) { -1 } else { 1 };
         let shared = left_capacity.min(right_capacity).max(Word::ZERO);
-        for index in 0..shared.get() {
+        let mut index = Word::ZERO;
+        while index < shared {
             self.step()?;
-            let (first, second) = (self.entry(&mut left, index.into())?, self.entry(&mut right, index.into())?);
+            let (first, second) = (self.entry(&mut left, index)?, self.entry(&mut right, index)?);
             if first != second || first == 0 {
                 return Some((first - second) * sign);
             }
+            index += 1;
+            index += self.count_shared([&left, &right], index, shared - index)?;
         }
         Some(Word::from(if shared == left_capacity { -sign } else { sign }))
     }
@@ -133,12 +150,8 @@ impl<const N: u32> Call<'_, N> {
         }
         let (start, length) = (self.length([to])?, self.length([from])?);
         self.set_capacity([to, start + length + 1])?;
-        let (mut reader, mut writer) = (self.reader(from)?, Writer::default());
-        for index in 0..length.get() {
-            let character = self.entry(&mut reader, index.into())?;
-            self.put(&mut writer, to, start + index, character)?;
-        }
-        self.put(&mut writer, to, start + length, Word::ZERO)?;
+        self.copy_each([from, Word::ZERO], [to, start], length)?;
+        self.set_entry(to, start + length, Word::ZERO)?;
         Some(to)
     }
 
@@ -148,18 +161,25 @@ impl<const N: u32> Call<'_, N> {
         self.unpack([to])?;
         let length = self.length([from]).filter(|_| to != 0)?;
         self.set_capacity([to, length + 1])?;
-        let (mut reader, mut writer, mut at_start) = (self.reader(from)?, Writer::default(), true);
-        for index in (0..length.get()).map(Word::from) {
-            let character = self.entry(&mut reader, index)?.get();
-            let ascii = u8::try_from(character).ok().filter(u8::is_ascii)?;
+        let mut at_start = true;
+        let mut convert = |ascii: u8| {
             let upper = if case < 2 { case == 1 } else { at_start };
-            let changed = if upper { ascii.to_ascii_uppercase() } else { ascii.to_ascii_lowercase() };
-            self.put(&mut writer, to, index, i32::from(changed).into())?;
             if case == 2 {
-                at_start = is_break(character);
-            } else if case == 3 && character != 0 && !is_space(character) {
+                at_start = is_break(ascii.into());
+            } else if case == 3 && ascii != 0 && !is_space(ascii.into()) {
                 at_start = !at_start && matches!(ascii, b'.' | b'!' | b'?');
             }
+            if upper { ascii.to_ascii_uppercase() } else { ascii.to_ascii_lowercase() }
+        };
+        let (mut reader, mut writer, mut index) = (self.reader(from)?, Writer::default(), Word::ZERO);
+        while index < length {
+            let ascii = u8::try_from(self.entry(&mut reader, index)?.get()).ok().filter(u8::is_ascii)?;
+            self.put(&mut writer, to, index, i32::from(convert(ascii)).into())?;
+            index += 1;
+            let plain = self.count_entries(&reader, index, length - index, |character| character < 0x80)?;
+            let copied = self.copy_run((&reader, index), (&writer, index), plain.into())?;
+            self.change_run(&writer, index, copied, &mut convert)?;
+            index += copied;
         }
         self.set_entry(to, length, Word::ZERO)?;
         Some(to)

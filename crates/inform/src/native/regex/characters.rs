@@ -3,7 +3,7 @@
 use crate::facts::{Builds, Fact};
 use crate::native::call::Call;
 use crate::native::entries::Reader;
-use crate::native::text::{is_punctuation, is_space};
+use crate::native::text::{is_break, is_punctuation, is_space};
 use crate::native::word::Word;
 
 /// The two texts of one match.
@@ -20,7 +20,6 @@ pub(super) const CLASS_LETTERS: &[u8] = b"ntdDsSpPwW";
 #[inline(always)]
 pub(super) fn is_in_class(letter: u8, character: i32) -> bool {
     let is_digit = || (i32::from(b'0')..=i32::from(b'9')).contains(&character);
-    let is_separator = || is_space(character) || is_punctuation(character);
     character != 0
         && match letter {
             b'n' => character == 10,
@@ -31,8 +30,8 @@ pub(super) fn is_in_class(letter: u8, character: i32) -> bool {
             b'S' => !is_space(character),
             b'p' => is_punctuation(character),
             b'P' => !is_punctuation(character),
-            b'w' => !is_separator(),
-            b'W' => is_separator(),
+            b'w' => !is_break(character),
+            b'W' => is_break(character),
             _ => false,
         }
 }

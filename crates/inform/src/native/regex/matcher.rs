@@ -199,6 +199,20 @@ impl<const N: u32> Call<'_, N> {
         Some(outcome)
     }
 
+    /// If `body` has just matched and is one class of characters, how many more times it does, up to `most`. Those
+    /// matches would store nothing new. It may stop short.
+    #[inline(always)]
+    fn count_repeats(&mut self, subject: &Subject<N>, position: Word<N>, body: Word<N>, most: Word<N>) -> Option<i32> {
+        match (self.word(body, CLASS)?.get(), self.word(body, NEXT)?.get()) {
+            (ANYTHING, -1) => self.count_entries(&subject.text, position, most, |character| character != 0),
+            (class @ -10..=-1, -1) => {
+                let letter = CLASS_LETTERS[!class as usize];
+                self.count_entries(&subject.text, position, most, |character| is_in_class(letter, character))
+            }
+            _ => Some(0),
+        }
+    }
+
     fn match_quantifier(
         &mut self,
         subject: &mut Subject<N>,
@@ -232,6 +246,9 @@ impl<const N: u32> Call<'_, N> {
             if length == 0 && most == UNLIMITED && count > 1 {
                 break;
             }
+            let room = (if greedy { edge } else { edge.min(most) } - count).min(subject.end - end);
+            let more = self.count_repeats(subject, end, body, room)?;
+            (count, end) = (count + more, end + more);
         }
         if count < (if greedy { least } else { edge }) || count > most {
             return self.fail_unless_accumulating(body, false, modes).map(|()| None);

@@ -201,6 +201,11 @@ impl<const N: u32> Call<'_, N> {
         let temporaries = self.temporaries;
         while next < subject.end && self.match_substring(subject, next, literal, false, ignores_case)? < 0 {
             next += 1;
+            if !ignores_case {
+                let opening = self.entry(&mut subject.pattern, literal[0])?;
+                next +=
+                    self.count_entries(&subject.text, next, subject.end - next, |character| opening != character)?;
+            }
         }
         self.temporaries = temporaries;
         Some(position.max(next - 1))
