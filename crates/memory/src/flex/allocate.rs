@@ -8,34 +8,48 @@ pub const MAX_PIECES: usize = 1 << 16;
 /// Growth asks for at least 2^12 bytes.
 const LEAST_GROWTH_LOG: u32 = 12;
 
+/// More than the byte that holds a block's logarithm can.
+const NO_FIT: u32 = 256;
+
 /// What one walk along the free list learns.
 pub(super) struct Survey {
     pub(super) net: u32,
     pub(super) largest: i32,
     /// The first of the smallest blocks that are large enough, and its logarithm.
     fit: Option<(u32, u32)>,
-    /// The logarithm of the largest block.
-    largest_log: u32,
 }
 
 impl<M: FlexRead> Flex<M> {
     #[inline(always)]
     pub(super) fn survey(&self, multiple: bool, wanted_log: u32) -> Result<Survey> {
         let header = self.header_size(multiple);
-        let (mut net, mut largest, mut largest_log) = (0u32, 0, 0);
-        let (mut fit, mut fit_log) = (0, u32::MAX);
+        // Sizes are powers of two, so one word holds them all.
+        let (mut net, mut sizes) = (0u32, 0u32);
+        // A block that is too small has an excess that wraps round, to more than any real one.
+        let (mut fit, mut least_excess) = (0, NO_FIT);
         self.walk(self.next(self.head)?, |block| {
             let log = u32::from(self.memory.byte(block)?);
-            let room = if block == 0 { 0 } else { self.power(log) }.wrapping_sub(header);
-            net = net.wrapping_add(room);
-            largest = largest.max(self.signed(room));
-            largest_log = largest_log.max(log);
-            if log >= wanted_log && log < fit_log {
-                (fit, fit_log) = (block, log);
+            let size = if block == 0 { 0 } else { self.power(log) };
+            (net, sizes) = (net.wrapping_add(size).wrapping_sub(header), sizes | size);
+            if log.wrapping_sub(wanted_log) < least_excess {
+                (fit, least_excess) = (block, log.wrapping_sub(wanted_log));
             }
             Ok(None::<()>)
         })?;
-        Ok(Survey { net: self.wrap(net), largest, fit: (fit_log != u32::MAX).then_some((fit, fit_log)), largest_log })
+        let largest = sizes.checked_ilog2().map_or(0, |log| self.signed((1u32 << log).wrapping_sub(header)).max(0));
+        let fit = (least_excess != NO_FIT).then_some((fit, wanted_log + least_excess));
+        Ok(Survey { net: self.wrap(net), largest, fit })
+    }
+
+    /// The logarithm of the largest free block.
+    #[cold]
+    fn largest_log(&self) -> Result<u32> {
+        let mut largest = 0;
+        self.walk(self.next(self.head)?, |block| {
+            largest = largest.max(self.memory.byte(block)?);
+            Ok(None::<()>)
+        })?;
+        Ok(largest.into())
     }
 
     /// The least `n` from `least` up whose power reaches `size`, both being signed words.
@@ -158,7 +172,7 @@ impl<M: FlexWrite> Flex<M> {
         }
         let wanted = if self.dialect == Dialect::Corrected { wanted.unwrap_or(u32::MAX) } else { wanted? };
         let Some((block, log)) = survey.fit.filter(|&(_, log)| log >= wanted) else {
-            return Ok(Err(self.wrap(self.power(survey.largest_log).wrapping_sub(header))));
+            return Ok(Err(self.wrap(self.power(self.largest_log()?).wrapping_sub(header))));
         };
         let len = self.halve(block, log, wanted)?;
         self.unlink(block)?;

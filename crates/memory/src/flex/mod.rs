@@ -129,6 +129,8 @@ pub struct Flex<M> {
     pub memory: M,
     dialect: Dialect,
     head: u32,
+    /// Which word of a multiple block links to the next. Every walk needs it.
+    next_word: u32,
 }
 
 const KIND_WORD: u32 = 1;
@@ -138,7 +140,7 @@ impl<M: FlexRead> Flex<M> {
     /// The heap whose head block is at `head`.
     #[inline(always)]
     pub fn new(memory: M, dialect: Dialect, head: u32) -> Flex<M> {
-        Flex { memory, dialect, head }
+        Flex { memory, dialect, head, next_word: dialect.single_header_words() }
     }
 
     /// Whose bytes this heap reproduces.
@@ -243,7 +245,7 @@ impl<M: FlexRead> Flex<M> {
     /// The offset of the data in a block.
     #[inline(always)]
     pub fn header_size(&self, multiple: bool) -> u32 {
-        self.dialect.header_size(self.memory.word_size(), multiple)
+        (self.next_word + 2 * u32::from(multiple)) * self.memory.word_size().bytes()
     }
 
     /// A block's flags.
@@ -255,13 +257,13 @@ impl<M: FlexRead> Flex<M> {
     /// The word where a multiple block links to the next: [`WordSize::null`] at the end.
     #[inline(always)]
     pub fn next(&self, block: u32) -> Result<u32> {
-        self.field(block, self.dialect.single_header_words())
+        self.field(block, self.next_word)
     }
 
     /// The word where a multiple block links to the one before.
     #[inline(always)]
     pub fn previous(&self, block: u32) -> Result<u32> {
-        self.field(block, self.dialect.single_header_words() + 1)
+        self.field(block, self.next_word + 1)
     }
 
     #[inline(always)]
@@ -309,12 +311,12 @@ impl<M: FlexWrite> Flex<M> {
 
     #[inline(always)]
     fn set_next(&mut self, block: u32, next: u32) -> Result<()> {
-        self.set_field(block, self.dialect.single_header_words(), next)
+        self.set_field(block, self.next_word, next)
     }
 
     #[inline(always)]
     fn set_previous(&mut self, block: u32, previous: u32) -> Result<()> {
-        self.set_field(block, self.dialect.single_header_words() + 1, previous)
+        self.set_field(block, self.next_word + 1, previous)
     }
 
     #[inline(always)]
