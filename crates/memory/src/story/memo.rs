@@ -184,6 +184,7 @@ impl Memory {
     }
 
     /// Stores to pages that the journal already has, and drops the memos if that changes an answer.
+    #[inline(always)]
     pub(super) fn store_saved(&mut self, start: usize, new: &[u8]) {
         let end = start + new.len();
         self.note_overwrite(start..end);
@@ -193,6 +194,7 @@ impl Memory {
         self.bytes[start..end].copy_from_slice(new);
     }
 
+    #[inline(never)]
     fn would_outdate_memos(&self, start: usize, new: &[u8]) -> bool {
         let sentinel = self.memo.sentinel.unwrap_or(0).to_be_bytes();
         let byte_after =

@@ -214,17 +214,17 @@ impl Memory {
             self.bytes[start..start + N].copy_from_slice(&value);
             return Ok(());
         }
-        self.write_gated(address, &value)
+        self.write_gated(address, value)
     }
 
     #[cold]
     #[inline(never)]
-    fn write_gated(&mut self, address: u32, value: &[u8]) -> Result<(), AccessError> {
-        let range = self.check_writable(address, value.len() as u32)?;
+    fn write_gated<const N: usize>(&mut self, address: u32, value: [u8; N]) -> Result<(), AccessError> {
+        let range = self.check_writable(address, N as u32)?;
         // Saving the next page too is what opens this page's gate.
         let page = range.start >> PAGE_SHIFT;
         self.save_pages(page..page + 2);
-        self.store_saved(range.start, value);
+        self.store_saved(range.start, &value);
         Ok(())
     }
 

@@ -19,14 +19,15 @@ pub(super) fn begin(len: u32) -> Vec<u8> {
 
 /// Adds the runs that turn the page `old`, which starts at `start`, into `new`.
 pub(super) fn add_differences(patch: &mut Vec<u8>, start: usize, old: &[u8], new: &[u8]) {
+    // Half of the pages that a turn saves end as they began.
+    if old == new {
+        return;
+    }
     let (old_words, new_words) = (old.as_chunks::<8>().0, new.as_chunks::<8>().0);
     let difference = |word: usize| u64::from_le_bytes(old_words[word]) ^ u64::from_le_bytes(new_words[word]);
     let mut changed = 0u64;
-    // Most of a page is as it was, and whole lines are quick to compare.
-    for (line, (old, new)) in old.as_chunks::<32>().0.iter().zip(new.as_chunks::<32>().0).enumerate() {
-        if old != new {
-            (4 * line..4 * line + 4).for_each(|word| changed |= u64::from(difference(word) != 0) << word);
-        }
+    for (old, new) in old_words.iter().zip(new_words).rev() {
+        changed = changed << 1 | u64::from(old != new);
     }
     while changed != 0 {
         let first = changed.trailing_zeros() as usize;
