@@ -60,7 +60,28 @@ impl Grid {
 
     #[inline]
     pub fn put(&mut self, text: Text<'_>, format: Format) {
-        text.for_each(|code| self.put_char(to_char(code), format));
+        let written = match text {
+            Text::Latin1(bytes) => self.put_in_row(bytes, format),
+            Text::Unicode(words) => self.put_in_row(words, format),
+            Text::Str(text) => text.is_ascii() && self.put_in_row(text.as_bytes(), format),
+        };
+        if !written {
+            text.for_each(|code| self.put_char(to_char(code), format));
+        }
+    }
+
+    /// Writes text all at once if it fits in the rest of the cursor's row, as most of a status line does.
+    fn put_in_row<T: Copy + Into<u32>>(&mut self, codes: &[T], format: Format) -> bool {
+        let (start, end) = (self.cursor.x as usize, self.cursor.x as usize + codes.len());
+        let fits =
+            start < end && end <= self.columns as usize && codes.iter().all(|&code| code.into() != u32::from('\n'));
+        let Some(row) = self.rows.get_mut(self.cursor.y as usize).filter(|_| fits) else { return false };
+        if row.cells.len() < end {
+            row.cells.resize(end, (' ', self.blank));
+        }
+        row.cells[start..end].iter_mut().zip(codes).for_each(|(cell, &code)| *cell = (to_char(code.into()), format));
+        (row.is_sent, self.cursor.x) = (false, end as u32);
+        true
     }
 
     #[inline(always)]
