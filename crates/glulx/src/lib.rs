@@ -15,6 +15,7 @@ mod runtime;
 mod save;
 mod search;
 mod stack;
+mod stand_ins;
 mod story;
 mod strings;
 

@@ -1,18 +1,18 @@
 //! Inform's runtime: shows a story's code to `throck-inform`, and calls the native routines that it finds.
 
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
 use throck_inform::code::{self, Code, Entry};
 use throck_inform::{Native, Proof, STACK_MARGIN_WORDS};
 use throck_memory::Image;
 use throck_memory::flex::WordSize;
 
-use crate::accel::{Acceleration, Lookup, Parameters};
+use crate::Machine;
+use crate::accel::Lookup;
 use crate::decode::{Function, Instruction, Opcode, Operand, Target};
 use crate::interpret::{Halt, Run, Step};
 use crate::stack::Stack;
-use crate::{Machine, Story};
+use crate::stand_ins::StandIn;
 
 /// The fuel that the story's code gets to do what a native routine has done.
 const PROOF_FUEL: u64 = 1 << 28;
@@ -91,59 +91,6 @@ impl Code for Rom {
     }
 }
 
-/// What has been found out about a story's functions.
-#[derive(Debug, Default)]
-pub(crate) struct StandIns {
-    /// By address, and by whether the machine has asked for no acceleration.
-    known: Mutex<FxHashMap<(u32, bool), Option<StandIn>>>,
-    /// For each of the accelerated functions 1 to 7, the routine that equals it and its parameters.
-    veneer: [OnceLock<(u32, Parameters)>; 7],
-}
-
-impl StandIns {
-    #[inline]
-    fn known(&self) -> MutexGuard<'_, FxHashMap<(u32, bool), Option<StandIn>>> {
-        self.known.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-/// What can run in place of a function that the story has not asked to have accelerated.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum StandIn {
-    Native(Native),
-    /// The accelerated function with this number, wherever that reports no error.
-    Veneer(u32),
-}
-
-impl Story {
-    /// The stand-in for the function at `address`, in a machine that has asked for `acceleration`.
-    pub(crate) fn stand_in(&self, address: u32, acceleration: &Acceleration) -> Option<StandIn> {
-        self.known_stand_in(address, acceleration).unwrap_or_else(|| {
-            let found = self.find_stand_in(address, acceleration);
-            self.stand_ins.known().insert((address, acceleration.is_empty()), found);
-            found
-        })
-    }
-
-    /// The same, if it has been looked for.
-    #[inline]
-    fn known_stand_in(&self, address: u32, acceleration: &Acceleration) -> Option<Option<StandIn>> {
-        self.stand_ins.known().get(&(address, acceleration.is_empty())).copied()
-    }
-
-    fn find_stand_in(&self, address: u32, acceleration: &Acceleration) -> Option<StandIn> {
-        // Both kinds of acceleration share their memos, and may differ in their parameters.
-        let veneer = acceleration.is_empty().then(|| self.runtime().acceleration(address)).flatten().filter(|found| {
-            let parameters = Parameters(found.parameters.map(Option::unwrap_or_default));
-            self.stand_ins.veneer[found.number as usize - 1].get_or_init(|| (address, parameters)).0 == address
-        });
-        match veneer {
-            Some(found) => Some(StandIn::Veneer(found.number)),
-            None => self.runtime().identify(address).map(StandIn::Native),
-        }
-    }
-}
-
 impl Run<'_> {
     /// The result of the function at `address`, if it has a stand-in that takes this call.
     #[inline]
@@ -183,7 +130,7 @@ impl Run<'_> {
     }
 
     /// Calls a native routine. The stack is free from word `above` on.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn call_native(&mut self, native: Native, arguments: &[u32], above: usize) -> Step<Option<u32>> {
         if !self.has_margin(above) {
             return Ok(None);
@@ -199,6 +146,7 @@ impl Run<'_> {
 
     /// Does the call both ways and compares.
     #[cold]
+    #[inline(never)]
     fn prove(&mut self, native: Native, arguments: &[u32], above: usize) -> Step<Option<u32>> {
         let machine = &mut *self.machine;
         let Some(proof) = Proof::begin(machine.story.runtime(), native, arguments, &mut machine.memory)? else {

@@ -3,6 +3,8 @@
 //! It is an array of words, and positions here count words; only what a story can see counts bytes.
 //! Locals of one or two bytes are packed big-endian, as in a save.
 
+use throck_jit::Suspended;
+
 use crate::FaultKind;
 use crate::decode::{Function, Operand};
 
@@ -62,19 +64,27 @@ pub(crate) struct Stack {
     pub(crate) locals: usize,
     pub(crate) values: usize,
     pub(crate) top: usize,
+    pub(crate) suspended: Suspended,
 }
 
 impl Clone for Stack {
     fn clone(&self) -> Stack {
         let mut words = vec![0; self.words.len()].into_boxed_slice();
         words[..self.top].copy_from_slice(self.used());
-        Stack { words, ..*self }
+        Stack { words, suspended: Suspended::default(), ..*self }
     }
 }
 
 impl Stack {
     pub(crate) fn new(size: u32) -> Stack {
-        Stack { words: vec![0; size as usize / 4].into(), frame: 0, locals: 0, values: 0, top: 0 }
+        Stack {
+            words: vec![0; size as usize / 4].into(),
+            frame: 0,
+            locals: 0,
+            values: 0,
+            top: 0,
+            suspended: Suspended::default(),
+        }
     }
 
     pub(crate) fn used(&self) -> &[u32] {
@@ -87,18 +97,24 @@ impl Stack {
 
     /// A stack of `size` bytes from the bytes of one with a stub on top, if all its frames are sound.
     pub(crate) fn from_bytes(size: u32, bytes: &[u8]) -> Option<Stack> {
-        let (words, []) = bytes.as_chunks() else { return None };
         let mut stack = Stack::new(size);
-        for (word, bytes) in stack.words.get_mut(..words.len())?.iter_mut().zip(words) {
+        stack.refill(bytes).map(|()| stack)
+    }
+
+    /// The same in place. After a failure the stack is of no use.
+    pub(crate) fn refill(&mut self, bytes: &[u8]) -> Option<()> {
+        let (words, []) = bytes.as_chunks() else { return None };
+        for (word, bytes) in self.words.get_mut(..words.len())?.iter_mut().zip(words) {
             *word = u32::from_be_bytes(*bytes);
         }
-        stack.top = words.len();
-        while stack.top > 0 {
-            stack.pop_stub().ok()?;
-            stack.top = stack.frame;
+        self.suspended.clear();
+        self.top = words.len();
+        while self.top > 0 {
+            self.pop_stub().ok()?;
+            self.top = self.frame;
         }
-        stack.top = words.len();
-        (stack.top > 0).then_some(stack)
+        self.top = words.len();
+        (self.top > 0).then_some(())
     }
 
     #[inline]

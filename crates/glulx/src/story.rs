@@ -6,7 +6,8 @@ use throck_inform::Runtime;
 use throck_memory::Image;
 
 use crate::compile::CodeCache;
-use crate::runtime::{Rom, StandIns};
+use crate::runtime::Rom;
+use crate::stand_ins::StandIns;
 
 /// The largest stack that a story gets, in bytes, whatever its header asks for.
 pub const MAX_STACK: u32 = 16 << 20;

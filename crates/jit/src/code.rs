@@ -2,13 +2,14 @@
 
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
+use crossbeam_utils::CachePadded;
 use rustc_hash::{FxHashMap, FxHashSet};
 use throck_memory::arena::Arena;
 
 use crate::reached::Reached;
 use crate::translate::{Entry, Refusals, Setting, translate};
 use crate::worker::TaskKind;
-use crate::{Engine, Guest, Layout, MAX_ARGUMENTS, ResumePoint, Source, Task, portable};
+use crate::{Engine, Guest, Layout, MAX_ARGUMENTS, ResumePoint, Source, Suspended, Task, portable};
 
 /// How often a routine is called, or a loop goes round, before it is compiled.
 const CALLS_TO_COMPILE: u32 = 4;
@@ -70,8 +71,9 @@ pub struct Code {
     engine: Engine,
     reached: Reached,
     /// Never held for long, so that a story does not wait for another thread's compiling.
-    progress: Mutex<FxHashMap<Entry, Progress>>,
-    compiler: Mutex<Compiler>,
+    progress: CachePadded<Mutex<FxHashMap<Entry, Progress>>>,
+    /// Apart from the rest, since its thread writes to it all the time while the story's reads them.
+    compiler: CachePadded<Mutex<Compiler>>,
     backend: OnceLock<Backend>,
 }
 
@@ -89,8 +91,8 @@ impl Code {
             layout,
             engine,
             reached,
-            progress: Mutex::default(),
-            compiler: Mutex::default(),
+            progress: CachePadded::default(),
+            compiler: CachePadded::default(),
             backend: OnceLock::new(),
         }
     }
@@ -118,6 +120,19 @@ impl Code {
     /// As for [`Code::call`].
     pub fn resume<G: Guest>(&self, guest: &mut G, point: ResumePoint, frame: usize) -> Outcome {
         self.run(guest, Entry::Resume(point), &[], frame)
+    }
+
+    /// Gives `value` to the calls that are [waiting](crate::Suspended::waiting_for), and runs the rest of them.
+    ///
+    /// # Panics
+    /// As for [`Code::call`].
+    #[cfg_attr(not(native), allow(unused_variables))]
+    pub fn return_into<G: Guest>(&self, guest: &mut G, value: u32) -> Outcome {
+        match (guest.suspended().and_then(Suspended::pop), self.backend.get()) {
+            #[cfg(native)]
+            (Some(chain), Some(Backend::Native(backend))) => backend.return_into(self, guest, &chain, value),
+            _ => Outcome::Cold,
+        }
     }
 
     fn run<G: Guest>(&self, guest: &mut G, entry: Entry, args: &[u32], frame: usize) -> Outcome {
@@ -157,10 +172,13 @@ impl Code {
             (_, Entry::Resume(_)) => ROUNDS_TO_COMPILE,
         };
         let mut progress = self.progress();
-        if progress.len() >= MAX_ENTRIES && !progress.contains_key(&entry) {
+        let Some(known) = progress.get_mut(&entry) else {
+            if progress.len() < MAX_ENTRIES {
+                progress.insert(entry, Progress::Counting(1));
+            }
             return None;
-        }
-        let waited = match progress.entry(entry).or_insert(Progress::Counting(0)) {
+        };
+        let waited = match known {
             Progress::Compiled(unit) => return Some(*unit),
             Progress::Interpreted => return None,
             Progress::Counting(count) => std::mem::replace(count, count.saturating_add(1)).checked_sub(needed)?,

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use throck_memory::Memory;
 
-use crate::{Builder, Task, Unsupported};
+use crate::{Builder, Suspended, Task, Unsupported};
 
 /// The facts about a story that hold for as long as its compiled code lives.
 #[derive(Clone, Debug)]
@@ -134,6 +134,10 @@ pub trait Guest {
     /// Has another thread [perform](crate::Code::perform) a task, or gives `false`.
     fn delegate(&self, _task: Task) -> bool {
         false
+    }
+    /// Where native calls are kept when they are unwound, if the guest will [return into](crate::Code::return_into) them.
+    fn suspended(&mut self) -> Option<&mut Suspended> {
+        None
     }
     /// Interprets a call whose frame is to start at `frame`, above linkage that is not yet written.
     fn call(&mut self, address: u32, args: &[u32], frame: usize) -> Option<u32>;

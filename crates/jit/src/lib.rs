@@ -14,6 +14,7 @@ mod ir;
 mod portable;
 mod reached;
 mod sites;
+mod suspended;
 mod translate;
 mod worker;
 #[cfg(native)]
@@ -24,6 +25,7 @@ mod x64;
 pub use code::{Code, Outcome};
 pub use guest::{Flow, Frame, Guest, Layout, ResumePoint, Routine, Source, State};
 pub use ir::{Address, BinaryOp, Condition, Label, MAX_ARGUMENTS, Value, Width};
+pub use suspended::Suspended;
 pub use translate::{Builder, Destination, Lookup, QUESTION_BITS, Unsupported};
 pub use worker::{Task, Worker};
 

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use throck_jit::{Frame, Guest, Outcome, ResumePoint, Source, State, Task};
+use throck_jit::{Frame, Guest, Outcome, ResumePoint, Source, State, Suspended, Task};
 
 use super::translate::GlulxSource;
 use crate::Machine;
@@ -44,9 +44,7 @@ impl Run<'_> {
         let frame = stack.frame;
         let sizes = [stack.locals - frame, stack.values - stack.locals, stack.top - stack.values].map(u16::try_from);
         let [Ok(header_words), Ok(locals), Ok(depth)] = sizes else { return Ok(()) };
-        // A fault in the rest of a string would be blamed on this instruction instead of the return.
-        let is_in_string = stack.stub_below(frame).is_some_and(|(stub, _)| stub.destination().is_none());
-        if self.is_proving || (is_in_string && self.floor != Some(frame)) {
+        if !self.can_finish(frame) {
             return Ok(());
         }
         let outcome =
@@ -54,6 +52,27 @@ impl Run<'_> {
         let Some(value) = self.result_of(outcome)? else { return Ok(()) };
         self.machine.stack.frame = frame;
         self.leave(value)
+    }
+
+    /// If the current function's callers were compiled, gives them its result. The outermost of them becomes the current
+    /// one, and has returned what this gives.
+    #[inline]
+    pub(crate) fn return_into_compiled(&mut self, value: u32) -> Step<Option<u32>> {
+        let stack = &self.machine.stack;
+        let Some(outermost) = stack.suspended.waiting_for(stack.frame) else { return Ok(None) };
+        if !self.can_finish(outermost) {
+            self.machine.stack.suspended.clear();
+            return Ok(None);
+        }
+        let outcome = Arc::clone(self.machine.code()).return_into(self, value);
+        Ok(self.result_of(outcome)?.inspect(|_| self.machine.stack.frame = outermost))
+    }
+
+    /// Whether compiled code may run the rest of a frame that the interpreter has.
+    fn can_finish(&self, frame: usize) -> bool {
+        // A fault in the rest of a string would be blamed on the current instruction instead of the return.
+        let is_in_string = self.machine.stack.stub_below(frame).is_some_and(|(stub, _)| stub.destination().is_none());
+        !self.is_proving && (!is_in_string || self.floor == Some(frame))
     }
 
     /// Interprets until the frame at `floor` returns.
@@ -94,7 +113,7 @@ impl Guest for Run<'_> {
         State { memory: &mut self.machine.memory, stack: &mut self.machine.stack.words, fuel: &mut self.fuel }
     }
 
-    #[inline]
+    #[inline(always)]
     fn helper(&mut self, helper: u32, args: &[u32], above: usize) -> Option<u32> {
         self.help(helper, args, above)
     }
@@ -116,6 +135,10 @@ impl Guest for Run<'_> {
         worker.submit(task, move |task| {
             code.perform(&GlulxSource { story: &story, acceleration: &acceleration, native_routines }, task);
         })
+    }
+
+    fn suspended(&mut self) -> Option<&mut Suspended> {
+        Some(&mut self.machine.stack.suspended)
     }
 
     fn call(&mut self, address: u32, args: &[u32], frame: usize) -> Option<u32> {

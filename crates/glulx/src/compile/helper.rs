@@ -54,17 +54,19 @@ impl Helper {
 }
 
 impl Run<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn help(&mut self, number: u32, args: &[u32], above: usize) -> Option<u32> {
-        let (helper, detail) = (HELPERS[number as usize >> 16], number & 0xFFFF);
-        let Helper::Native = helper else { return self.help_otherwise(helper, detail, args) };
-        let result = self.call_native(Native::from_bits(detail as u8)?, args, above);
+        if number >> 16 != Helper::Native as u32 {
+            return self.help_otherwise(number, args);
+        }
+        let result = self.call_native(Native::from_bits(number as u8)?, args, above);
         self.unless_halted(result)?
     }
 
     /// Kept apart, so that the many calls of native routines do not pay for its large frame.
     #[inline(never)]
-    fn help_otherwise(&mut self, helper: Helper, detail: u32, args: &[u32]) -> Option<u32> {
+    fn help_otherwise(&mut self, number: u32, args: &[u32]) -> Option<u32> {
+        let (helper, detail) = (HELPERS[number as usize >> 16], number & 0xFFFF);
         match (helper, self.machine.settings.io_system) {
             (Helper::Accelerated, _) => return self.call_accelerated(detail, args[0], args[1]).ok(),
             (Helper::Veneer, _) => return self.call_veneer(detail, args),

@@ -8,7 +8,7 @@ use super::helper::{Helper, STOPPING_GLK_CALLS};
 use super::{entries, remembered, veneer};
 use crate::accel::Acceleration;
 use crate::decode::{Function, Instruction, MAX_OPERANDS, Opcode, Operand, Target};
-use crate::runtime::StandIn;
+use crate::stand_ins::StandIn;
 use crate::{Machine, Story, float};
 
 type Translated<T = ()> = Result<T, Unsupported>;

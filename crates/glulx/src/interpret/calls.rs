@@ -15,6 +15,7 @@ impl Run<'_> {
     /// Calls the start function on an empty stack.
     pub(super) fn start(&mut self) -> Step {
         self.machine.stack.top = 0;
+        self.machine.stack.suspended.clear();
         self.push_frame(self.machine.story.start_function, &[])?;
         self.machine.settings.phase = Phase::Running;
         Ok(())
@@ -116,9 +117,13 @@ impl Run<'_> {
     }
 
     /// Returns from the current function.
-    pub(crate) fn leave(&mut self, value: u32) -> Step {
-        if self.floor == Some(self.machine.stack.frame) {
-            return Err(Halt::Returned(value));
+    pub(crate) fn leave(&mut self, mut value: u32) -> Step {
+        loop {
+            if self.floor == Some(self.machine.stack.frame) {
+                return Err(Halt::Returned(value));
+            }
+            let Some(result) = self.return_into_compiled(value)? else { break };
+            value = result;
         }
         self.machine.stack.top = self.machine.stack.frame;
         if self.machine.stack.top == 0 { Err(self.quit()) } else { self.deliver(value) }
@@ -152,6 +157,7 @@ impl Run<'_> {
             return Err(FaultKind::BadCatchToken(token).into());
         }
         stack.top = position;
+        stack.suspended.clear();
         self.burn(1);
         self.deliver(value)
     }

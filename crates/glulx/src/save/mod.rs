@@ -111,8 +111,10 @@ impl Machine {
         };
         // Only a forged snapshot can hold a level that does not fit, and then the story faults on the missing stub.
         let level = self.read_heap(&state, self.memory.len());
-        let level = level.and_then(|(heap, stack)| Some((heap, Stack::from_bytes(self.story.stack_size, stack)?)));
-        (self.heap, self.stack) = level.unwrap_or_else(|| (GlulxHeap::new(), Stack::new(self.story.stack_size)));
+        match level.and_then(|(heap, stack)| self.stack.refill(stack).map(|()| heap)) {
+            Some(heap) => self.heap = heap,
+            None => (self.heap, self.stack) = (GlulxHeap::new(), Stack::new(self.story.stack_size)),
+        }
         if self.memory.len() < self.story.end_mem {
             self.memory.resize(self.story.end_mem);
         }

@@ -8,3 +8,4 @@ mod output;
 mod properties;
 mod states;
 mod support;
+mod waits;

@@ -123,6 +123,8 @@ pub(super) type Enter = unsafe extern "sysv64" fn(*mut Context, usize) -> Answer
 #[derive(Clone, Copy)]
 pub(super) struct Thunks {
     pub(super) enter: usize,
+    /// When entered, pushes the return addresses at `stack_now`, as many as the first argument says, and returns the second.
+    pub(super) rewind: usize,
     /// Sets the zero flag if a store to `eax` met a closed gate only for what is watched elsewhere in its page.
     /// It changes `rcx` and `rdx`.
     pub(super) is_harmless: usize,
@@ -143,6 +145,10 @@ impl Thunks {
         reload(a);
         x64!(*a; call rax; xor edx, edx; mov [r14 + FUEL], r15; =>leave; mov rsp, [r14 + STACK_AT_ENTRY]);
         x64!(*a; pop r15; pop r14; pop r13; pop r12; pop rbp; pop rbx; ret);
+
+        let rewind = a.offset().0;
+        x64!(*a; mov ecx, [BYTE r14 + ARGS]; mov rdx, [r14 + STACK_NOW]; mov eax, [BYTE r14 + ARGS + 4]);
+        x64!(*a; again:; push QWORD [rdx + rcx * 8 - 8]; dec ecx; jnz <again; ret);
 
         let requests = std::array::from_fn(|request| {
             x64!(*a; .align 16);
@@ -177,7 +183,7 @@ impl Thunks {
         x64!(*a; mov ecx, eax; shr ecx, PAGE_SHIFT as i8; add rcx, [BYTE r14 + GATES]; cmp BYTE [rcx], WATCHED as i8; jne >done);
         x64!(*a; mov ecx, eax; shr ecx, 6; mov rdx, [r14 + NEAR_WATCHES]; mov rdx, [rdx + rcx * 8]; bt rdx, rax; sbb ecx, ecx);
         x64!(*a; done:; ret; outside:; or ecx, -1; ret);
-        Thunks { enter, is_harmless, requests, unlinked }
+        Thunks { enter, rewind, is_harmless, requests, unlinked }
     }
 }
 

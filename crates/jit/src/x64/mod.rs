@@ -14,6 +14,7 @@ mod run;
 use std::io;
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
+use crossbeam_utils::CachePadded;
 use rustc_hash::FxHashMap;
 use throck_memory::arena::Arena;
 
@@ -65,9 +66,13 @@ struct Linker {
 pub(crate) struct Backend {
     pages: Pages,
     thunks: Thunks,
-    linker: Mutex<Linker>,
+    linker: CachePadded<Mutex<Linker>>,
     /// In order of offset.
     units: RwLock<Vec<UnitMap>>,
+    /// The points that have been looked for, by offset. Every turn leaves through the same few.
+    used_points: Mutex<FxHashMap<usize, (Arc<SiteMap>, Point)>>,
+    /// Tells its suspended calls from those of any other back end.
+    identity: Arc<()>,
 }
 
 impl Backend {
@@ -80,8 +85,15 @@ impl Backend {
         let code = assembler.take().map_err(io::Error::other)?;
         pages.write(0, &code)?;
         let end = code.len().next_multiple_of(UNIT_ALIGNMENT);
-        let linker = Mutex::new(Linker { assembler, end, callees: FxHashMap::default() });
-        Ok(Backend { pages, thunks, linker, units: RwLock::default() })
+        let linker = Mutex::new(Linker { assembler, end, callees: FxHashMap::default() }).into();
+        Ok(Backend {
+            pages,
+            thunks,
+            linker,
+            units: RwLock::default(),
+            used_points: Mutex::default(),
+            identity: Arc::default(),
+        })
     }
 
     /// `None` when there is no room for more code.
@@ -121,6 +133,12 @@ impl Backend {
     }
 
     fn point(&self, offset: usize) -> (Arc<SiteMap>, Point) {
+        let mut used = self.used_points.lock().unwrap_or_else(PoisonError::into_inner);
+        used.entry(offset).or_insert_with(|| self.find_point(offset)).clone()
+    }
+
+    #[cold]
+    fn find_point(&self, offset: usize) -> (Arc<SiteMap>, Point) {
         let units = self.units.read().unwrap_or_else(PoisonError::into_inner);
         let unit = &units[units.partition_point(|unit| unit.start < offset) - 1];
         let index = unit.points.binary_search_by_key(&(offset as u32), |point| point.offset);

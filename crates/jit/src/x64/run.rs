@@ -4,6 +4,7 @@ use std::any::Any;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
 
 use throck_memory::RawMemory;
 
@@ -12,8 +13,9 @@ use super::context::{Answer, BATCH_LEN, Context, Enter, Next, link};
 use super::registers::NO_SLOT;
 use super::{Backend, Point};
 use crate::code::Unit;
+use crate::suspended::Chain;
 use crate::translate::{Entry, MAX_EXTENT};
-use crate::{Code, Guest, Source};
+use crate::{Code, Guest, Outcome, Source};
 
 /// One entry into native code.
 #[repr(C)]
@@ -24,6 +26,8 @@ struct Run<'a, G> {
     code: &'a Code,
     backend: &'a Backend,
     stack: Range<*mut u32>,
+    /// The part of it that this run may use.
+    window: Range<usize>,
     /// What the context was last filled from.
     memory: RawMemory,
     /// A panic cannot cross native frames, so it waits here while they are dropped.
@@ -40,6 +44,45 @@ impl Backend {
         args: &[u32],
         window: Range<usize>,
     ) -> Option<u32> {
+        // SAFETY: a unit starts from its arguments, and from a frame that fits.
+        unsafe {
+            self.enter(code, guest, unit.handle, window, |context| {
+                context.registers = std::array::from_fn(|index| args.get(index).copied().unwrap_or(0));
+            })
+        }
+    }
+
+    /// Goes on with unwound calls, as if their last callee had returned `value`.
+    pub(crate) fn return_into<G: Guest>(&self, code: &Code, guest: &mut G, chain: &Chain, value: u32) -> Outcome {
+        let (Chain { owner, window, words, return_addresses }, state) = (chain, guest.state());
+        let Some(frames) = state.stack.get_mut(window.clone()).filter(|_| Arc::ptr_eq(owner, &self.identity)) else {
+            return Outcome::Cold;
+        };
+        frames[..words.len()].copy_from_slice(words);
+        // This pays for the unwinding, which a story could otherwise repeat for nothing.
+        *state.fuel = state.fuel.saturating_sub(return_addresses.len() as u64);
+        // SAFETY: the code, window, frames and return addresses are those that the calls had, and there is at least one.
+        let result = unsafe {
+            self.enter(code, guest, self.thunks.rewind, window.clone(), |context| {
+                context.frame += 4 * words.len();
+                context.stack_now = return_addresses.as_ptr();
+                (context.args[0], context.args[1]) = (return_addresses.len() as u32, value);
+            })
+        };
+        result.map_or(Outcome::Unwound, Outcome::Returned)
+    }
+
+    /// # Safety
+    /// `offset` must be of this back end's code, and `prepare` must give the context what that expects.
+    #[inline(always)]
+    unsafe fn enter<G: Guest>(
+        &self,
+        code: &Code,
+        guest: &mut G,
+        offset: usize,
+        window: Range<usize>,
+        prepare: impl FnOnce(&mut Context),
+    ) -> Option<u32> {
         let stack = guest.state().stack.as_mut_ptr_range();
         let biased = |index: usize| stack.start as usize + 4 * index + FRAME_BIAS as usize;
         let context = Context {
@@ -54,7 +97,7 @@ impl Backend {
             fuel: 0,
             frame: biased(window.start),
             args: Default::default(),
-            registers: std::array::from_fn(|index| args.get(index).copied().unwrap_or(0)),
+            registers: Default::default(),
             stack_now: std::ptr::null(),
             stack_at_entry: std::ptr::null(),
             callbacks: [
@@ -70,7 +113,8 @@ impl Backend {
             batch: [MaybeUninit::uninit(); BATCH_LEN],
         };
         let memory = guest.state().memory.raw();
-        let mut run = Run { context, guest, code, backend: self, stack, memory, panic: None };
+        let mut run = Run { context, guest, code, backend: self, stack, window, memory, panic: None };
+        prepare(&mut run.context);
         run.reload_memory();
         run.refresh();
         // SAFETY: both addresses are of code that this back end assembled and that lives as long as it does. That code
@@ -78,7 +122,7 @@ impl Backend {
         // registers that the ABI asks for.
         let answer = unsafe {
             let enter = std::mem::transmute::<usize, Enter>(self.pages.base() + self.thunks.enter);
-            enter((&raw mut run).cast(), self.pages.base() + unit.handle)
+            enter((&raw mut run).cast(), self.pages.base() + offset)
         };
         if let Some(panic) = run.panic {
             resume_unwind(panic);
@@ -230,11 +274,19 @@ impl<G: Guest> Run<'_, G> {
     /// Lays out the frames of the calls that would return to `offsets`.
     #[cold]
     fn unwind(&mut self, offsets: impl Iterator<Item = usize>) -> Answer {
-        let mut frame = self.frame();
-        for offset in offsets {
-            let (sites, point) = self.backend.point(offset);
+        let (mut frame, base) = (self.frame(), self.context.code);
+        let return_addresses: Vec<_> = offsets.map(|offset| base + offset).collect();
+        let is_kept = self.guest.suspended().is_some() && !return_addresses.is_empty();
+        // Laying frames out overwrites the arguments of inlined calls.
+        let words = is_kept.then(|| self.guest.state().stack[self.window.start..frame].to_vec());
+        for address in &return_addresses {
+            let (sites, point) = self.backend.point(address - base);
             frame -= usize::from(point.callee_frame);
             sites.lay_out(self.guest, point.site, frame, true);
+        }
+        if let Some((words, suspended)) = words.zip(self.guest.suspended()) {
+            let (owner, window) = (Arc::clone(&self.backend.identity), self.window.clone());
+            suspended.insert(Chain { owner, window, words, return_addresses });
         }
         Answer { value: 0, next: Next::Unwind }
     }
