@@ -4,7 +4,7 @@ use throck_jit::{
     Address, BinaryOp, Builder, Condition, Destination, Flow, MAX_ARGUMENTS, Routine, Source, Unsupported, Value, Width,
 };
 
-use super::helper::{Helper, STOPPING_GLK_CALLS};
+use super::helper::{GLK_STREAM_CLOSE, Helper, STACK_REFERENCE, STOPPING_GLK_CALLS};
 use super::{entries, remembered, veneer};
 use crate::accel::Acceleration;
 use crate::decode::{Function, Instruction, MAX_OPERANDS, Opcode, Operand, Target};
@@ -214,7 +214,16 @@ impl Source for GlulxSource<'_> {
             Glk => {
                 popped[0] = a;
                 let count = pop_arguments(builder, b, &mut popped[1..])?.len();
-                builder.helper(Helper::Glk.with(0), &popped[..=count])?
+                match popped[..=count] {
+                    [Value::Constant(GLK_STREAM_CLOSE), stream, Value::Constant(STACK_REFERENCE)] => {
+                        let read_count = builder.helper(Helper::CloseStream.with(0), &[stream])?;
+                        let write_count = builder.helper(Helper::WriteCount.with(0), &[])?;
+                        builder.assign(Destination::Stack, read_count);
+                        builder.assign(Destination::Stack, write_count);
+                        ZERO
+                    }
+                    _ => builder.helper(Helper::Glk.with(0), &popped[..=count])?,
+                }
             }
             Gestalt | Getstringtbl | Setstringtbl | Setiosys | Hasundo | Random | Setrandom | Protect | Mzero
             | Mcopy | Malloc | Mfree | Setmemsize | Linearsearch | Binarysearch | Linkedsearch => {

@@ -60,6 +60,8 @@ pub(crate) struct Run<'a> {
     pub(crate) caller_is_at_fault: bool,
     /// Whether a native routine is being checked against the story's own code, which the interpreter alone must run.
     pub(crate) is_proving: bool,
+    /// Of the stream that compiled code has just closed.
+    pub(crate) write_count: u32,
     /// Holds the arguments of a call; kept for its allocation.
     arguments: Vec<u32>,
 }
@@ -75,6 +77,7 @@ impl<'a> Run<'a> {
             pending: None,
             caller_is_at_fault: false,
             is_proving: false,
+            write_count: 0,
             arguments: Vec::new(),
         }
     }

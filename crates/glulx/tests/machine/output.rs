@@ -78,3 +78,15 @@ fn searches_honour_their_options() {
         prints(&format!("{data}; .function start 0; {act}; callfi say sp _; return 0"), expected);
     }
 }
+
+#[test]
+fn a_closed_streams_counts_go_on_the_stack_below_the_result() {
+    let source = ".function measure 2
+        copy 0 sp; copy 1 sp; copy 3 sp; copy event sp; glk 0x43 4 l1
+        copy l0 sp; copy 60 sp; copy l1 sp; glk 0x85 3 _; copy 77 sp
+        copy -1 sp; copy l1 sp; glk 0x44 2 sp
+        callfi say sp _; callfi say sp _; callfi say sp _; callfi say sp _; return 0
+        .function start 1; more: callfi measure l0 _; add l0 1 l0; jlt l0 20 ?more; return 0";
+    let expected: String = (0..20).map(|written| format!("0 {written} 0 77 ")).collect();
+    prints(source, expected.trim_end());
+}
