@@ -69,7 +69,7 @@ struct Fields {
     terminator: Option<String>,
     x: Option<f64>,
     y: Option<f64>,
-    metrics: Option<Metrics>,
+    metrics: Option<Box<Metrics>>,
     support: Option<Support>,
     response: Option<String>,
     partial: Option<BTreeMap<u32, String>>,
@@ -92,7 +92,7 @@ impl TryFrom<Fields> for ClientEvent {
     fn try_from(fields: Fields) -> Result<Self, String> {
         let lacks = |what: &str| format!("a {} event needs {what}", fields.kind);
         let window = || fields.window.map(WindowId).ok_or_else(|| lacks("a window"));
-        let metrics = || fields.metrics.ok_or_else(|| lacks("metrics"));
+        let metrics = || fields.metrics.as_deref().copied().ok_or_else(|| lacks("metrics"));
         let notify = || fields.notify.ok_or_else(|| lacks("notify"));
         let input = match (fields.kind.as_str(), fields.value) {
             ("init", _) => Input::Init { metrics: metrics()?, support: fields.support.unwrap_or_default() },
