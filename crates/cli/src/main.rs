@@ -9,6 +9,8 @@ mod json;
 mod manuals;
 mod play;
 mod profile;
+#[cfg(target_os = "linux")]
+mod quick_input;
 mod remglk;
 mod test;
 
