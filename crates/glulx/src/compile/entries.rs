@@ -38,27 +38,26 @@ pub(super) fn translate(builder: &mut Builder<'_>, layout: EntryLayout, args: &[
     let excess = builder.binary(BinaryOp::Subtract, width, narrow);
     builder.skip_if(Condition::SharesBits, excess, !(wide - narrow), slow);
 
-    let mut position = builder.binary(BinaryOp::Multiply, index, width);
+    // A narrow entry is the low half of the word that ends where it does.
+    let high_half = builder.binary(BinaryOp::Multiply, excess, 0xFFFF_0000 / (wide - narrow));
+    let mask = builder.binary(BinaryOp::Or, high_half, 0xFFFF);
+    let entries = builder.binary(BinaryOp::Add, index, 1);
+    let mut data_end = builder.binary(BinaryOp::Multiply, entries, width);
     for count in 1..=BLOCKS {
         let log = builder.load(Width::Byte, Address::at(block));
         let size = builder.binary(BinaryOp::ShiftLeft, 1, log);
-        let offset = builder.binary(BinaryOp::Add, position, layout.header_size);
+        let end = builder.binary(BinaryOp::Add, data_end, layout.header_size);
         let further = if count == BLOCKS { slow } else { builder.label() };
-        builder.skip_if(Condition::NotLess, offset, size, further);
-        // A narrow entry is the low half of the word that ends where it does.
-        let end = builder.binary(BinaryOp::Add, offset, width);
+        builder.skip_if(Condition::Greater, end, size, further);
         let start = builder.binary(BinaryOp::Subtract, end, 4);
         let word = builder.load(Width::Word, Address::element(block, start, Width::Byte));
-        let bits = builder.binary(BinaryOp::ShiftLeft, width, 3);
-        let past_mask = builder.binary(BinaryOp::ShiftLeft, 1, bits);
-        let mask = builder.binary(BinaryOp::Subtract, past_mask, 1);
-        let entry = builder.binary(BinaryOp::And, word, mask);
         builder.store(Width::Word, Address::at(layout.temporary), width);
+        let entry = builder.binary(BinaryOp::And, word, mask);
         builder.choose(entry, destination);
         builder.bind(further);
         if count < BLOCKS {
             builder.skip_if(Condition::Less, size, layout.header_size, slow);
-            position = builder.binary(BinaryOp::Subtract, offset, size);
+            data_end = builder.binary(BinaryOp::Subtract, end, size);
             block = field(builder, Width::Word, block, layout.next_offset);
         }
     }
