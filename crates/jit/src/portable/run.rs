@@ -218,13 +218,13 @@ impl<'a, G: Guest> Run<'a, G> {
                     }
                     Bytecode::Helper { helper, to, first, count } => {
                         let value = or_exit!(
-                            self.guest.helper(helper, gather!(first, count), frame + routine.extent).ok_or(())
+                            ask_helper(self.guest, helper, gather!(first, count), frame + routine.extent).ok_or(())
                         );
                         slots = self.slots(frame);
                         set!(to, value);
                     }
                     Bytecode::TryHelper { helper, to, first, count } => {
-                        let value = self.guest.helper(helper, gather!(first, count), frame + routine.extent);
+                        let value = ask_helper(self.guest, helper, gather!(first, count), frame + routine.extent);
                         slots = self.slots(frame);
                         if let Some(value) = value {
                             set!(to, value);
@@ -286,4 +286,10 @@ impl<'a, G: Guest> Run<'a, G> {
             set!(caller.to, value);
         }
     }
+}
+
+/// In line, a guest's helpers would take the registers of the loop above.
+#[inline(never)]
+fn ask_helper(guest: &mut impl Guest, helper: u32, args: &[u32], above: usize) -> Option<u32> {
+    guest.helper(helper, args, above)
 }
