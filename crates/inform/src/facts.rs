@@ -138,8 +138,7 @@ pub(crate) struct Facts {
     known: u64,
     /// The builds that have just this code. So a native routine may act as for any one of them.
     builds: Builds,
-    /// The oldest release among those, and its dialect.
-    oldest: Builds,
+    /// The dialect of the oldest of those.
     pub(crate) dialect: Dialect,
     /// Whether the callees that a native routine can do without are known too.
     pub(crate) is_whole: bool,
@@ -149,14 +148,7 @@ const _: () = assert!(Fact::ALL.len() <= u64::BITS as usize);
 
 impl Default for Facts {
     fn default() -> Facts {
-        Facts {
-            values: [0; Fact::ALL.len()],
-            known: 0,
-            builds: Builds::ANY,
-            oldest: Builds::V5Z71,
-            dialect: RELEASES[0].1,
-            is_whole: false,
-        }
+        Facts { values: [0; Fact::ALL.len()], known: 0, builds: Builds::ANY, dialect: RELEASES[0].1, is_whole: false }
     }
 }
 
@@ -174,7 +166,6 @@ impl Facts {
     /// Keeps the builds that are also in `builds`, unless that leaves none.
     pub(crate) fn narrow(&mut self, builds: Builds) -> Option<()> {
         self.builds = self.builds.and(builds)?;
-        self.oldest = Builds(1 << self.builds.0.trailing_zeros());
         self.dialect = self.builds.releases().next()?.1;
         Some(())
     }
@@ -191,7 +182,7 @@ impl Facts {
     /// Whether the oldest possible release is one of `releases`, which must be adjacent ones.
     #[inline(always)]
     pub(crate) fn is(&self, releases: Builds) -> bool {
-        self.oldest.meets(releases)
+        Builds(self.builds.0 & self.builds.0.wrapping_neg()).meets(releases)
     }
 
     #[inline(always)]

@@ -182,16 +182,14 @@ impl<const N: u32> Call<'_, N> {
         }
         let count = u16::try_from(count.get().max(0)).ok().map(u32::from)?;
         Self::check_apart(to, 2 * count, from, 4 * count)?;
-        let mut buffer = [[0; 2]; 64];
-        for done in (0..count).step_by(buffer.len()) {
-            let len = (count - done).min(buffer.len() as u32);
-            let (words, _) = self.flex.memory.load(from.bits().checked_add(4 * done)?, 4 * len).ok()?.as_chunks();
-            for (half, &word) in buffer.iter_mut().zip(words) {
-                let word = i32::from_be_bytes(word);
-                *half = [(word / 256) as u8, word as u8];
-            }
-            let halves = buffer[..len as usize].as_flattened();
-            self.flex.memory.store(to.bits() + 2 * done, 2 * len).ok()?.copy_from_slice(halves);
+        let (words, _) = self.flex.memory.load(from.bits(), 4 * count).ok()?.as_chunks();
+        let narrow = |&word| {
+            let word = i32::from_be_bytes(word);
+            [(word / 256) as u8, word as u8]
+        };
+        let halves: smallvec::SmallVec<[[u8; 2]; 256]> = words.iter().map(narrow).collect();
+        if count > 0 {
+            self.flex.memory.store(to.bits(), 2 * count).ok()?.copy_from_slice(halves.as_flattened());
         }
         Some(Word::ONE)
     }

@@ -8,8 +8,6 @@ mod results;
 mod tidy;
 
 use rustc_hash::FxHashMap;
-use std::hash::{Hash, Hasher};
-
 use throck_memory::arena::{Arena, ArenaVec};
 
 pub use builder::{Builder, Destination, Lookup, QUESTION_BITS, Unsupported};
@@ -36,7 +34,7 @@ const WORK_PER_EXIT: i32 = 6;
 const MAX_LOCALS: u16 = 128;
 
 /// Where a unit starts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Entry {
     /// A routine is translated once for each count of arguments that it is called with.
     Call {
@@ -44,19 +42,6 @@ pub(crate) enum Entry {
         argument_count: u8,
     },
     Resume(ResumePoint),
-}
-
-/// In one step, since the interpreter looks an entry up for every call.
-impl Hash for Entry {
-    #[inline]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(match *self {
-            Entry::Call { address, argument_count } => u64::from(argument_count) << 32 | u64::from(address),
-            Entry::Resume(ResumePoint { pc, header_words, locals, depth }) => {
-                u64::from(depth) << 48 | u64::from(locals ^ header_words.swap_bytes()) << 32 | u64::from(pc)
-            }
-        });
-    }
 }
 
 /// What a translation reads, and where it keeps its arrays.

@@ -129,8 +129,6 @@ pub struct Flex<M> {
     pub memory: M,
     dialect: Dialect,
     head: u32,
-    /// Which word of a multiple block links to the next. Every walk needs it.
-    next_word: u32,
 }
 
 const KIND_WORD: u32 = 1;
@@ -140,7 +138,7 @@ impl<M: FlexRead> Flex<M> {
     /// The heap whose head block is at `head`.
     #[inline(always)]
     pub fn new(memory: M, dialect: Dialect, head: u32) -> Flex<M> {
-        Flex { memory, dialect, head, next_word: dialect.single_header_words() }
+        Flex { memory, dialect, head }
     }
 
     /// Whose bytes this heap reproduces.
@@ -245,7 +243,7 @@ impl<M: FlexRead> Flex<M> {
     /// The offset of the data in a block.
     #[inline(always)]
     pub fn header_size(&self, multiple: bool) -> u32 {
-        (self.next_word + 2 * u32::from(multiple)) * self.memory.word_size().bytes()
+        self.dialect.header_size(self.memory.word_size(), multiple)
     }
 
     /// A block's flags.
@@ -257,13 +255,13 @@ impl<M: FlexRead> Flex<M> {
     /// The word where a multiple block links to the next: [`WordSize::null`] at the end.
     #[inline(always)]
     pub fn next(&self, block: u32) -> Result<u32> {
-        self.field(block, self.next_word)
+        self.field(block, self.dialect.single_header_words())
     }
 
     /// The word where a multiple block links to the one before.
     #[inline(always)]
     pub fn previous(&self, block: u32) -> Result<u32> {
-        self.field(block, self.next_word + 1)
+        self.field(block, self.dialect.single_header_words() + 1)
     }
 
     #[inline(always)]
@@ -311,12 +309,12 @@ impl<M: FlexWrite> Flex<M> {
 
     #[inline(always)]
     fn set_next(&mut self, block: u32, next: u32) -> Result<()> {
-        self.set_field(block, self.next_word, next)
+        self.set_field(block, self.dialect.single_header_words(), next)
     }
 
     #[inline(always)]
     fn set_previous(&mut self, block: u32, previous: u32) -> Result<()> {
-        self.set_field(block, self.next_word + 1, previous)
+        self.set_field(block, self.dialect.single_header_words() + 1, previous)
     }
 
     #[inline(always)]
