@@ -1,6 +1,6 @@
 //! Going through many entries of a value, without walking its chain for each.
 
-use throck_memory::flex::{FlexRead, FlexWrite};
+use throck_memory::flex::FlexRead;
 
 use super::call::{Call, MAX_STEPS};
 use super::values::position_of_zero;
@@ -149,8 +149,7 @@ impl<const N: u32> Call<'_, N> {
             return Some(0);
         }
         self.take_steps(count)?;
-        self.flex.memory.store(to, len).ok()?;
-        self.flex.memory.memory.copy_within(from, to, len).ok().map(|()| count as i32)
+        self.flex.memory.copy(from, to, len).ok().map(|()| count as i32)
     }
 
     /// Copies `count` entries of one value from `index` on, to another or the same from `place` on.

@@ -121,6 +121,14 @@ impl<const N: u32> Guest<'_, N> {
         self.replace(address, len, value)
     }
 
+    /// Copies `len` bytes; the two ranges may overlap.
+    #[inline]
+    pub(super) fn copy(&mut self, from: u32, to: u32, len: u32) -> Result<(), FlexError> {
+        self.load(from, len)?;
+        self.store(to, len)?;
+        self.memory.copy_within(from, to, len).map_err(fault)
+    }
+
     /// Stores a word that need not be in an array.
     #[inline(always)]
     pub(super) fn set_variable(&mut self, address: u32, value: u32) -> Result<(), FlexError> {

@@ -166,9 +166,7 @@ impl<const N: u32> Call<'_, N> {
         let len = u32::try_from(len.get()).ok()?;
         if len > 0 {
             Self::check_apart(to, len, from, len)?;
-            self.flex.memory.load(from.bits(), len).ok()?;
-            self.flex.memory.store(to.bits(), len).ok()?;
-            self.flex.memory.memory.copy_within(from.bits(), to.bits(), len).ok()?;
+            self.flex.memory.copy(from.bits(), to.bits(), len).ok()?;
         }
         Some(Word::ONE)
     }
