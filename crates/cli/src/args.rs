@@ -9,7 +9,6 @@ use throck::plain::Renderer;
 use throck::{DiskHost, Engine, FileName, Host, Options, Session, Story};
 
 use crate::failure::Failure;
-use crate::huge_pages::HugePages;
 
 /// The work that one unattended command may take: over ten times that of the longest turns in large games.
 const FUEL_PER_COMMAND: u64 = 1 << 29;
@@ -44,9 +43,7 @@ fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 impl Machine {
     /// Opens a story, with the debug file if one was named.
     pub fn open_story(&self, path: &Path) -> Result<Story, Failure> {
-        let pages = HugePages::for_file(path);
         let story = open_story(path)?;
-        pages.inspect(|pages| pages.extend_for(story.bytes().len()));
         if let Some(file) = &self.debug_file {
             story.use_debug_file(&read(file)?).map_err(|error| Failure::of(file, error))?;
         }

@@ -3,7 +3,6 @@
 mod args;
 mod failure;
 mod heap;
-mod huge_pages;
 mod info;
 mod json;
 mod manuals;

@@ -34,6 +34,13 @@ impl Image {
 
     /// Reads the next `len` bytes of a file.
     pub fn read(file: &File, len: usize) -> io::Result<Image> {
+        #[cfg(target_os = "linux")]
+        if let Ok(start) = io::Seek::stream_position(&mut &*file) {
+            if let Some((sharing, bytes)) = super::sharing::Sharing::read(file, len) {
+                return Ok(Image { sharing, ..Image::new(bytes) });
+            }
+            io::Seek::seek(&mut &*file, io::SeekFrom::Start(start))?;
+        }
         let mut bytes = Vec::new();
         bytes.try_reserve_exact(len)?;
         if file.take(len as u64).read_to_end(&mut bytes)? < len {

@@ -1,15 +1,15 @@
 //! The in-memory file through which the memories of one story share its pages.
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{self, Read, Write};
 use std::sync::{Mutex, PoisonError};
 
-use memmap2::{MmapMut, MmapOptions};
+use memmap2::{Mmap, MmapMut, MmapOptions};
 use rustix::fs::{MemfdFlags, memfd_create};
 
 /// Below this, copying is cheaper than the system calls.
 const SMALLEST_SHARED: usize = 192 * 1024;
-/// Most processes play one game, and a plain copy starts it soonest. A larger one would waste too much memory.
+/// Of an image that has no file yet, a plain copy starts one game soonest. A larger one would waste too much memory.
 const LARGEST_COPIED: usize = 16 << 20;
 
 #[derive(Default)]
@@ -17,22 +17,37 @@ pub(super) struct Sharing(Mutex<State>);
 
 #[derive(Default)]
 struct State {
-    was_asked: bool,
+    may_share: bool,
     /// A file that holds the image and then zeros, with its length.
     file: Option<(File, usize)>,
 }
 
+fn new_file() -> Option<File> {
+    memfd_create("throck-story", MemfdFlags::CLOEXEC).ok().map(File::from)
+}
+
 impl Sharing {
+    /// Has the system copy the next `len` bytes of `source`, which takes no page faults, and maps them. `None` where
+    /// that does not pay or does not work, and some of `source` may then have been read.
+    #[allow(unsafe_code)]
+    pub(super) fn read(source: &File, len: usize) -> Option<(Sharing, Mmap)> {
+        let mut file = (len >= SMALLEST_SHARED).then(new_file)??;
+        io::copy(&mut source.take(len as u64), &mut file).ok().filter(|&copied| copied == len as u64)?;
+        // SAFETY: only the new value holds the file, and from here on it only appends zeros to it.
+        let image = unsafe { MmapOptions::new().len(len).map(&file) }.ok()?;
+        Some((Sharing(Mutex::new(State { may_share: true, file: Some((file, len)) })), image))
+    }
+
     /// A private copy of `image`, padded with zeros. `None` where sharing does not pay or the system refuses it.
     #[allow(unsafe_code)]
     pub(super) fn map(&self, image: &[u8], capacity: usize) -> Option<MmapMut> {
         let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_first = !std::mem::replace(&mut state.was_asked, true);
-        if image.len() < SMALLEST_SHARED || (is_first && image.len() <= LARGEST_COPIED) {
+        let may_share = std::mem::replace(&mut state.may_share, true);
+        if image.len() < SMALLEST_SHARED || (!may_share && image.len() <= LARGEST_COPIED) {
             return None;
         }
         if state.file.is_none() {
-            let mut file = File::from(memfd_create("throck-story", MemfdFlags::CLOEXEC).ok()?);
+            let mut file = new_file()?;
             file.write_all(image).ok()?;
             state.file = Some((file, image.len()));
         }
