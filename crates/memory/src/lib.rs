@@ -11,3 +11,8 @@ pub use history::History;
 pub use story::{
     AccessError, BadPatch, Image, MEMO_ROW_BITS, MEMO_ROW_FACTOR, Memory, PAGE_SHIFT, RawMemory, WATCHED, memo_row,
 };
+
+/// Tells the compiler to keep the branch that it is in out of the way.
+#[cold]
+#[inline(always)]
+fn rarely() {}

@@ -347,7 +347,11 @@ struct Steps(u32);
 impl Steps {
     #[inline(always)]
     fn take(&mut self) -> Result<()> {
-        self.0 = self.0.checked_sub(1).ok_or(FlexError::Runaway)?;
+        if self.0 == 0 {
+            crate::rarely();
+            return Err(FlexError::Runaway);
+        }
+        self.0 -= 1;
         Ok(())
     }
 }

@@ -5,6 +5,9 @@ use super::patch::{self, BadPatch, Patch};
 use super::{Memory, NEXT_UNSAVED, PAGE, UNSAVED, bytes_of, pages_of};
 use std::ops::Range;
 
+/// Room for the patch of most turns.
+const USUAL_PATCH: usize = 16 * PAGE;
+
 #[derive(Clone, Default)]
 pub(super) struct Journal {
     /// The size of memory at the checkpoint. Without a checkpoint no copies are kept.
@@ -67,6 +70,7 @@ impl Memory {
     /// The patch that leads from now back to the checkpoint, if there is one and the system has room.
     pub fn patch_to_checkpoint(&self) -> Option<Vec<u8>> {
         let mut patch = patch::begin(self.journal.checkpoint_len?);
+        patch.try_reserve(USUAL_PATCH).ok()?;
         for (&page, copy) in self.journal.pages.iter().zip(&self.journal.copies) {
             let range = bytes_of(page as usize);
             patch.try_reserve(2 * PAGE).ok()?;

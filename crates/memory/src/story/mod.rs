@@ -17,6 +17,7 @@ mod sharing;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::rarely;
 use backing::Backing;
 pub use image::Image;
 use journal::Journal;
@@ -143,12 +144,17 @@ impl Memory {
     #[inline]
     pub fn slice(&self, address: u32, len: u32) -> Result<&[u8], AccessError> {
         let start = address as usize;
-        self.bytes().get(start..start.saturating_add(len as usize)).ok_or(AccessError::Read(address))
+        let Some(bytes) = self.bytes().get(start..start.saturating_add(len as usize)) else {
+            rarely();
+            return Err(AccessError::Read(address));
+        };
+        Ok(bytes)
     }
 
     #[inline(always)]
     fn read<const N: usize>(&self, address: u32) -> Result<[u8; N], AccessError> {
         if u64::from(address) + N as u64 > u64::from(self.len) {
+            rarely();
             return Err(AccessError::Read(address));
         }
         #[allow(unsafe_code)]
@@ -180,11 +186,17 @@ impl Memory {
     fn open_place<const N: usize>(&mut self, address: u32) -> Option<&mut [u8; N]> {
         const { assert!(N > 0 && N <= 4) };
         let start = address as usize;
+        if u64::from(address) + N as u64 > u64::from(self.len) {
+            rarely();
+            return None;
+        }
         // SAFETY: the bytes end at or below `len`, the backing is longer than that, and each of its pages has a gate.
         unsafe {
-            (u64::from(address) + N as u64 <= u64::from(self.len)
-                && *self.gates.get_unchecked(start >> PAGE_SHIFT) == 0)
-                .then(|| &mut *self.bytes.as_mut_ptr().add(start).cast())
+            if *self.gates.get_unchecked(start >> PAGE_SHIFT) != 0 {
+                rarely();
+                return None;
+            }
+            Some(&mut *self.bytes.as_mut_ptr().add(start).cast())
         }
     }
 

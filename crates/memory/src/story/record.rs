@@ -25,6 +25,7 @@ impl Memory {
     #[inline]
     pub(super) fn note_overwrite(&mut self, range: Range<usize>) {
         if let Some(record) = &mut self.record {
+            crate::rarely();
             record.extend((range.start as u32..).zip(self.bytes[range].iter().copied()));
         }
     }
