@@ -128,6 +128,21 @@ impl Runtime {
         EntryLayout::of(native.0, &self.natives[native.0 as usize].get()?.facts)
     }
 
+    /// Calls a routine that has an [entry layout](Runtime::entry_layout) for each entry of `text` from `index` on, until
+    /// `characters` is full or an entry is zero. Returns how many it has filled, which may be fewer.
+    #[inline]
+    pub fn read_characters(
+        &self,
+        native: Native,
+        text: u32,
+        index: u32,
+        characters: &mut [u32],
+        memory: &mut Memory,
+    ) -> usize {
+        let bound = self.natives[native.0 as usize].get().filter(|_| !self.is_probed());
+        bound.and_then(|bound| native::read_characters(&bound.facts, [text, index], characters, memory)).unwrap_or(0)
+    }
+
     /// Whether the doctor's [probe](Runtime::probe) is on.
     #[inline]
     pub fn is_probed(&self) -> bool {

@@ -148,16 +148,28 @@ impl<const N: u32> Call<'_, N> {
         let worst = if matches!(blob_type.get(), PARAGRAPHS | LINES) { Class::Letter } else { Class::Space };
         // A bit for each character so far says whether it was a letter, so the loop need not branch on that.
         let (mut letters, mut started) = (1u32, 0);
-        let len = self.count_entries(reader, index, most, |character| {
-            let class = class_of(character);
-            let with_this = letters << 1 | u32::from(class == Class::Letter);
-            let starts = i32::from(with_this & 0b11 == GAP_THEN_LETTER);
-            let passes = class <= worst && started + starts <= unwanted;
-            if passes {
-                (letters, started) = (with_this, started + starts);
+        let quads = if worst == Class::Space { self.quads(reader, index, most) } else { &[] };
+        let mut passed = 0;
+        for quad in quads.iter().map_while(|&quad| letters_among_spaces(quad)) {
+            let with_these = letters << 4 | quad;
+            let starts = i32::from(STARTS_IN_FIVE[with_these as usize % 32]);
+            if starts > unwanted - started {
+                break;
             }
-            passes
-        })?;
+            (letters, started, passed) = (with_these, started + starts, passed + 4);
+        }
+        self.take_steps(passed as u32)?;
+        let len = passed
+            + self.count_entries(reader, index + passed, most - passed, |character| {
+                let class = class_of(character);
+                let with_this = letters << 1 | u32::from(class == Class::Letter);
+                let starts = i32::from(with_this & 0b11 == GAP_THEN_LETTER);
+                let passes = class <= worst && started + starts <= unwanted;
+                if passes {
+                    (letters, started) = (with_this, started + starts);
+                }
+                passes
+            })?;
         let state_at = |back: u32| if letters >> back & 1 != 0 { State::Blob } else { State::Gap };
         if len > 0 {
             self.leave(1, if state_at(0) == State::Blob { Word::from(state_at(1) as i32) } else { blob_type });
@@ -248,6 +260,29 @@ impl<const N: u32> Call<'_, N> {
     }
 }
 
+/// For five characters, each a bit that is set for a letter: how many letters follow a gap.
+const STARTS_IN_FIVE: [u8; 32] = {
+    let (mut starts, mut letters) = ([0; 32], 0);
+    while letters < 32 {
+        starts[letters] = (letters & !(letters >> 1) & 0xF).count_ones() as u8;
+        letters += 1;
+    }
+    starts
+};
+
+/// If four 16-bit characters are all spaces or ASCII letters, a bit for each letter. The last one's is lowest.
+#[inline(always)]
+fn letters_among_spaces(quad: [u8; 8]) -> Option<u32> {
+    const EACH: u64 = 0x0001_0001_0001_0001;
+    let characters = Some(u64::from_be_bytes(quad)).filter(|characters| characters & (0xFF80 * EACH) == 0)?;
+    let at_least = |values: u64, least: u8| (values + u64::from(0x80 - least) * EACH) >> 7 & EACH;
+    let lowered = characters | (0x20 * EACH);
+    let letters = at_least(lowered, b'a') & !at_least(lowered, b'z' + 1);
+    let not_spaces = at_least(characters ^ (u64::from(b' ') * EACH), 1);
+    // The product gathers the four bits side by side.
+    (letters == not_spaces).then_some((letters.wrapping_mul(0x0001_0002_0004_0008) >> 48) as u32 & 0xF)
+}
+
 /// The state after a character that is not white space.
 #[inline(always)]
 fn next_state(state: State, blob_type: i32, is_mark: bool) -> State {
@@ -257,5 +292,17 @@ fn next_state(state: State, blob_type: i32, is_mark: bool) -> State {
         (Gap | Blob | ReplacedBlob, PUNCTUATED_WORDS, true) => Punctuation,
         (Gap, ..) | (Skipped, WORDS, false) | (Punctuation | ReplacedPunctuation, PUNCTUATED_WORDS, false) => Blob,
         _ => state,
+    }
+}
+
+#[test]
+fn only_spaces_and_ascii_letters_are_taken_in_fours() {
+    for (character, place) in (0..=u16::MAX).flat_map(|character| (0..4).map(move |place| (character, place))) {
+        let mut quad = [b'Z', b' ', b' ', b'a'].map(u16::from);
+        quad[place] = character;
+        let bit = |character| u8::try_from(character).ok().filter(|&byte| byte == b' ' || byte.is_ascii_alphabetic());
+        let expected =
+            quad.into_iter().try_fold(0, |bits, character| Some(bits << 1 | u32::from(bit(character)? != b' ')));
+        assert_eq!(letters_among_spaces(quad.map(u16::to_be_bytes).as_flattened().try_into().unwrap()), expected);
     }
 }

@@ -3,7 +3,9 @@
 use throck_memory::Memory;
 use throck_memory::flex::{Flex, FlexRead, FlexWrite};
 
-use super::guest::{Guest, Undo};
+use super::guest::Guest;
+use super::rarely;
+use super::undo::Undo;
 use super::word::Word;
 use crate::facts::{Builds, Fact, Facts};
 
@@ -20,7 +22,6 @@ pub(super) struct Call<'a, const N: u32> {
     /// What the story's code would have left in the compiler's temporary globals.
     pub(super) temporaries: [Option<Word<N>>; 3],
     steps: u32,
-    depth: u32,
 }
 
 impl<'a, const N: u32> Call<'a, N> {
@@ -33,32 +34,36 @@ impl<'a, const N: u32> Call<'a, N> {
         body: impl FnOnce(&mut Call<N>, [Word<N>; ARITY]) -> Option<Word<N>>,
     ) -> Option<u32> {
         // Extra arguments would set locals that the routine expects to be zero.
-        if arguments.iter().skip(ARITY).any(|&extra| extra != 0) {
-            return None;
+        if arguments.len() > ARITY {
+            rarely();
+            arguments[ARITY..].iter().all(|&extra| extra == 0).then_some(())?;
         }
-        let arguments = std::array::from_fn(|index| Word::from_bits(arguments.get(index).copied().unwrap_or(0)));
+        let arguments = std::array::from_fn(|index| Word::from_bits(*arguments.get(index).unwrap_or(&0)));
         let mut undo = Undo::default();
         let guest = Guest { memory, facts, undo: &mut undo };
         let flex = Flex::new(guest, facts.dialect, facts.get(Fact::Heap).unwrap_or(0));
-        let mut call = Call { flex, temporaries: [None; 3], steps: MAX_STEPS, depth: 0 };
+        let mut call = Call { flex, temporaries: [None; 3], steps: MAX_STEPS };
         let result = body(&mut call, arguments).and_then(|result| call.store_temporaries().map(|()| result.bits()));
-        if result.is_none() {
-            undo.roll_back(memory);
-        }
+        undo.finish(result.is_none(), memory);
         result
     }
 
     #[inline(always)]
     fn store_temporaries(&mut self) -> Option<()> {
-        for index in [2, 1] {
-            if let Some(value) = self.temporaries[index] {
-                self.set_global(TEMPORARIES[index], value)?;
-            }
+        if self.temporaries[1].is_some() | self.temporaries[2].is_some() {
+            self.store_later_temporaries()?;
         }
         match self.temporaries[0] {
             Some(value) => self.flex.memory.set_for_good(self.facts().get(Fact::Temp1)?, value.bits()).ok(),
             None => Some(()),
         }
+    }
+
+    #[cold]
+    fn store_later_temporaries(&mut self) -> Option<()> {
+        [2, 1].into_iter().try_for_each(|index| {
+            self.temporaries[index].map_or(Some(()), |value| self.set_global(TEMPORARIES[index], value))
+        })
     }
 
     #[inline(always)]
@@ -73,7 +78,11 @@ impl<'a, const N: u32> Call<'a, N> {
 
     #[inline(always)]
     pub(super) fn fact(&self, fact: Fact) -> Option<Word<N>> {
-        self.facts().get(fact).map(Word::from_bits)
+        let Some(value) = self.facts().get(fact) else {
+            rarely();
+            return None;
+        };
+        Some(Word::from_bits(value))
     }
 
     /// Notes that the story's code leaves `value` in temporary `number`, 1 to 3.
@@ -97,17 +106,12 @@ impl<'a, const N: u32> Call<'a, N> {
 
     #[inline(always)]
     pub(super) fn take_steps(&mut self, count: u32) -> Option<()> {
-        self.steps = self.steps.checked_sub(count)?;
+        if count > self.steps {
+            rarely();
+            return None;
+        }
+        self.steps -= count;
         Some(())
-    }
-
-    /// Counts one level of recursion around `body`.
-    #[inline(always)]
-    pub(super) fn descend<T>(&mut self, body: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
-        self.depth = Some(self.depth + 1).filter(|&depth| depth <= MAX_DEPTH)?;
-        let result = body(self)?;
-        self.depth -= 1;
-        Some(result)
     }
 
     /// `array-->index`.

@@ -3,6 +3,7 @@
 use throck_memory::flex::FlexRead;
 
 use super::call::{Call, MAX_STEPS};
+use super::rarely;
 use super::values::position_of_zero;
 use super::word::Word;
 
@@ -74,18 +75,16 @@ impl<const N: u32> Call<'_, N> {
     #[inline(always)]
     pub(super) fn entry(&mut self, reader: &mut Reader<N>, index: Word<N>) -> Option<Word<N>> {
         if (index - reader.first).bits() >= reader.count {
+            rarely();
             let Some(block) = reader.block else { return Some(Word::ZERO) };
             self.seek(reader, block, index)?;
         }
         self.leave_width(reader.width);
         let (memory, address) =
             (&self.flex.memory.memory, reader.address + (index - reader.first).bits() * reader.width);
-        let entry = match reader.width {
-            1 => memory.read_u8(address).map(u32::from),
-            2 => memory.read_u16(address).map(u32::from),
-            _ => memory.read_u32(address),
-        };
-        entry.ok().map(Word::from_bits)
+        // Each entry has a header before it, so it is the low end of a word that is in range.
+        let word = memory.read_u32((address + reader.width).wrapping_sub(4)).ok()?;
+        Some(Word::from_bits(word & u32::MAX >> (32 - 8 * reader.width)))
     }
 
     /// The bytes of up to `most` entries from `index` on, as far as the reader's block has them.
@@ -93,6 +92,12 @@ impl<const N: u32> Call<'_, N> {
     fn run_of(&self, reader: &Reader<N>, index: Word<N>, most: Word<N>) -> &[u8] {
         let (address, count) = reader.place_of(index, most);
         self.flex.memory.memory.slice(address, count * reader.width).unwrap_or_default()
+    }
+
+    /// The same in fours, if the entries have 16 bits.
+    #[inline(always)]
+    pub(super) fn quads(&self, reader: &Reader<N>, index: Word<N>, most: Word<N>) -> &[[u8; 8]] {
+        if N == 4 && reader.width == 2 { self.run_of(reader, index, most).as_chunks().0 } else { &[] }
     }
 
     /// How many entries in a row, of up to `most` from `index` on, pass a test. It may stop short.

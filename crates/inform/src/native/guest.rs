@@ -1,73 +1,16 @@
 //! Story memory for the length of one native call: every write can be taken back.
 
-use arrayvec::ArrayVec;
 use throck_memory::flex::{FlexError, FlexRead, FlexWrite, WordSize};
 use throck_memory::{AccessError, Memory};
 
+use super::undo::Undo;
 use super::word::Word;
 use crate::facts::{Fact, Facts};
 
-/// A call that changes more places than this declines.
-const MAX_WRITES: usize = 1 << 18;
-/// So does one that follows a longer list of blocks.
+/// A call that follows a longer list of blocks than this declines.
 const MAX_BLOCKS: u32 = 1 << 14;
 /// Stores to the Z-machine's header have effects that are the machine's business.
 const Z_HEADER_SIZE: u32 = 64;
-
-/// An address, a length, and the old value if the length is 1, 2 or 4.
-type Write = (u32, u32, u32);
-
-/// What was overwritten, oldest first.
-#[derive(Default)]
-pub(super) struct Undo {
-    earlier: Vec<Write>,
-    latest: ArrayVec<Write, 128>,
-    /// The old bytes of all other lengths, until they no longer fit.
-    first_bytes: ArrayVec<u8, 2048>,
-    later_bytes: Vec<u8>,
-}
-
-impl Undo {
-    #[inline(always)]
-    fn log(&mut self, write: Write) -> Result<(), FlexError> {
-        if self.latest.try_push(write).is_ok() { Ok(()) } else { self.spill(write) }
-    }
-
-    /// How many writes there have been.
-    pub(super) fn mark(&self) -> usize {
-        self.earlier.len() + self.latest.len()
-    }
-
-    /// Whether all the writes since `mark` were to `address`.
-    pub(super) fn has_only(&self, address: u32, mark: usize) -> bool {
-        let newest_first = self.latest.iter().rev().chain(self.earlier.iter().rev());
-        newest_first.take(self.mark() - mark).all(|write| write.0 == address)
-    }
-
-    #[cold]
-    fn spill(&mut self, write: Write) -> Result<(), FlexError> {
-        self.earlier.extend_from_slice(&self.latest);
-        self.latest.clear();
-        self.latest.push(write);
-        if self.earlier.len() < MAX_WRITES { Ok(()) } else { Err(FlexError::Runaway) }
-    }
-
-    #[cold]
-    pub(super) fn roll_back(&mut self, memory: &mut Memory) {
-        while let Some((address, len, old)) = self.latest.pop().or_else(|| self.earlier.pop()) {
-            // Each of these places was written a moment ago, so it can be again.
-            let Ok(place) = memory.slice_mut(address, len) else { continue };
-            if matches!(len, 1 | 2 | 4) {
-                place.copy_from_slice(&old.to_be_bytes()[4 - place.len()..]);
-            } else if self.later_bytes.is_empty() {
-                place.copy_from_slice(&self.first_bytes[self.first_bytes.len() - place.len()..]);
-                self.first_bytes.truncate(self.first_bytes.len() - place.len());
-            } else {
-                place.copy_from_slice(self.later_bytes.drain(self.later_bytes.len() - place.len()..).as_slice());
-            }
-        }
-    }
-}
 
 pub(super) struct Guest<'a, const N: u32> {
     pub(super) memory: &'a mut Memory,
@@ -75,6 +18,7 @@ pub(super) struct Guest<'a, const N: u32> {
     pub(super) undo: &'a mut Undo,
 }
 
+#[cold]
 #[inline(always)]
 fn fault(error: AccessError) -> FlexError {
     let (AccessError::Read(address) | AccessError::Write(address) | AccessError::ReadOnly(address)) = error;
@@ -108,10 +52,7 @@ impl<const N: u32> Guest<'_, N> {
             2 => memory.replace(address, (value as u16).to_be_bytes()).map(|old| u16::from_be_bytes(old).into()),
             _ => memory.replace(address, value.to_be_bytes()).map(u32::from_be_bytes),
         };
-        match old.map_err(fault)? {
-            old if old == value => Ok(()),
-            old => self.undo.log((address, len, old)),
-        }
+        self.undo.log_value(address, len, old.map_err(fault)?)
     }
 
     /// Stores an entry of an array.
@@ -187,13 +128,7 @@ impl<const N: u32> FlexWrite for Guest<'_, N> {
         if address < writable.start || address.saturating_add(len) > writable.end {
             return Err(FlexError::BadAddress(address));
         }
-        let old = self.memory.slice(address, len).map_err(fault)?;
-        let short = matches!(len, 1 | 2 | 4);
-        let value = if short { old.iter().fold(0, |value, &byte| value << 8 | u32::from(byte)) } else { 0 };
-        if !short && (!self.undo.later_bytes.is_empty() || self.undo.first_bytes.try_extend_from_slice(old).is_err()) {
-            self.undo.later_bytes.extend_from_slice(old);
-        }
-        self.undo.log((address, len, value))?;
+        self.undo.log_bytes(address, self.memory.slice(address, len).map_err(fault)?)?;
         self.memory.slice_mut(address, len).map_err(fault)
     }
 

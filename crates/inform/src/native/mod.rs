@@ -16,6 +16,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 mod text;
+mod undo;
 mod values;
 mod word;
 mod z_objects;
@@ -118,9 +119,6 @@ pub(crate) fn body<const N: u32>(routine: Routine, facts: &Facts, image: &[u8]) 
         Blobs => native!(blobs),
         ToCase => native!(convert_case),
 
-        ClearMarkers => native!(clear_markers),
-        FailGroups => native!(fail_groups),
-        EraseConstraints => native!(erase_constraints),
         MatchAt => native!(match_at),
         Search => native!(search),
 
@@ -137,6 +135,23 @@ pub(crate) fn body<const N: u32>(routine: Routine, facts: &Facts, image: &[u8]) 
         _ => return None,
     })
 }
+
+/// See [`Runtime::read_characters`](crate::Runtime::read_characters).
+pub(crate) fn read_characters(
+    facts: &Facts,
+    from: [u32; 2],
+    characters: &mut [u32],
+    memory: &mut Memory,
+) -> Option<usize> {
+    Call::<4>::run(facts, &from, memory, |call, from| call.read_characters(from, characters))
+        .map(|count| count as usize)
+}
+
+/// Tells the compiler to keep the branch that it is in out of the way. Most native code runs once or twice in a turn, with
+/// nothing of it left in the processor's caches or predictors, so a straight path counts for much.
+#[cold]
+#[inline(always)]
+fn rarely() {}
 
 /// On the Z-machine, Inform 10.2 looks block sizes up in a table.
 fn has_powers_of_two(facts: &Facts, image: &[u8]) -> bool {

@@ -1,5 +1,7 @@
 //! Tables. A column of topics or block values needs the story's code to compare entries, so it declines.
 
+use throck_memory::flex::FlexRead;
+
 use super::call::Call;
 use super::word::Word;
 use crate::facts::{Builds, Fact};
@@ -150,13 +152,17 @@ impl<const N: u32> Call<'_, N> {
     pub(super) fn find_action(&mut self, [action]: [Word<N>; 1]) -> Option<Word<N>> {
         let action = if action == -1 { self.global(Fact::Action)? } else { action };
         let (data, record) = (self.fact(Fact::ActionData)?, self.fact(Fact::ActionRecord)?);
-        let (mut at, last, size) = (Word::ONE, self.word(data, 0)?, self.fact(Fact::ActionDataSize));
-        while at <= last {
-            self.step()?;
-            if self.word(data, self.check_bounds(at, size)?)? == action {
-                return Some(at);
+        let (mut at, last, size) = (1, self.word(data, 0)?, self.fact(Fact::ActionDataSize));
+        if last < 1 {
+            return Some(Word::ZERO);
+        }
+        self.take_steps(self.check_bounds(last, size)?.bits())?;
+        let table = self.flex.memory.load(data.bits(), (last.bits() + 1) * N).ok().filter(|_| record > 0)?;
+        while let Some(entry) = table.get(at * N as usize..(at + 1) * N as usize) {
+            if Word::from_bytes(entry) == action {
+                return Some((at as i32).into());
             }
-            at += record;
+            at += record.bits() as usize;
         }
         Some(Word::ZERO)
     }

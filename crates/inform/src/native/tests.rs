@@ -16,18 +16,19 @@ use crate::facts::{Builds, Fact, Facts};
 const TEXT_KIND: i32 = 14;
 const RELEASE_6M62: Builds = Builds(1 << 4 | !Builds::ANY_RELEASE.0);
 
-fn blank_memory() -> Memory {
+pub(super) fn blank_memory() -> Memory {
     Memory::new(Arc::new(Image::new([0; 256])), 1 << 15, 256..1 << 15)
 }
 
 /// Runs `body` as one native call, on an empty heap.
-fn on_heap<const N: u32, T>(memory: &mut Memory, body: impl FnOnce(&mut Call<N>) -> Option<T>) -> Option<T> {
+pub(super) fn on_heap<const N: u32, T>(memory: &mut Memory, body: impl FnOnce(&mut Call<N>) -> Option<T>) -> Option<T> {
     use Fact::*;
     let (mut facts, mut result) = (Facts::default(), None);
     facts.narrow(RELEASE_6M62).unwrap();
     let heap = [(Heap, 1024), (HeapSize, 8192), (HeapLength, 8208)];
     let others = [(Temp1, 256), (BaseKinds, 100), (TextKind, TEXT_KIND as u32), (EmptyText, 99)];
-    heap.into_iter().chain(others).for_each(|(fact, value)| facts.agree(fact, value).unwrap());
+    let regex = [(RegexTrace, 260), (RegexRewinds, 264), (RegexPackets, 12000)];
+    heap.into_iter().chain(others).chain(regex).for_each(|(fact, value)| facts.agree(fact, value).unwrap());
     Call::<N>::run(&facts, &[], memory, |call, []| {
         call.initialise([])?;
         result = Some(body(call)?);
@@ -38,7 +39,7 @@ fn on_heap<const N: u32, T>(memory: &mut Memory, body: impl FnOnce(&mut Call<N>)
 
 impl<const N: u32> Call<'_, N> {
     /// A text that has grown a character at a time.
-    fn text(&mut self, characters: &str) -> Option<Word<N>> {
+    pub(super) fn text(&mut self, characters: &str) -> Option<Word<N>> {
         let text = self.create([TEXT_KIND.into(), Word::ZERO])?;
         self.unpack([text])?;
         for (index, character) in (0..).zip(characters.chars()) {
@@ -154,13 +155,13 @@ proptest! {
     }
 
     #[test]
-    fn a_call_that_declines_takes_back_stores_of_any_length(stores in vec((0..2000u32, 1..1500u32), 0..12)) {
+    fn a_call_that_declines_takes_back_stores_of_any_length(stores in vec((0..2000u32, prop_oneof![50 => 1..5u32, 1 => 1..3000u32]), 0..700)) {
         let (mut memory, mut has_stored) = (blank_memory(), false);
         memory.slice_mut(256, 16000).unwrap().iter_mut().zip((0..251).cycle()).for_each(|(byte, value)| *byte = value);
         let before = memory.bytes().to_vec();
         on_heap::<4, ()>(&mut memory, |call| {
             call.flex.allocate(100, 1, Flags::MULTIPLE).ok()?;
-            for (number, &(offset, len)) in (0..).zip(&stores) {
+            for (number, &(offset, len)) in (0..=255).cycle().zip(&stores) {
                 call.flex.memory.store(2000 + offset, len).ok()?.fill(number);
             }
             has_stored = true;

@@ -99,6 +99,24 @@ impl<const N: u32> Call<'_, N> {
         self.find_zero(&mut self.reader(text)?, capacity).flatten()
     }
 
+    /// Fills `characters` from entry `index` on, up to a zero, and counts them.
+    pub(super) fn read_characters(&mut self, [text, index]: [Word<N>; 2], characters: &mut [u32]) -> Option<Word<N>> {
+        let (mut reader, mut count) = (self.reader(text)?, 0);
+        while count < characters.len() {
+            let character = self.entry(&mut reader, index + count as i32)?;
+            if character == 0 {
+                break;
+            }
+            characters[count] = character.bits();
+            count += 1;
+            let mut rest = characters[count..].iter_mut();
+            count += self.count_entries(&reader, index + count as i32, (rest.len() as i32).into(), |character| {
+                character != 0 && rest.next().map(|place| *place = character as u32).is_some()
+            })? as usize;
+        }
+        Some((count as i32).into())
+    }
+
     pub(super) fn hash(&mut self, [text]: [Word<N>; 1]) -> Option<Word<N>> {
         self.check_unpacked(text)?;
         let (mut reader, capacity) = (self.reader(text)?, self.capacity([text])?);

@@ -4,6 +4,7 @@
 use throck_memory::flex::{Flags, FlexRead, FlexWrite, WordSize};
 
 use super::call::Call;
+use super::rarely;
 use super::word::Word;
 use crate::facts::{Builds, Fact, Facts};
 use crate::routine::Routine;
@@ -48,15 +49,15 @@ impl<const N: u32> Call<'_, N> {
     #[inline(always)]
     pub(super) fn long_block(&self, value: Word<N>) -> Option<Word<N>> {
         if value == 0 || self.is(Builds::EARLY) {
+            rarely();
             return Some(value);
         }
         let first = self.word(value, 0)?;
-        match first.get() {
-            0 => Some(value + N as i32),
-            1..=0xFF if first & HAS_LONG_BLOCK != 0 => self.word(value, 1),
-            1..=0xFF => Some(Word::ZERO),
-            _ => Some(first),
+        if first & (!0xFF | HAS_LONG_BLOCK) == 0 {
+            return Some(if first == 0 { value + N as i32 } else { Word::ZERO });
         }
+        // The first word is the long block, or else a bitmap that says that the second is.
+        self.word(value, first.bits() <= 0xFF)
     }
 
     #[inline(always)]

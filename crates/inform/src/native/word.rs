@@ -20,6 +20,14 @@ impl<const N: u32> Word<N> {
         Word(Self::SIZE.signed(bits))
     }
 
+    /// From its `N` bytes in story memory.
+    #[inline(always)]
+    pub(super) fn from_bytes(bytes: &[u8]) -> Self {
+        let mut word = [0; 4];
+        word[4 - N as usize..].copy_from_slice(bytes);
+        Word::from_bits(u32::from_be_bytes(word))
+    }
+
     /// As an address.
     #[inline(always)]
     pub(super) const fn bits(self) -> u32 {

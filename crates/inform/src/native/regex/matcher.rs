@@ -1,19 +1,28 @@
 //! Matching a row of packets at one position, with backtracking.
 
-use super::characters::{CLASS_LETTERS, is_in_class};
-use super::*;
+use super::characters::{CLASS_LETTERS, Subject, is_in_class};
+use super::packets::{CONSTRAINT_WORD, DISJUNCTION, GROUP, Link, Packet, QUANTIFIER, Tree};
+use crate::facts::Fact;
+use crate::native::call::Call;
 use crate::native::text::is_break;
+use crate::native::word::Word;
 
 const ANYTHING: i32 = -11;
 const NOTHING: i32 = -12;
 const SET: i32 = -13;
 const BACK_REFERENCE: i32 = -30;
+pub(super) const LITERAL: i32 = -31;
+pub(super) const START: i32 = -40;
 const END: i32 = -41;
 const BOUNDARY: i32 = -42;
 const NON_BOUNDARY: i32 = -43;
 const ALWAYS: i32 = -44;
 const NEVER: i32 = -45;
 const SENSITIVITY: i32 = -50;
+
+// The modes.
+const IGNORES_CASE: i32 = 1;
+const ACCUMULATES: i32 = 2;
 
 /// A quantifier's upper limit when it has none.
 const UNLIMITED: i32 = 30000;
@@ -23,109 +32,162 @@ const MAX_REWINDS: i32 = 10000;
 /// The position after a packet that matched.
 type Outcome<const N: u32> = Option<Word<N>>;
 
-impl<const N: u32> Call<'_, N> {
-    /// The length that the row from `packet` on matches at `start`, or -1.
-    pub(super) fn match_packets(
-        &mut self,
-        subject: &mut Subject<N>,
-        start: Word<N>,
-        packet: Word<N>,
-        modes: Word<N>,
+/// Its methods return `None` to decline.
+pub(super) struct Matcher<'c, 'a, const N: u32> {
+    pub(super) call: &'c mut Call<'a, N>,
+    pub(super) subject: Subject<N>,
+    pub(super) tree: Tree<N>,
+    pub(super) rewinds: Word<N>,
+}
+
+impl<'c, 'a, const N: u32> Matcher<'c, 'a, N> {
+    /// Runs `body` on the packets from `root` on, and stores what it leaves.
+    #[inline(always)]
+    pub(super) fn run(
+        call: &'c mut Call<'a, N>,
+        subject: Subject<N>,
+        root: Word<N>,
+        body: impl FnOnce(&mut Self) -> Option<Word<N>>,
     ) -> Option<Word<N>> {
-        if start > subject.end {
+        let (tree, rewinds) = (Tree::load(call, root)?, call.global(Fact::RegexRewinds)?);
+        let mut matcher = Matcher { call, subject, tree, rewinds };
+        let result = body(&mut matcher)?;
+        matcher.tree.store(matcher.call)?;
+        matcher.call.set_global(Fact::RegexRewinds, matcher.rewinds).map(|()| result)
+    }
+
+    /// The length that a row matches at `start`, or -1.
+    pub(super) fn match_row(&mut self, start: Word<N>, mut row: Option<Link>, mut modes: Word<N>) -> Option<Word<N>> {
+        if start > self.subject.end {
             return Some(Word::NULL);
         }
-        self.descend(|call| {
-            let (mut position, mut packet, mut modes) = (start, packet, modes);
-            while packet != -1 {
-                call.step()?;
-                if let Some(after) = call.match_packet(subject, position, packet, &mut modes)? {
-                    (position, packet) = (after, call.word(packet, NEXT)?);
-                    continue;
-                }
-                packet = call.rewind(packet, modes)?;
-                if packet == -1 {
-                    return Some(Word::NULL);
-                }
-                position = call.word(packet, DATA_1).filter(|&position| position != -1)?;
-                modes = call.word(packet, MODES)?;
-                call.fail_unless_accumulating(packet, true, modes)?;
+        let mut position = start;
+        while let Some(link) = row {
+            self.call.step()?;
+            if let Some(after) = self.match_packet(position, link, &mut modes)? {
+                (position, row) = (after, self.tree[link].next);
+                continue;
             }
-            Some(position - start)
-        })
+            row = self.rewind(link, modes)?;
+            let Some(link) = row else { return Some(Word::NULL) };
+            position = Some(self.tree[link].state.data[0]).filter(|&position| position != -1)?;
+            modes = self.tree[link].state.modes;
+            self.fail_unless_accumulating(link, true, modes);
+        }
+        Some(position - start)
     }
 
     #[inline(always)]
-    fn fail_unless_accumulating(&mut self, packet: Word<N>, only_one: bool, modes: Word<N>) -> Option<()> {
+    fn fail_unless_accumulating(&mut self, link: Link, only_one: bool, modes: Word<N>) {
         if modes & ACCUMULATES == 0 {
-            self.fail_groups([packet, only_one.into()])?;
+            self.tree.fail_groups(link, only_one);
         }
-        Some(())
     }
 
-    /// The packet to try again after `packet` has failed, or -1.
+    /// The packet to try again after one has failed, if there is one.
     #[inline(always)]
-    fn rewind(&mut self, mut packet: Word<N>, modes: Word<N>) -> Option<Word<N>> {
-        let rewinds = self.global(Fact::RegexRewinds).filter(|&rewinds| rewinds < MAX_REWINDS)?;
-        self.set_global(Fact::RegexRewinds, rewinds + 1)?;
-        if self.word(packet, CLASS)? == QUANTIFIER && self.seek_backtrack(self.word(packet, DOWN)?, false)? {
-            return Some(packet);
+    fn rewind(&mut self, mut link: Link, modes: Word<N>) -> Option<Option<Link>> {
+        self.rewinds = Some(self.rewinds).filter(|&rewinds| rewinds < MAX_REWINDS)? + 1;
+        self.call.take_steps(self.tree.packets().len() as u32)?;
+        if self.tree[link].class == QUANTIFIER && self.seek_backtrack(self.tree[link].down, false) {
+            return Some(Some(link));
         }
-        self.fail_unless_accumulating(packet, false, modes)?;
-        loop {
-            self.step()?;
-            packet = self.word(packet, PREVIOUS)?;
-            if packet == -1 || self.seek_backtrack(packet, true)? {
-                return Some(packet);
+        self.fail_unless_accumulating(link, false, modes);
+        while let Some(previous) = self.tree[link].previous? {
+            if self.seek_backtrack(Some(previous), true) {
+                return Some(Some(previous));
             }
+            link = previous;
         }
+        Some(None)
+    }
+
+    /// `value == a or b or c`, of a packet's field: Glulx code keeps the left side in a temporary.
+    #[inline(always)]
+    fn is_one_of(&mut self, value: Word<N>, values: &[i32]) -> bool {
+        if N == 4 {
+            self.call.leave(1, value);
+        }
+        values.contains(&value.get())
+    }
+
+    /// Finds a choice that was not tried, in a row or only within its first packet, and constrains it to be.
+    fn seek_backtrack(&mut self, mut row: Option<Link>, only_one: bool) -> bool {
+        while let Some(link) = row {
+            let Packet { class, parameters, next, down, .. } = self.tree[link];
+            // Look-arounds and possessive groups give nothing back.
+            if class != GROUP || !self.is_one_of(parameters[1], &[1, 2, 4]) {
+                if down.is_some() && self.seek_backtrack(down, false) {
+                    return true;
+                }
+                if self.constrain(link) {
+                    for later in [next, down].into_iter().flatten() {
+                        self.call.leave(1, self.tree.erase_constraints(later));
+                    }
+                    return true;
+                }
+            }
+            row = next.filter(|_| !only_one);
+        }
+        false
     }
 
     #[inline(always)]
-    fn match_packet(
-        &mut self,
-        subject: &mut Subject<N>,
-        position: Word<N>,
-        packet: Word<N>,
-        modes: &mut Word<N>,
-    ) -> Option<Outcome<N>> {
-        let character = if position < subject.end { self.entry(&mut subject.text, position)? } else { Word::ZERO };
-        self.set_word(packet, MODES, *modes)?;
-        let parameters = [self.word(packet, PARAMETER_1)?, self.word(packet, PARAMETER_2)?];
+    fn constrain(&mut self, link: Link) -> bool {
+        let Packet { address, class, parameters: [choices, ..], state, .. } = self.tree[link];
+        let (taken, constraint) = (state.data[1], state.constraint);
+        self.tree[link].state.constraint = match self.call.switch(class) {
+            DISJUNCTION if taken < 1 || taken >= choices || constraint >= choices => return false,
+            DISJUNCTION if constraint == -1 => Word::ONE,
+            DISJUNCTION => {
+                // Incrementing an array entry takes all three temporaries.
+                self.call.leave(1, address);
+                self.call.leave(2, CONSTRAINT_WORD);
+                self.call.leave(3, constraint + 1);
+                constraint + 1
+            }
+            QUANTIFIER if constraint != -2 && taken >= 0 => taken,
+            _ => return false,
+        };
+        true
+    }
+
+    #[inline(always)]
+    fn match_packet(&mut self, position: Word<N>, link: Link, modes: &mut Word<N>) -> Option<Outcome<N>> {
+        let Matcher { call, subject, tree, .. } = self;
+        let character = if position < subject.end { call.entry(&mut subject.text, position)? } else { Word::ZERO };
+        tree[link].state.modes = *modes;
+        let Packet { class, parameters: [first, second, third], .. } = tree[link];
         let advance = |length: Word<N>| (length >= 0).then_some(position + length);
         let ignores_case = *modes & IGNORES_CASE != 0;
-        Some(match self.switch(self.word(packet, CLASS)?) {
-            LITERAL => advance(self.match_substring(subject, position, parameters, false, ignores_case)?),
-            GROUP => self.match_group(subject, position, packet, *modes)?,
-            QUANTIFIER => self.match_quantifier(subject, position, packet, *modes)?,
-            DISJUNCTION => self.match_disjunction(subject, position, packet, *modes)?,
+        Some(match call.switch(class) {
+            LITERAL => advance(call.match_substring(subject, position, [first, second], false, ignores_case)?),
+            GROUP => self.match_group(position, link, *modes)?,
+            QUANTIFIER => self.match_quantifier(position, link, *modes)?,
+            DISJUNCTION => self.match_disjunction(position, link, *modes)?,
             class @ -10..=-1 => is_in_class(CLASS_LETTERS[!class as usize], character.get()).then_some(position + 1),
             ANYTHING => (character != 0).then_some(position + 1),
             SET if character == 0 => None,
-            SET => {
-                let negated = self.word(packet, PARAMETER_3)? == 1;
-                (self.is_in_set(&mut subject.pattern, character, parameters, ignores_case)? != negated)
-                    .then_some(position + 1)
-            }
+            SET => (call.is_in_set(&mut subject.pattern, character, [first, second], ignores_case)? != (third == 1))
+                .then_some(position + 1),
             START => (position == 0).then_some(position),
-            END => (self.entry(&mut subject.text, position)? == 0).then_some(position),
+            END => (call.entry(&mut subject.text, position)? == 0).then_some(position),
             class @ (BOUNDARY | NON_BOUNDARY) => {
-                let here = self.entry(&mut subject.text, position)?;
-                self.leave(1, here);
-                let before = if position == 0 { Word::ZERO } else { self.entry(&mut subject.text, position - 1)? };
+                let here = call.entry(&mut subject.text, position)?;
+                call.leave(1, here);
+                let before = if position == 0 { Word::ZERO } else { call.entry(&mut subject.text, position - 1)? };
                 ((is_break(here.get()) != is_break(before.get())) == (class == BOUNDARY)).then_some(position)
             }
-            BACK_REFERENCE if (0..=10).contains(&parameters[0].get()) => {
-                let group = self.word(self.fact(Fact::RegexGroups)?, parameters[0])?;
-                let range = [self.word(group, DATA_1)?, self.word(group, DATA_2)?];
+            BACK_REFERENCE if (0..=10).contains(&first.get()) => {
+                let range = tree[tree.find(call.word(call.fact(Fact::RegexGroups)?, first)?)?].state.data;
                 if range[0] >= 0 {
-                    advance(self.match_substring(subject, position, range, true, ignores_case)?)
+                    advance(call.match_substring(subject, position, range, true, ignores_case)?)
                 } else {
                     None
                 }
             }
             SENSITIVITY => {
-                *modes = if parameters[0] != 0 { *modes | IGNORES_CASE } else { *modes & !IGNORES_CASE };
+                *modes = if first != 0 { *modes | IGNORES_CASE } else { *modes & !IGNORES_CASE };
                 Some(position)
             }
             ALWAYS => Some(position),
@@ -134,67 +196,54 @@ impl<const N: u32> Call<'_, N> {
         })
     }
 
-    fn match_disjunction(
-        &mut self,
-        subject: &mut Subject<N>,
-        position: Word<N>,
-        packet: Word<N>,
-        modes: Word<N>,
-    ) -> Option<Outcome<N>> {
-        let mut choice = self.word(packet, DOWN)?;
-        while choice != -1 {
-            self.step()?;
-            let (number, row) = (self.word(choice, PARAMETER_1)?, self.word(choice, DOWN)?);
-            if number > self.word(packet, CONSTRAINT)? {
-                let length = self.match_packets(subject, position, row, modes)?;
+    #[inline(never)]
+    fn match_disjunction(&mut self, position: Word<N>, link: Link, modes: Word<N>) -> Option<Outcome<N>> {
+        let mut choices = self.tree[link].down;
+        while let Some(Packet { parameters: [number, ..], down: row, next, .. }) = choices.map(|link| self.tree[link]) {
+            self.call.step()?;
+            if number > self.tree[link].state.constraint {
+                let length = self.match_row(position, row, modes)?;
                 if length >= 0 {
-                    self.set_pair(packet, DATA_1, [position, number])?;
+                    self.tree[link].state.data = [position, number];
                     return Some(Some(position + length));
                 }
-                self.fail_unless_accumulating(row, false, modes)?;
+                row.into_iter().for_each(|row| self.fail_unless_accumulating(row, false, modes));
             }
-            choice = self.word(choice, NEXT)?;
+            choices = next;
         }
-        self.set_pair(packet, DATA_1, [position, Word::NULL])?;
+        self.tree[link].state.data = [position, Word::NULL];
         Some(None)
     }
 
     #[inline(always)]
-    fn match_group(
-        &mut self,
-        subject: &mut Subject<N>,
-        position: Word<N>,
-        packet: Word<N>,
-        modes: Word<N>,
-    ) -> Option<Outcome<N>> {
-        let (row, detail) = (self.word(packet, DOWN)?, self.word(packet, PARAMETER_3)?);
-        let length = if self.field_is_one_of(packet, PARAMETER_2, &[1, 2])? {
+    fn match_group(&mut self, position: Word<N>, link: Link, modes: Word<N>) -> Option<Outcome<N>> {
+        let Packet { parameters: [_, kind, detail], down: row, .. } = self.tree[link];
+        let length = if self.is_one_of(kind, &[1, 2]) {
             // A look-around, which starts this far back.
             let start = position - detail;
-            if start < 0 { Word::NULL } else { self.match_packets(subject, start, row, modes)? }
+            if start < 0 { Word::NULL } else { self.match_row(start, row, modes)? }
         } else {
-            let modes = match self.switch(detail) {
+            let modes = match self.call.switch(detail) {
                 0 => modes,
                 1 => modes & !IGNORES_CASE,
                 2 => modes | IGNORES_CASE,
                 _ => return None,
             };
-            self.match_packets(subject, position, row, modes)?
+            self.match_row(position, row, modes)?
         };
-        let kind = self.switch(self.word(packet, PARAMETER_2)?);
         let end = position + length.max(Word::ZERO);
-        let outcome = match kind {
+        let outcome = match self.call.switch(kind) {
             1 => (length >= 0).then_some(position),
             2 => (length < 0).then_some(position),
             _ => (length >= 0).then_some(end),
         };
         if outcome.is_some() {
-            self.set_pair(packet, DATA_1, [position, end])?;
+            self.tree[link].state.data = [position, end];
         } else if modes & ACCUMULATES == 0 {
-            self.set_pair(packet, DATA_1, [Word::NULL; 2])?;
+            self.tree[link].state.data = [Word::NULL; 2];
         }
         if kind == 2 {
-            self.fail_groups([packet, Word::ONE])?;
+            self.tree.fail_groups(link, true);
         }
         Some(outcome)
     }
@@ -202,68 +251,63 @@ impl<const N: u32> Call<'_, N> {
     /// If `body` has just matched and is one class of characters, how many more times it does, up to `most`. Those
     /// matches would store nothing new. It may stop short.
     #[inline(always)]
-    fn count_repeats(&mut self, subject: &Subject<N>, position: Word<N>, body: Word<N>, most: Word<N>) -> Option<i32> {
-        match (self.word(body, CLASS)?.get(), self.word(body, NEXT)?.get()) {
-            (ANYTHING, -1) => self.count_entries(&subject.text, position, most, |character| character != 0),
-            (class @ -10..=-1, -1) => {
+    fn count_repeats(&mut self, position: Word<N>, body: Link, most: Word<N>) -> Option<i32> {
+        let text = &self.subject.text;
+        match (self.tree[body].class.get(), self.tree[body].next) {
+            (ANYTHING, None) => self.call.count_entries(text, position, most, |character| character != 0),
+            (class @ -10..=-1, None) => {
                 let letter = CLASS_LETTERS[!class as usize];
-                self.count_entries(&subject.text, position, most, |character| is_in_class(letter, character))
+                self.call.count_entries(text, position, most, |character| is_in_class(letter, character))
             }
             _ => Some(0),
         }
     }
 
-    fn match_quantifier(
-        &mut self,
-        subject: &mut Subject<N>,
-        position: Word<N>,
-        packet: Word<N>,
-        modes: Word<N>,
-    ) -> Option<Outcome<N>> {
-        self.set_word(packet, DATA_1, position)?;
-        let (least, most) = (self.word(packet, PARAMETER_1)?, self.word(packet, PARAMETER_2)?);
-        let (body, constraint) = (self.word(packet, DOWN)?, self.word(packet, CONSTRAINT)?);
-        let (greedy, is_group) = (self.word(packet, PARAMETER_3)? == 0, self.word(body, CLASS)? == GROUP);
+    fn match_quantifier(&mut self, position: Word<N>, link: Link, modes: Word<N>) -> Option<Outcome<N>> {
+        self.tree[link].state.data[0] = position;
+        let Packet { parameters: [least, most, is_lazy], down, state, .. } = self.tree[link];
+        let (body, greedy) = (down?, is_lazy == 0);
+        let is_group = self.tree[body].class == GROUP;
         if is_group {
-            self.set_pair(body, CACHE_1, [Word::NULL; 2])?;
+            self.tree[body].state.cache = [Word::NULL; 2];
         }
         let edge = match greedy {
-            true if constraint >= 0 => constraint,
+            true if state.constraint >= 0 => state.constraint,
             true => most,
-            false => least.max(constraint),
+            false => least.max(state.constraint),
         };
         let (mut count, mut end) = (Word::ZERO, position);
-        while count < edge && (greedy || (end < subject.end && count < most)) {
-            self.step()?;
-            let length = self.match_packets(subject, end, body, modes | ACCUMULATES)?;
+        while count < edge && (greedy || (end < self.subject.end && count < most)) {
+            self.call.step()?;
+            let length = self.match_row(end, down, modes | ACCUMULATES)?;
             if length < 0 {
                 break;
             }
             if is_group {
-                self.set_pair(body, CACHE_1, [self.word(body, DATA_1)?, self.word(body, DATA_2)?])?;
+                self.tree[body].state.cache = self.tree[body].state.data;
             }
             (count, end) = (count + 1, end + length);
             if length == 0 && most == UNLIMITED && count > 1 {
                 break;
             }
-            let room = (if greedy { edge } else { edge.min(most) } - count).min(subject.end - end);
-            let more = self.count_repeats(subject, end, body, room)?;
+            let room = (if greedy { edge } else { edge.min(most) } - count).min(self.subject.end - end);
+            let more = self.count_repeats(end, body, room)?;
             (count, end) = (count + more, end + more);
         }
         if count < (if greedy { least } else { edge }) || count > most {
-            return self.fail_unless_accumulating(body, false, modes).map(|()| None);
+            self.fail_unless_accumulating(body, false, modes);
+            return Some(None);
         }
-        let next_try = match greedy {
+        self.tree[link].state.data[1] = match greedy {
             true if count > least => count - 1,
             false if count < most => count + 1,
             _ => Word::NULL,
         };
-        self.set_word(packet, DATA_2, next_try)?;
         if count == 0 {
-            self.fail_unless_accumulating(body, false, modes)?;
+            self.fail_unless_accumulating(body, false, modes);
         }
         if is_group {
-            self.set_pair(body, DATA_1, [self.word(body, CACHE_1)?, self.word(body, CACHE_2)?])?;
+            self.tree[body].state.data = self.tree[body].state.cache;
         }
         Some(Some(end))
     }
