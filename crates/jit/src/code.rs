@@ -6,6 +6,7 @@ use crossbeam_utils::CachePadded;
 use rustc_hash::{FxHashMap, FxHashSet};
 use throck_memory::arena::Arena;
 
+use crate::postponed::{MOST_USES, Postponed};
 use crate::reached::Reached;
 use crate::translate::{Entry, Refusals, Setting, translate};
 use crate::worker::TaskKind;
@@ -70,6 +71,7 @@ pub struct Code {
     pub(crate) layout: Layout,
     engine: Engine,
     reached: Reached,
+    postponed: Postponed,
     /// Never held for long, so that a story does not wait for another thread's compiling.
     progress: CachePadded<Mutex<FxHashMap<Entry, Progress>>>,
     /// Apart from the rest, since its thread writes to it all the time while the story's reads them.
@@ -91,6 +93,7 @@ impl Code {
             layout,
             engine,
             reached,
+            postponed: Postponed::default(),
             progress: CachePadded::default(),
             compiler: CachePadded::default(),
             backend: OnceLock::new(),
@@ -164,31 +167,37 @@ impl Code {
     }
 
     /// Counts one use of `entry`, and gives its code if it has earned some.
+    #[inline(always)]
     pub(crate) fn unit(&self, guest: &impl Guest, entry: Entry) -> Option<Unit> {
+        if self.engine == Engine::Reference || self.postponed.take(entry) { None } else { self.count(guest, entry) }
+    }
+
+    #[inline(never)]
+    fn count(&self, guest: &impl Guest, entry: Entry) -> Option<Unit> {
         let needed = match (self.engine, entry) {
-            (Engine::Reference, _) => return None,
             (Engine::Jit, _) => EAGER_COUNT,
             (_, Entry::Call { .. }) => CALLS_TO_COMPILE,
             (_, Entry::Resume(_)) => ROUNDS_TO_COMPILE,
         };
         let mut progress = self.progress();
-        let Some(known) = progress.get_mut(&entry) else {
-            if progress.len() < MAX_ENTRIES {
-                progress.insert(entry, Progress::Counting(1));
-            }
+        if progress.len() >= MAX_ENTRIES && !progress.contains_key(&entry) {
             return None;
-        };
-        let waited = match known {
+        }
+        let count = match progress.entry(entry).or_insert(Progress::Counting(0)) {
             Progress::Compiled(unit) => return Some(*unit),
-            Progress::Interpreted => return None,
-            Progress::Counting(count) => std::mem::replace(count, count.saturating_add(1)).checked_sub(needed)?,
+            Progress::Interpreted => {
+                self.postponed.set(entry, MOST_USES);
+                return None;
+            }
+            Progress::Counting(count) => count,
         };
+        let (uses, next) = (*count, count.saturating_add(1));
+        let in_advance = (next_request(next, needed) - next).min(MOST_USES);
+        *count = uses.saturating_add(1 + in_advance);
+        self.postponed.set(entry, in_advance);
         drop(progress);
-        let kind = match waited {
-            0 => TaskKind::First,
-            URGENT_WAIT.. if waited.is_power_of_two() && waited.ilog2().is_multiple_of(2) => TaskKind::Urgent,
-            _ => return None,
-        };
+        let waited = uses.checked_sub(needed).filter(|_| next_request(uses, needed) == uses)?;
+        let kind = if waited == 0 { TaskKind::First } else { TaskKind::Urgent };
         self.request(guest, Task { entry, kind }, waited < LONGEST_WAIT)
     }
 
@@ -231,6 +240,7 @@ impl Code {
             let is_built_in = || matches!(entry, Entry::Call { address, .. } if source.is_built_in(address));
             if may_spare && is_built_in() && spared.insert(entry) {
                 self.progress().insert(entry, Progress::Counting(0));
+                self.postponed.set(entry, 0);
                 return;
             }
         }
@@ -245,9 +255,16 @@ impl Code {
             }
         });
         self.progress().insert(entry, unit.map_or(Progress::Interpreted, Progress::Compiled));
+        self.postponed.set(entry, 0);
         #[cfg(native)]
         if let (Some(Backend::Native(backend)), Entry::Call { address, argument_count }) = (self.backend.get(), entry) {
             backend.forget_computed(address, argument_count);
         }
     }
+}
+
+/// The least count from `uses` on at which an entry asks for its code.
+fn next_request(uses: u32, needed: u32) -> u32 {
+    let waits = std::iter::successors(Some(URGENT_WAIT), |wait| wait.checked_mul(4));
+    [0].into_iter().chain(waits).map(|wait| needed + wait).find(|&count| count >= uses).unwrap_or(u32::MAX)
 }

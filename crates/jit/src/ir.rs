@@ -234,6 +234,14 @@ pub(crate) struct Arguments {
     pub(crate) len: u8,
 }
 
+/// `site` describes the frames during the call. The callee's starts at slot `frame`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Call {
+    pub(crate) args: Arguments,
+    pub(crate) frame: Slot,
+    pub(crate) site: SiteId,
+}
+
 /// An operation with a `site` can fail, and then leaves for the interpreter there without having
 /// written its result.
 #[derive(Clone, Copy, Debug)]
@@ -318,13 +326,17 @@ pub(crate) enum Op {
         args: Arguments,
         declined: Label,
     },
-    /// `site` describes the frames during the call. The callee's starts at slot `frame`.
     Call {
         callee: Value,
         to: Slot,
-        args: Arguments,
-        frame: Slot,
-        site: SiteId,
+        call: Call,
+    },
+    /// A call that is made only if a helper declines it.
+    CallBuiltIn {
+        helper: u32,
+        callee: u32,
+        to: Slot,
+        call: Call,
     },
     Branch {
         condition: Condition,
@@ -361,7 +373,8 @@ impl Op {
             | Op::Memo { to, .. }
             | Op::Helper { to, .. }
             | Op::TryHelper { to, .. }
-            | Op::Call { to, .. } => Some(to),
+            | Op::Call { to, .. }
+            | Op::CallBuiltIn { to, .. } => Some(to),
             _ => None,
         }
     }

@@ -12,6 +12,7 @@ mod guest;
 mod ir;
 #[allow(unsafe_code)]
 mod portable;
+mod postponed;
 mod reached;
 mod sites;
 mod suspended;

@@ -3,24 +3,29 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-/// A bit for each address of code.
+/// Neighbouring addresses share a bit. At worst, a few bytes of code are compiled before they have run.
+const BYTES_PER_BIT: u32 = 4;
+
+/// A bit for each few bytes of code.
 pub(crate) struct Reached(Box<[AtomicU32]>);
 
 impl Reached {
     pub(crate) fn new(end: u32) -> Reached {
-        Reached((0..end.div_ceil(32)).map(|_| AtomicU32::new(0)).collect())
+        Reached((0..end.div_ceil(32 * BYTES_PER_BIT)).map(|_| AtomicU32::new(0)).collect())
     }
 
     #[inline]
     pub(crate) fn insert(&self, pc: u32) {
-        if let Some(word) = self.0.get(pc as usize / 32).filter(|word| word.load(Relaxed) >> (pc % 32) & 1 == 0) {
-            word.fetch_or(1 << (pc % 32), Relaxed);
+        let bit = pc / BYTES_PER_BIT;
+        if let Some(word) = self.0.get(bit as usize / 32).filter(|word| word.load(Relaxed) >> (bit % 32) & 1 == 0) {
+            word.fetch_or(1 << (bit % 32), Relaxed);
         }
     }
 
     /// An address that has no bit counts as reached, since leaving for it would teach nothing.
     #[inline]
     pub(crate) fn contains(&self, pc: u32) -> bool {
-        self.0.get(pc as usize / 32).is_none_or(|word| word.load(Relaxed) >> (pc % 32) & 1 != 0)
+        let bit = pc / BYTES_PER_BIT;
+        self.0.get(bit as usize / 32).is_none_or(|word| word.load(Relaxed) >> (bit % 32) & 1 != 0)
     }
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicPtr;
 use throck_memory::arena::Arena;
 
 use super::Routine;
-use crate::ir::{Address, Arguments, BinaryOp, Condition, Op, Program, Slot, Value, Width};
+use crate::ir::{Address, Arguments, BinaryOp, Call, Condition, Op, Program, Slot, Value, Width};
 use crate::sites::SiteId;
 
 /// How many slots lowering adds to a unit's extent.
@@ -397,13 +397,19 @@ impl Lowered {
                 self.code.push(Bytecode::TryHelper { helper, to, first, count });
                 (Bytecode::Jump(declined.0 as i32), None)
             }
-            Op::Call { callee, to, args: Arguments { start: first, len: count }, frame, site } => match callee {
-                Value::Slot(callee) => (Bytecode::CallComputed { callee, to, frame, first, count }, Some(site)),
-                Value::Constant(address) => {
-                    self.links.push(Link { address, routine: AtomicPtr::default() });
-                    (Bytecode::Call { link: self.links.len() as u32 - 1, to, frame, first, count }, Some(site))
+            Op::CallBuiltIn { helper, callee, to, call } => {
+                self.code.push(Bytecode::TryHelper { helper, to, first: call.args.start, count: call.args.len });
+                return self.operation(Op::Call { callee: callee.into(), to, call });
+            }
+            Op::Call { callee, to, call: Call { args: Arguments { start: first, len: count }, frame, site } } => {
+                match callee {
+                    Value::Slot(callee) => (Bytecode::CallComputed { callee, to, frame, first, count }, Some(site)),
+                    Value::Constant(address) => {
+                        self.links.push(Link { address, routine: AtomicPtr::default() });
+                        (Bytecode::Call { link: self.links.len() as u32 - 1, to, frame, first, count }, Some(site))
+                    }
                 }
-            },
+            }
             Op::Branch { condition, a, b, label } => (self.branch(condition, a, b, label.0 as i32), None),
             Op::Guard { condition, a, b, site } => {
                 let exit = self.guards.len() as i32;

@@ -6,7 +6,7 @@
 use super::builder::Ending;
 use super::frame::Results;
 use super::{Builder, Destination, Unsupported};
-use crate::ir::{Arguments, Condition, Label, Op, Slot, Value};
+use crate::ir::{Arguments, Call, Condition, Label, Op, Value};
 
 impl Builder<'_> {
     /// The label for a constant result, if there is room for one more.
@@ -102,26 +102,27 @@ impl Builder<'_> {
         args: &[Value],
         destination: Destination,
     ) -> Result<(), Unsupported> {
-        let declined = self.label();
-        let result = self.try_helper(helper, args, declined)?;
-        self.choose(result, destination);
-        self.bind(declined);
         let args = self.list(args)?;
-        let result = self.emit_call(callee.into(), args);
-        self.choose(result, destination);
+        let call = self.prepare_call(args);
+        let result = self.compute(|to| Op::CallBuiltIn { helper, callee, to, call });
+        match self.current.ending {
+            Ending::Chooses(_) => self.choose(result, destination),
+            _ => _ = self.assign(destination, result),
+        }
         Ok(())
     }
 
     pub(super) fn finish_with_call(&mut self, callee: Value, args: Arguments, destination: Destination) {
-        let result = self.emit_call(callee, args);
+        let call = self.prepare_call(args);
+        let result = self.compute(|to| Op::Call { callee, to, call });
         self.assign(destination, result);
         self.current.ending = Ending::Continues;
     }
 
-    fn emit_call(&mut self, callee: Value, args: Arguments) -> Value {
-        let (site, frame): (_, Slot) = (self.site_with(self.frame.len), self.frame.top() + self.layout.link_words);
+    fn prepare_call(&mut self, args: Arguments) -> Call {
+        let (site, frame) = (self.site_with(self.frame.len), self.frame.top() + self.layout.link_words);
         self.extent = self.extent.max(frame);
-        self.compute(|to| Op::Call { callee, to, args, frame, site })
+        Call { args, frame, site }
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, JoinHandle};
 
 use crate::translate::Entry;
-use placement::keep_apart;
+use placement::{keep_apart, processor};
 
 /// Something to compile, for [`Code::perform`](crate::Code::perform).
 #[derive(Clone, Copy, Debug)]
@@ -46,6 +46,8 @@ struct State {
     jobs: VecDeque<Box<dyn FnOnce() + Send>>,
     is_asleep: bool,
     is_closed: bool,
+    /// Where the story's thread was when the worker was last woken.
+    kept_from: Option<usize>,
 }
 
 impl std::fmt::Debug for Worker {
@@ -60,7 +62,7 @@ impl Worker {
         let Handle { queue, thread } = &*self.0;
         let Some(thread) = thread.get_or_init(|| Queue::start(queue)) else { return false };
         let mut state = queue.state();
-        if state.is_asleep {
+        if state.is_asleep && state.kept_from.replace(processor()) != state.kept_from {
             keep_apart(Some(thread));
         }
         let job = Box::new(move || perform(task));

@@ -3,6 +3,19 @@
 
 use std::thread::JoinHandle;
 
+/// The one that this thread is on.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+pub(super) fn processor() -> usize {
+    // SAFETY: it takes nothing and changes nothing.
+    unsafe { libc::sched_getcpu() as usize }
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(super) fn processor() -> usize {
+    0
+}
+
 /// Makes `worker` run anywhere that this thread may, except where this thread is now. Gives `false` if that is nowhere.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
@@ -13,7 +26,7 @@ pub(super) fn keep_apart(worker: Option<&JoinHandle<()>>) -> bool {
     // SAFETY: all zeros is an empty set, each call gets a whole set and its size, and a thread's identity stays good for
     // as long as its handle is neither joined nor dropped.
     unsafe {
-        let (mut others, here) = (std::mem::zeroed(), libc::sched_getcpu() as usize);
+        let (mut others, here) = (std::mem::zeroed(), processor());
         if libc::sched_getaffinity(0, size, &mut others) != 0 || here >= 8 * size {
             return true;
         }

@@ -1,14 +1,13 @@
 //! Calls of routines and of helpers.
 
-use dynasmrt::DynasmApi;
+use dynasmrt::{DynamicLabel, DynasmApi};
 
 use super::asm::{self, EAX, ECX, EDX, Place, x64};
-use super::context::{ARGS, CODE, link};
-use super::emit::Emitter;
+use super::context::{ARGS, CODE, Request, link};
+use super::emit::{Cold, Emitter};
 use super::links::{COMPUTED_BITS, COMPUTED_FACTOR, Links};
 use super::registers::Registers;
-use crate::ir::{Arguments, Slot, Value};
-use crate::sites::SiteId;
+use crate::ir::{Arguments, Call, Value};
 
 impl Emitter<'_> {
     /// Puts a helper's number and arguments where a request has them.
@@ -28,8 +27,33 @@ impl Emitter<'_> {
         x64!(*a; mov eax, (helper << 4 | u32::from(args.len)) as i32);
     }
 
+    /// Leaves the result in `eax`. The call itself is a rare path, and alone has to give up the registers.
+    pub(super) fn call_built_in(&mut self, helper: u32, callee: u32, call: Call) {
+        self.helper_arguments(helper, call.args);
+        self.request(Request::TryHelper, None);
+        let back = self.linker.assembler.new_dynamic_label();
+        let declined = self.cold(Cold::Declined { callee, call, back });
+        x64!(self.linker.assembler; jc =>declined; =>back);
+        self.registers = self.registers_across(call);
+    }
+
+    /// That rare path.
+    pub(super) fn call_declined(&mut self, callee: u32, call: Call, back: DynamicLabel) -> Option<()> {
+        let expected = self.registers_across(call);
+        self.call(callee.into(), call)?;
+        self.registers.conform(&mut self.linker.assembler, &expected, 0);
+        x64!(self.linker.assembler; jmp =>back);
+        Some(())
+    }
+
+    fn registers_across(&self, call: Call) -> Registers {
+        let (mut registers, top) = (self.registers, self.program.sites.sites[call.site.0 as usize].top);
+        registers.retain(|slot| slot < top);
+        registers
+    }
+
     /// Leaves the result in `eax`. `None` if there is no room for another callee.
-    pub(super) fn call(&mut self, callee: Value, args: Arguments, frame: Slot, site: SiteId) -> Option<()> {
+    pub(super) fn call(&mut self, callee: Value, Call { args, frame, site }: Call) -> Option<()> {
         let link = match callee {
             Value::Constant(address) => Some(*self.backend.callee(self.linker, address, args.len)?),
             Value::Slot(_) => None,

@@ -9,7 +9,7 @@ use super::joins::Join;
 use super::registers::Registers;
 use super::{Backend, Linker, Point};
 use crate::Layout;
-use crate::ir::{BinaryOp, Instruction, Label, Op, Program, Slot, Value, Width};
+use crate::ir::{BinaryOp, Call, Instruction, Label, Op, Program, Slot, Value, Width};
 use crate::sites::SiteId;
 
 /// A rare path. It starts with the registers that its jump left.
@@ -30,6 +30,11 @@ pub(super) enum Cold {
         question: Place,
         helper: u32,
         site: SiteId,
+        back: DynamicLabel,
+    },
+    Declined {
+        callee: u32,
+        call: Call,
         back: DynamicLabel,
     },
     /// A branch whose label expects other registers.
@@ -94,7 +99,7 @@ pub(super) fn unit(
         let (label, registers, path) = emitter.cold[index];
         x64!(emitter.linker.assembler; =>label);
         emitter.registers = registers;
-        emitter.cold_path(path);
+        fits &= emitter.cold_path(path).is_some();
     }
     fits.then_some(points)
 }
@@ -144,7 +149,7 @@ impl Emitter<'_> {
         let a = &mut self.linker.assembler;
         x64!(*a; lea rax, [rbp + 4 * i32::from(program.extent)]; cmp rax, [BYTE r14 + STACK_LIMIT]; ja =>refuse);
         // A unit that calls nothing cannot take long without a loop, which has its own check.
-        if self.calls_before[program.code.len()] > 0 {
+        if program.code.iter().any(|instruction| matches!(instruction.op, Op::Call { .. } | Op::CallBuiltIn { .. })) {
             x64!(*a; dec r15; js =>refuse);
         }
         for (index, slot) in program.parameters.iter().enumerate() {
@@ -198,8 +203,12 @@ impl Emitter<'_> {
                 self.branch(crate::Condition::Below, declined);
                 self.result(to, live);
             }
-            Op::Call { callee, to, args, frame, site } => {
-                self.call(callee, args, frame, site)?;
+            Op::Call { callee, to, call } => {
+                self.call(callee, call)?;
+                self.result(to, live);
+            }
+            Op::CallBuiltIn { helper, callee, to, call } => {
+                self.call_built_in(helper, callee, call);
                 self.result(to, live);
             }
             Op::Branch { condition, a: left, b: right, label } => {
@@ -217,7 +226,7 @@ impl Emitter<'_> {
                 let exit = self.cold(Cold::Exit(site));
                 x64!(self.linker.assembler; dec r15; js =>exit);
             }
-            Op::Exit(site) => self.cold_path(Cold::Exit(site)),
+            Op::Exit(site) => self.cold_path(Cold::Exit(site))?,
             Op::Return(value) => {
                 self.load(EAX, value);
                 x64!(self.linker.assembler; ret);
@@ -277,7 +286,8 @@ impl Emitter<'_> {
         }
     }
 
-    fn cold_path(&mut self, path: Cold) {
+    /// `None` if the back end has run out of room.
+    fn cold_path(&mut self, path: Cold) -> Option<()> {
         let a = &mut self.linker.assembler;
         match path {
             Cold::Exit(site) => {
@@ -300,11 +310,13 @@ impl Emitter<'_> {
                 self.request(Request::Helper, Some(site));
                 x64!(self.linker.assembler; jmp =>back);
             }
+            Cold::Declined { callee, call, back } => self.call_declined(callee, call, back)?,
             Cold::Edge(label) => self.jump(label),
             Cold::Refuse { address, argument_count } => {
                 x64!(*a; mov ecx, address as i32; mov eax, (link::REFUSED | u32::from(argument_count)) as i32);
                 asm::transfer(a, false, self.linker.end, self.backend.thunks.requests[Request::Link as usize]);
             }
         }
+        Some(())
     }
 }

@@ -177,7 +177,7 @@ impl<G: Guest> Run<'_, G> {
         }
     }
 
-    #[inline(never)]
+    #[cold]
     fn reload_memory(&mut self) {
         let (state, context) = (self.guest.state(), &mut self.context);
         let memory = state.memory.raw();
