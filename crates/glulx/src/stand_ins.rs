@@ -1,6 +1,6 @@
 //! Which of a story's functions have something that can run in their place.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -16,16 +16,16 @@ const RECENT_SLOTS: usize = 1021;
 pub(crate) struct StandIns {
     /// By address, and by whether the machine has asked for no acceleration.
     known: Mutex<FxHashMap<(u32, bool), Option<StandIn>>>,
-    /// Addresses that lately turned out to have none, by the same flag. Most calls stop here, and take no lock.
-    ordinary: Box<[[AtomicU32; RECENT_SLOTS]; 2]>,
+    /// Some of the same, each packed in a word. Most calls stop here, and take no lock.
+    recent: Box<[AtomicU64; RECENT_SLOTS]>,
     /// For each of the accelerated functions 1 to 7, the routine that equals it and its parameters.
     pub(crate) veneer: [OnceLock<(u32, Parameters)>; 7],
 }
 
 impl Default for StandIns {
     fn default() -> StandIns {
-        let ordinary = Box::new([const { [const { AtomicU32::new(0) }; RECENT_SLOTS] }; 2]);
-        StandIns { known: Mutex::default(), ordinary, veneer: Default::default() }
+        let recent = Box::new([const { AtomicU64::new(0) }; RECENT_SLOTS]);
+        StandIns { known: Mutex::default(), recent, veneer: Default::default() }
     }
 }
 
@@ -44,8 +44,28 @@ pub(crate) enum StandIn {
     Veneer(u32),
 }
 
+impl StandIn {
+    fn pack(stand_in: Option<StandIn>) -> [u8; 2] {
+        match stand_in {
+            None => [0, 0],
+            Some(StandIn::Native(native)) => [1, native.to_bits()],
+            Some(StandIn::Veneer(number)) => [2, number as u8],
+        }
+    }
+
+    #[inline]
+    fn unpack(bytes: [u8; 2]) -> Option<StandIn> {
+        match bytes {
+            [0, _] => None,
+            [1, bits] => Native::from_bits(bits).map(StandIn::Native),
+            [_, number] => Some(StandIn::Veneer(number.into())),
+        }
+    }
+}
+
 impl Story {
     /// The stand-in for the function at `address`, in a machine that has asked for `acceleration`.
+    #[inline]
     pub(crate) fn stand_in(&self, address: u32, acceleration: &Acceleration) -> Option<StandIn> {
         self.known_stand_in(address, acceleration).unwrap_or_else(|| {
             let found = self.find_stand_in(address, acceleration);
@@ -57,18 +77,18 @@ impl Story {
     /// The same, if it has been looked for.
     #[inline]
     pub(crate) fn known_stand_in(&self, address: u32, acceleration: &Acceleration) -> Option<Option<StandIn>> {
-        // An empty slot says this of address 0, which is the header.
-        let slot = &self.stand_ins.ordinary[usize::from(acceleration.is_empty())][address as usize % RECENT_SLOTS];
-        if slot.load(Relaxed) == address {
-            return Some(None);
+        // An empty slot says that address 0, which is the header, has none.
+        let slot = &self.stand_ins.recent[address as usize % RECENT_SLOTS];
+        let (key, recent) = (u64::from(address) << 1 | u64::from(acceleration.is_empty()), slot.load(Relaxed));
+        if recent >> 16 == key {
+            return Some(StandIn::unpack((recent as u16).to_le_bytes()));
         }
         let known = *self.stand_ins.known().get(&(address, acceleration.is_empty()))?;
-        if known.is_none() {
-            slot.store(address, Relaxed);
-        }
+        slot.store(key << 16 | u64::from(u16::from_le_bytes(StandIn::pack(known))), Relaxed);
         Some(known)
     }
 
+    #[cold]
     fn find_stand_in(&self, address: u32, acceleration: &Acceleration) -> Option<StandIn> {
         // Both kinds of acceleration share their memos, and may differ in their parameters.
         let veneer = acceleration.is_empty().then(|| self.runtime().acceleration(address)).flatten().filter(|found| {

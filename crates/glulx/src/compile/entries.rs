@@ -7,6 +7,8 @@ use throck_memory::flex::Flags;
 
 /// How far along a chain the code in line goes.
 const BLOCKS: usize = 3;
+/// A constant index below this is a field of a list or a relation, and is looked for in the first block alone.
+const FIELDS: u32 = 8;
 /// Below this, the position of an entry cannot overflow.
 const MAX_INDEX: u32 = 1 << 24;
 
@@ -43,11 +45,12 @@ pub(super) fn translate(builder: &mut Builder<'_>, layout: EntryLayout, args: &[
     let mask = builder.binary(BinaryOp::Or, high_half, 0xFFFF);
     let entries = builder.binary(BinaryOp::Add, index, 1);
     let mut data_end = builder.binary(BinaryOp::Multiply, entries, width);
-    for count in 1..=BLOCKS {
+    let blocks = if index.constant().is_some_and(|index| index < FIELDS) { 1 } else { BLOCKS };
+    for count in 1..=blocks {
         let log = builder.load(Width::Byte, Address::at(block));
         let size = builder.binary(BinaryOp::ShiftLeft, 1, log);
         let end = builder.binary(BinaryOp::Add, data_end, layout.header_size);
-        let further = if count == BLOCKS { slow } else { builder.label() };
+        let further = if count == blocks { slow } else { builder.label() };
         builder.skip_if(Condition::Greater, end, size, further);
         let start = builder.binary(BinaryOp::Subtract, end, 4);
         let word = builder.load(Width::Word, Address::element(block, start, Width::Byte));
@@ -55,7 +58,7 @@ pub(super) fn translate(builder: &mut Builder<'_>, layout: EntryLayout, args: &[
         let entry = builder.binary(BinaryOp::And, word, mask);
         builder.choose(entry, destination);
         builder.bind(further);
-        if count < BLOCKS {
+        if count < blocks {
             builder.skip_if(Condition::Less, size, layout.header_size, slow);
             data_end = builder.binary(BinaryOp::Subtract, end, size);
             block = field(builder, Width::Word, block, layout.next_offset);

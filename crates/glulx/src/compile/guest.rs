@@ -5,19 +5,29 @@
 
 use std::sync::Arc;
 
-use throck_jit::{Frame, Guest, Outcome, ResumePoint, Source, State, Suspended, Task};
+use throck_jit::{Code, Frame, Guest, Outcome, ResumePoint, Source, State, Suspended, Task};
 
 use super::translate::GlulxSource;
 use crate::Machine;
-use crate::decode::{Function, Instruction, opcode_at};
+use crate::decode::{Function, opcode_at};
 use crate::interpret::{Halt, Run, Step};
 use crate::machine::IoSystem;
-use crate::stack::{STUB_WORDS, Stub};
+use crate::stack::{STUB_WORDS, Stack};
 
 /// Deeper than this, the stack is unwound, which bounds the host's own.
 const MAX_NESTING: u32 = 24;
 
 impl Run<'_> {
+    /// The handle is kept for the next time, since counting references would cost more than most calls of `then` do.
+    #[inline(always)]
+    fn with_code(&mut self, then: impl FnOnce(&Code, &mut Self) -> Outcome) -> Outcome {
+        let current = self.machine.code();
+        let code = self.spare_code.take_if(|spare| Arc::ptr_eq(spare, current)).unwrap_or_else(|| Arc::clone(current));
+        let outcome = then(&code, self);
+        self.spare_code = Some(code);
+        outcome
+    }
+
     fn result_of(&mut self, outcome: Outcome) -> Step<Option<u32>> {
         match outcome {
             Outcome::Cold => Ok(None),
@@ -32,7 +42,7 @@ impl Run<'_> {
             return Ok(None);
         }
         let frame = self.machine.stack.top;
-        let outcome = Arc::clone(self.machine.code()).call(self, address, args, frame);
+        let outcome = self.with_code(|code, run| code.call(run, address, args, frame));
         let result = self.result_of(outcome)?;
         self.machine.stack.top = frame;
         Ok(result)
@@ -48,7 +58,7 @@ impl Run<'_> {
             return Ok(());
         }
         let outcome =
-            Arc::clone(self.machine.code()).resume(self, ResumePoint { pc, header_words, locals, depth }, frame);
+            self.with_code(|code, run| code.resume(run, ResumePoint { pc, header_words, locals, depth }, frame));
         let Some(value) = self.result_of(outcome)? else { return Ok(()) };
         self.machine.stack.frame = frame;
         self.leave(value)
@@ -64,7 +74,7 @@ impl Run<'_> {
             self.machine.stack.suspended.clear();
             return Ok(None);
         }
-        let outcome = Arc::clone(self.machine.code()).return_into(self, value);
+        let outcome = self.with_code(|code, run| code.return_into(run, value));
         Ok(self.result_of(outcome)?.inspect(|_| self.machine.stack.frame = outermost))
     }
 
@@ -160,15 +170,13 @@ impl Guest for Run<'_> {
     }
 
     fn lay_out(&mut self, frame: &Frame, calling: bool) {
-        let (story, words) = (&self.machine.story, &mut self.machine.stack.words);
+        let Machine { story, stack: Stack { words, .. }, call_stubs, .. } = &mut *self.machine;
         if let Some((address, _)) = frame.called {
             let function = Function::decode(story.rom(), address).expect("it was compiled");
             function.write_header(story.rom(), &mut words[frame.start..]);
         }
         if calling {
-            let call = Instruction::decode(story.rom(), story.ram_start, frame.pc).expect("it was compiled");
-            let stub = Stub::storing(*call.used_operands().last().expect("a call has a destination"), call.next);
-            words[frame.top..][..STUB_WORDS].copy_from_slice(&stub.words(frame.start));
+            words[frame.top..][..STUB_WORDS].copy_from_slice(&call_stubs.of(story, frame.pc).words(frame.start));
         }
         if std::mem::take(&mut self.caller_is_at_fault) {
             self.adopt(frame);

@@ -15,6 +15,7 @@ pub(super) const STOPPING_GLK_CALLS: [u32; 3] = [0x01, 0x62, 0xC0];
 /// As an argument of a Glk call, this stands for the stack.
 pub(super) const STACK_REFERENCE: u32 = u32::MAX;
 pub(super) const GLK_STREAM_CLOSE: u32 = 0x44;
+pub(super) const GLK_CHAR_TO_LOWER: u32 = 0xA0;
 
 macro_rules! helpers {
     ($($(#[$doc:meta])* $name:ident,)*) => {
@@ -40,6 +41,8 @@ helpers! {
     Character,
     Number,
     String,
+    /// Goes on with a [printing loop](super::printing). The detail is the native routine that the loop calls.
+    PrintAhead,
     /// The first argument is the selector.
     Glk,
     /// Closes a stream whose counts are wanted on the stack, as Inform does on every turn, and gives the read count.
@@ -73,7 +76,7 @@ impl Run<'_> {
     fn help_otherwise(&mut self, number: u32, args: &[u32], above: usize) -> Option<u32> {
         let (helper, detail) = (HELPERS[number as usize >> 16], number & 0xFFFF);
         match (helper, self.machine.settings.io_system) {
-            (Helper::Accelerated, _) => return self.call_accelerated(detail, args[0], args[1]).ok(),
+            (Helper::Accelerated, _) => return self.call_accelerated(detail, [args[0], args[1]], true).ok(),
             (Helper::Veneer, _) => return self.call_veneer(detail, args),
             (Helper::Recall, _) => {
                 return Some(
@@ -81,6 +84,9 @@ impl Run<'_> {
                 );
             }
             (Helper::Native, _) => return None,
+            (Helper::PrintAhead, _) => {
+                return Some(self.print_ahead(Native::from_bits(detail as u8)?, args.try_into().ok()?));
+            }
             (Helper::Character | Helper::Number | Helper::String, IoSystem::Filter) => return None,
             (Helper::Character | Helper::Number, IoSystem::Null) => {}
             (Helper::Character, IoSystem::Glk) => self.glk.put_char(args[0]),

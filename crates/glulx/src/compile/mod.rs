@@ -3,12 +3,15 @@
 mod entries;
 mod guest;
 mod helper;
+mod printing;
 mod remembered;
+mod stubs;
 mod translate;
 mod veneer;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+pub(crate) use stubs::CallStubs;
 use throck_jit::{Code, Engine, Layout};
 
 use crate::accel::Acceleration;

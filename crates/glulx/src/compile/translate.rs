@@ -4,7 +4,8 @@ use throck_jit::{
     Address, BinaryOp, Builder, Condition, Destination, Flow, MAX_ARGUMENTS, Routine, Source, Unsupported, Value, Width,
 };
 
-use super::helper::{GLK_STREAM_CLOSE, Helper, STACK_REFERENCE, STOPPING_GLK_CALLS};
+use super::helper::{GLK_CHAR_TO_LOWER, GLK_STREAM_CLOSE, Helper, STACK_REFERENCE, STOPPING_GLK_CALLS};
+use super::printing::PrintingLoop;
 use super::{entries, remembered, veneer};
 use crate::accel::Acceleration;
 use crate::decode::{Function, Instruction, MAX_OPERANDS, Opcode, Operand, Target};
@@ -36,6 +37,18 @@ impl GlulxSource<'_> {
     fn stand_in(&self, address: u32) -> Option<StandIn> {
         let stand_in = self.native_routines.then(|| self.story.stand_in(address, self.acceleration)).flatten();
         stand_in.filter(|stand_in| !matches!(stand_in, StandIn::Native(native) if native.is_small()))
+    }
+
+    /// If `add` moves a printing loop on to `index`, prints ahead from there and gives the index after that.
+    fn print_ahead(&self, builder: &mut Builder<'_>, add: &Instruction, index: Value) -> Option<Value> {
+        let PrintingLoop { read, text, limit } = PrintingLoop::counted_by(add, |pc| self.decode(pc))?;
+        let StandIn::Native(native) = self.stand_in(read).filter(|_| self.acceleration.at(read).is_none())? else {
+            return None;
+        };
+        self.story.runtime().entry_layout(native)?;
+        let (text, limit) = (load(builder, text, Width::Word).ok()?, load(builder, limit, Width::Word).ok()?);
+        builder.need_room(IN_LINE_MARGIN);
+        builder.helper(Helper::PrintAhead.with(native.to_bits().into()), &[text, index, limit]).ok()
     }
 
     fn call(&self, builder: &mut Builder<'_>, callee: Value, args: &[Value], destination: Destination) -> Translated {
@@ -139,7 +152,10 @@ impl Source for GlulxSource<'_> {
         };
         let mut popped = [ZERO; MAX_ARGUMENTS];
         let result = match opcode {
-            Add => builder.binary(BinaryOp::Add, a, b),
+            Add => {
+                let sum = builder.binary(BinaryOp::Add, a, b);
+                self.print_ahead(builder, &instruction, sum).unwrap_or(sum)
+            }
             Sub => builder.binary(BinaryOp::Subtract, a, b),
             Mul => builder.binary(BinaryOp::Multiply, a, b),
             Div | Mod => builder.divide(a, b, opcode == Mod),
@@ -222,6 +238,7 @@ impl Source for GlulxSource<'_> {
                         builder.assign(Destination::Stack, write_count);
                         ZERO
                     }
+                    [Value::Constant(GLK_CHAR_TO_LOWER), character] => to_lower(builder, character),
                     _ => builder.helper(Helper::Glk.with(0), &popped[..=count])?,
                 }
             }
@@ -311,6 +328,19 @@ fn store_bit(builder: &mut Builder<'_>, array: Value, index: Value, value: Value
     };
     builder.store(Width::Byte, address, byte);
     ZERO
+}
+
+/// `glk_char_to_lower` (Glk 2.5), which a parser calls for each character that is typed.
+fn to_lower(builder: &mut Builder<'_>, character: Value) -> Value {
+    let byte = builder.binary(BinaryOp::And, character, 0xFF);
+    let mut is_upper = ZERO;
+    for (first, last) in [(0x41, 0x5A), (0xC0, 0xD6), (0xD8, 0xDE)] {
+        let offset = builder.binary(BinaryOp::Subtract, byte, first);
+        let is_within = builder.test(Condition::NotAbove, offset, last - first);
+        is_upper = builder.binary(BinaryOp::Or, is_upper, is_within);
+    }
+    let distance = builder.binary(BinaryOp::Multiply, is_upper, 0x20);
+    builder.binary(BinaryOp::Add, byte, distance)
 }
 
 /// Pops a known, small number of values into `room`, topmost first.

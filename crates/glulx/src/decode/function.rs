@@ -24,6 +24,7 @@ pub struct Function {
 
 impl Function {
     /// Decodes the header at `address`.
+    #[inline]
     pub fn decode(memory: &[u8], address: u32) -> Result<Function, DecodeError> {
         let Some([kind @ (0xC0 | 0xC1), rest @ ..]) = memory.get(address as usize..) else {
             return Err(DecodeError::NotAFunction(address));
@@ -62,6 +63,7 @@ impl Function {
     }
 
     /// Writes the words before the locals.
+    #[inline]
     pub fn write_header(&self, memory: &[u8], header: &mut [u32]) {
         header[0] = 4 * self.frame_words();
         header[1] = 4 * self.header_words;

@@ -7,8 +7,10 @@ mod print;
 mod quick;
 pub(crate) mod system;
 
+use std::sync::Arc;
+
 use throck_glk::{Glk, Stop};
-use throck_jit::Engine;
+use throck_jit::{Code, Engine};
 
 use crate::decode::{Instruction, Opcode, Operand};
 use crate::machine::Phase;
@@ -62,6 +64,7 @@ pub(crate) struct Run<'a> {
     pub(crate) is_proving: bool,
     /// Of the stream that compiled code has just closed.
     pub(crate) write_count: u32,
+    pub(crate) spare_code: Option<Arc<Code>>,
     /// Holds the arguments of a call; kept for its allocation.
     arguments: Vec<u32>,
 }
@@ -78,6 +81,7 @@ impl<'a> Run<'a> {
             caller_is_at_fault: false,
             is_proving: false,
             write_count: 0,
+            spare_code: None,
             arguments: Vec::new(),
         }
     }

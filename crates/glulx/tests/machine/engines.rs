@@ -96,6 +96,15 @@ fn it_makes_no_difference_when_another_thread_has_the_code_ready() {
 }
 
 #[test]
+fn compiled_code_lowers_the_capitals_of_latin_1() {
+    let source = ".function start 1
+        again: copy l0 sp; glk 0xA0 1 sp; streamnum sp; streamchar 32; add l0 1 l0; jlt l0 600 ?again; return 0";
+    let lowered =
+        (0..600).flat_map(|code| char::from(code as u8).to_lowercase()).map(|lower| u32::from(lower).to_string());
+    prints(source, &lowered.collect::<Vec<_>>().join(" "));
+}
+
+#[test]
 fn characters_keep_their_place_among_other_output() {
     let source = ".function letters 1; more: add l0 96 sp; streamchar sp; sub l0 1 l0; jnz l0 ?more; return 0
         .function shout 1; sub l0 32 sp; glk 0x80 1 _; return 0

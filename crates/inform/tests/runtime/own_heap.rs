@@ -58,6 +58,18 @@ fn entries_are_read_alike_in_line_natively_and_as_written() {
 }
 
 #[test]
+fn a_printing_loop_does_the_same_in_fewer_turns() {
+    let build = |form| taught("-G", 0, &[("READS", 1), ("ROUNDS", 150), ("SAYS", form)]);
+    let Some(stories) = build(1).zip(build(2)) else { return };
+    for seed in 1..=3 {
+        let [[_, ahead], [_, plain]] = [&stories.0, &stories.1].map(|story| assert_invisible(story, seed, &[]));
+        let characters = plain.text.chars().count() as u64;
+        assert!(characters > 2000 && ahead.text == plain.text);
+        assert!(ahead.fuel_used + characters / 2 < plain.fuel_used, "{} and {}", ahead.fuel_used, plain.fuel_used);
+    }
+}
+
+#[test]
 fn a_changed_routine_runs_as_written_and_so_do_its_callers() {
     for story in MACHINES.iter().filter_map(|machine| taught(machine, 0, &[("CHANGE", 1)])) {
         let natives = natives(&story);
