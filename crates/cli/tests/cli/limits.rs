@@ -39,6 +39,16 @@ fn memory_stops_growing_at_its_limit() {
 }
 
 #[test]
+fn a_limit_on_the_size_of_files_does_not_stop_a_game_that_writes_none() {
+    let (scratch, mut padded) = (Scratch::new(), fs::read(story("lamp.ulx")).unwrap());
+    padded.resize(400_000, 0);
+    scratch.write("padded.ulx", padded);
+    let script = r#"ulimit -f 1 && "$0" padded.ulx --engine jit --seed 1 | cat"#;
+    let expected = scratch.throck(&[&story("lamp.ulx"), "--seed", "1"], "look\nlook\n").ok();
+    assert_eq!(scratch.run("sh", &["-c", script, THROCK], "look\nlook\n").ok(), expected);
+}
+
+#[test]
 fn growth_that_the_system_refuses_fails_as_the_spec_says() {
     for command in ["memory", "large"] {
         assert!((1..100).contains(&got(&Scratch::new(), 100, command)));

@@ -9,6 +9,7 @@ use std::sync::atomic::AtomicU64;
 use memmap2::{Advice, MmapOptions, MmapRaw};
 use rustix::fs::{MemfdFlags, memfd_create};
 use rustix::mm::{MapFlags, ProtFlags, mmap};
+use rustix::process::{Resource, getrlimit};
 
 use super::links::{LINK_WORDS, Links};
 
@@ -25,6 +26,10 @@ pub(super) struct Pages {
 
 impl Pages {
     pub(super) fn new() -> io::Result<Pages> {
+        // A limit on the size of files holds for this one too, and to pass it would kill the process.
+        if getrlimit(Resource::Fsize).current.is_some_and(|limit| limit < MAX_CODE as u64) {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        }
         let file = File::from(memfd_create("throck-code", MemfdFlags::CLOEXEC)?);
         let map = MmapRaw::from(MmapOptions::new().len(LINK_BYTES + MAX_CODE).no_reserve_swap().map_anon()?);
         let (protection, flags) = (ProtFlags::READ | ProtFlags::EXEC, MapFlags::SHARED | MapFlags::FIXED);

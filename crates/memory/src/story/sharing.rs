@@ -6,6 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use memmap2::{Mmap, MmapMut, MmapOptions};
 use rustix::fs::{MemfdFlags, memfd_create};
+use rustix::process::{Resource, getrlimit};
 
 /// Below this, copying is cheaper than the system calls.
 const SMALLEST_SHARED: usize = 192 * 1024;
@@ -22,7 +23,9 @@ struct State {
     file: Option<(File, usize)>,
 }
 
+/// A limit on the size of files holds for this one too, and to pass it would kill the process.
 fn new_file() -> Option<File> {
+    getrlimit(Resource::Fsize).current.is_none().then_some(())?;
     memfd_create("throck-story", MemfdFlags::CLOEXEC).ok().map(File::from)
 }
 

@@ -247,3 +247,22 @@ fn memos_survive_writes_that_cannot_change_them() {
     memory.write_u32(400, SENTINEL).unwrap();
     assert_eq!(memory.memo(5, 6), None);
 }
+
+#[test]
+fn an_image_that_was_read_outlives_its_file() {
+    use std::io::{Seek, SeekFrom, Write};
+    for len in [1000, 300_000] {
+        let (bytes, mut file): (Vec<u8>, _) = ((1..251).cycle().take(len).collect(), tempfile::tempfile().unwrap());
+        file.write_all(&bytes).unwrap();
+        let mut read = |count| file.seek(SeekFrom::Start(78)).and_then(|_| Image::read(&file, count));
+        assert_eq!(read(len).unwrap_err().kind(), std::io::ErrorKind::UnexpectedEof);
+        let (image, part) = (Arc::new(read(len - 100).unwrap()), &bytes[78..len - 22]);
+        file.set_len(0).unwrap();
+        for _game in 0..2 {
+            let mut memory = Memory::new(Arc::clone(&image), len as u32, 0..u32::MAX);
+            assert_eq!(memory.bytes(), [part, &[0; 100]].concat());
+            memory.slice_mut(0, len as u32).unwrap().fill(255);
+        }
+        assert_eq!(&image[..], part);
+    }
+}
