@@ -47,6 +47,7 @@ struct Cli {
 }
 
 #[derive(Debug, Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Runs RegTest scripts and golden transcripts
     Test(Box<test::Args>),
