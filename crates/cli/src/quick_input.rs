@@ -49,7 +49,7 @@ impl<R: AsFd> QuickInput<R> {
 
 impl<R: AsFd> Read for QuickInput<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        // Some kernels wrongly give no bytes from a file that is not cached, so only a plain read can end the input.
+        // Linux 5.9 and 5.10 may give no bytes before the end (readv(2), BUGS), so only a plain read ends the input.
         match (self.credit > 0).then(|| self.look_out(buffer)).flatten() {
             Some(count @ 1..) => Ok(count),
             _ => Ok(read(&self.input, buffer)?),

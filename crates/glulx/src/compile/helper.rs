@@ -76,7 +76,7 @@ impl Run<'_> {
     fn help_otherwise(&mut self, number: u32, args: &[u32], above: usize) -> Option<u32> {
         let (helper, detail) = (HELPERS[number as usize >> 16], number & 0xFFFF);
         match (helper, self.machine.settings.io_system) {
-            (Helper::Accelerated, _) => return self.call_accelerated(detail, [args[0], args[1]], true).ok(),
+            (Helper::Accelerated, _) => return self.call_accelerated(detail, args[0], args[1]).ok(),
             (Helper::Veneer, _) => return self.call_veneer(detail, args),
             (Helper::Recall, _) => {
                 return Some(

@@ -100,17 +100,14 @@ impl Run<'_> {
         self.note_entry(address);
         let argument = |index: usize| args.get(index).copied().unwrap_or(0);
         match self.machine.settings.acceleration.at(address) {
-            Some(number) => {
-                // An opening goes through every object once, and would wait for answers to be cached that it never uses.
-                let cached = self.machine.has_waited && self.machine.options.engine != Engine::Reference;
-                self.call_accelerated(number, [argument(0), argument(1)], cached).map(Some)
-            }
+            Some(number) => self.call_accelerated(number, argument(0), argument(1)).map(Some),
             None => self.call_recognised(address, args),
         }
     }
 
-    pub(crate) fn call_accelerated(&mut self, number: u32, [object, argument]: [u32; 2], cached: bool) -> Step<u32> {
+    pub(crate) fn call_accelerated(&mut self, number: u32, object: u32, argument: u32) -> Step<u32> {
         let machine = &mut *self.machine;
+        let cached = machine.options.engine != Engine::Reference;
         let mut lookup = Lookup::new(&mut machine.memory, &machine.settings.acceleration.parameters, number, cached);
         let result = lookup.call(object, argument)?;
         if machine.settings.io_system == IoSystem::Glk {

@@ -64,6 +64,7 @@ pub(crate) struct Run<'a> {
     pub(crate) is_proving: bool,
     /// Of the stream that compiled code has just closed.
     pub(crate) write_count: u32,
+    /// A second handle on the machine's code, between uses.
     pub(crate) spare_code: Option<Arc<Code>>,
     /// Holds the arguments of a call; kept for its allocation.
     arguments: Vec<u32>,

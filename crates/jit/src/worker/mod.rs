@@ -62,7 +62,8 @@ impl Worker {
         let Handle { queue, thread } = &*self.0;
         let Some(thread) = thread.get_or_init(|| Queue::start(queue)) else { return false };
         let mut state = queue.state();
-        if state.is_asleep && state.kept_from.replace(processor()) != state.kept_from {
+        if state.is_asleep && state.kept_from != Some(processor()) {
+            state.kept_from = Some(processor());
             keep_apart(Some(thread));
         }
         let job = Box::new(move || perform(task));

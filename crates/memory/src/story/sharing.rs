@@ -6,6 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use memmap2::{Mmap, MmapMut, MmapOptions};
 use rustix::fs::{MemfdFlags, memfd_create};
+use rustix::mm::{MapFlags, ProtFlags, mmap};
 use rustix::process::{Resource, getrlimit};
 
 /// Below this, copying is cheaper than the system calls.
@@ -19,8 +20,8 @@ pub(super) struct Sharing(Mutex<State>);
 #[derive(Default)]
 struct State {
     may_share: bool,
-    /// A file that holds the image and then zeros, with its length.
-    file: Option<(File, usize)>,
+    /// It holds the image.
+    file: Option<File>,
 }
 
 /// A limit on the size of files holds for this one too, and to pass it would kill the process.
@@ -36,9 +37,9 @@ impl Sharing {
     pub(super) fn read(source: &File, len: usize) -> Option<(Sharing, Mmap)> {
         let mut file = (len >= SMALLEST_SHARED).then(new_file)??;
         io::copy(&mut source.take(len as u64), &mut file).ok().filter(|&copied| copied == len as u64)?;
-        // SAFETY: only the new value holds the file, and from here on it only appends zeros to it.
+        // SAFETY: only the new value holds the file, and it never changes it again.
         let image = unsafe { MmapOptions::new().len(len).map(&file) }.ok()?;
-        Some((Sharing(Mutex::new(State { may_share: true, file: Some((file, len)) })), image))
+        Some((Sharing(Mutex::new(State { may_share: true, file: Some(file) })), image))
     }
 
     /// A private copy of `image`, padded with zeros. `None` where sharing does not pay or the system refuses it.
@@ -52,14 +53,14 @@ impl Sharing {
         if state.file.is_none() {
             let mut file = new_file()?;
             file.write_all(image).ok()?;
-            state.file = Some((file, image.len()));
+            state.file = Some(file);
         }
-        let (file, len) = state.file.as_mut()?;
-        if *len < capacity {
-            file.set_len(capacity as u64).ok()?;
-            *len = capacity;
-        }
-        // SAFETY: only this value holds the file, and from here on it only appends zeros to it.
-        unsafe { MmapOptions::new().len(capacity).map_copy(&*file) }.ok()
+        // The padding is not part of the file, where each page that is written would take two.
+        let mut map = MmapOptions::new().len(capacity).map_anon().ok()?;
+        let (protection, flags) = (ProtFlags::READ | ProtFlags::WRITE, MapFlags::PRIVATE | MapFlags::FIXED);
+        let (start, len) = (map.as_mut_ptr().cast(), image.len().min(capacity));
+        // SAFETY: this replaces the start of `map`, which nothing refers to yet and which `map` unmaps with the rest.
+        // Only this value holds the file, and it never changes it again.
+        unsafe { mmap(start, len, protection, flags, state.file.as_ref()?, 0) }.ok().map(|_| map)
     }
 }
