@@ -122,6 +122,12 @@ impl<'a, G: Guest> Run<'a, G> {
             };
         }
 
+        // The loop is a fifth slower if its dispatch straddles two cache lines. This keeps other code from moving it there.
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: it only pads the code with instructions that do nothing.
+        unsafe {
+            std::arch::asm!(".p2align 6", options(nomem, nostack, preserves_flags));
+        }
         loop {
             // The inner loop ends when the routine does: with its result, or with `None` to let the interpreter finish it.
             let result = loop {
