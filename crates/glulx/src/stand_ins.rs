@@ -45,17 +45,17 @@ pub(crate) enum StandIn {
 }
 
 impl StandIn {
-    fn pack(stand_in: Option<StandIn>) -> [u8; 2] {
-        match stand_in {
+    fn pack(stand_in: Option<StandIn>) -> u16 {
+        u16::from_le_bytes(match stand_in {
             None => [0, 0],
             Some(StandIn::Native(native)) => [1, native.to_bits()],
             Some(StandIn::Veneer(number)) => [2, number as u8],
-        }
+        })
     }
 
     #[inline]
-    fn unpack(bytes: [u8; 2]) -> Option<StandIn> {
-        match bytes {
+    fn unpack(packed: u16) -> Option<StandIn> {
+        match packed.to_le_bytes() {
             [0, _] => None,
             [1, bits] => Native::from_bits(bits).map(StandIn::Native),
             [_, number] => Some(StandIn::Veneer(number.into())),
@@ -81,10 +81,10 @@ impl Story {
         let slot = &self.stand_ins.recent[address as usize % RECENT_SLOTS];
         let (key, recent) = (u64::from(address) << 1 | u64::from(acceleration.is_empty()), slot.load(Relaxed));
         if recent >> 16 == key {
-            return Some(StandIn::unpack((recent as u16).to_le_bytes()));
+            return Some(StandIn::unpack(recent as u16));
         }
         let known = *self.stand_ins.known().get(&(address, acceleration.is_empty()))?;
-        slot.store(key << 16 | u64::from(u16::from_le_bytes(StandIn::pack(known))), Relaxed);
+        slot.store(key << 16 | u64::from(StandIn::pack(known)), Relaxed);
         Some(known)
     }
 

@@ -210,6 +210,12 @@ impl Code {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Also drops the uses that were counted in advance, so that the next one sees the change.
+    fn set_progress(&self, entry: Entry, progress: Progress) {
+        self.progress().insert(entry, progress);
+        self.postponed.set(entry, 0);
+    }
+
     /// Replaces a unit's code with some that covers what has been reached since.
     pub(crate) fn compile_again(&self, guest: &impl Guest, entry: Entry) {
         self.request(guest, Task { entry, kind: TaskKind::Again }, true);
@@ -239,8 +245,7 @@ impl Code {
             // A guest may leave it until now to find that out. If it goes on calling the routine, it needs the code.
             let is_built_in = || matches!(entry, Entry::Call { address, .. } if source.is_built_in(address));
             if may_spare && is_built_in() && spared.insert(entry) {
-                self.progress().insert(entry, Progress::Counting(0));
-                self.postponed.set(entry, 0);
+                self.set_progress(entry, Progress::Counting(0));
                 return;
             }
         }
@@ -254,8 +259,7 @@ impl Code {
                 Backend::Native(backend) => backend.compile(arena, program, &self.layout),
             }
         });
-        self.progress().insert(entry, unit.map_or(Progress::Interpreted, Progress::Compiled));
-        self.postponed.set(entry, 0);
+        self.set_progress(entry, unit.map_or(Progress::Interpreted, Progress::Compiled));
         #[cfg(native)]
         if let (Some(Backend::Native(backend)), Entry::Call { address, argument_count }) = (self.backend.get(), entry) {
             backend.forget_computed(address, argument_count);

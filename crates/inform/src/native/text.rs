@@ -4,7 +4,7 @@ use throck_memory::flex::Flags;
 
 use super::call::Call;
 use super::entries::Writer;
-use super::values::{HAS_LONG_BLOCK, KIND_WORD};
+use super::values::{KIND_WORD, lacks_long_block};
 use super::word::Word;
 use crate::facts::{Builds, Fact};
 
@@ -63,7 +63,7 @@ pub(super) fn is_break(character: i32) -> bool {
 impl<const N: u32> Call<'_, N> {
     #[inline(always)]
     pub(super) fn is_packed(&self, text: Word<N>) -> Option<bool> {
-        Some(!self.is(Builds::EARLY) && self.word(text, 0)? & (!0xFF | HAS_LONG_BLOCK) == 0)
+        Some(!self.is(Builds::EARLY) && lacks_long_block(self.word(text, 0)?))
     }
 
     #[inline(always)]

@@ -10,7 +10,7 @@ use crate::facts::{Builds, Fact, Facts};
 use crate::routine::Routine;
 
 /// In the first word of a short block, when that word is a bitmap: the second is a long block.
-pub(super) const HAS_LONG_BLOCK: i32 = 0x10;
+const HAS_LONG_BLOCK: i32 = 0x10;
 // Words of a long block.
 pub(super) const KIND_WORD: i32 = 1;
 pub(super) const REFERENCES_WORD: i32 = 2;
@@ -53,7 +53,7 @@ impl<const N: u32> Call<'_, N> {
             return Some(value);
         }
         let first = self.word(value, 0)?;
-        if first & (!0xFF | HAS_LONG_BLOCK) == 0 {
+        if lacks_long_block(first) {
             return Some(if first == 0 { value + N as i32 } else { Word::ZERO });
         }
         // The first word is the long block, or else a bitmap that says that the second is.
@@ -223,6 +223,12 @@ impl<const N: u32> Call<'_, N> {
             block = self.flex.next(block.bits()).ok().map(Word::from_bits).filter(|&next| next != 0)?;
         }
     }
+}
+
+/// Whether the first word of a short block neither is a long block nor says that the second is.
+#[inline(always)]
+pub(super) fn lacks_long_block<const N: u32>(first: Word<N>) -> bool {
+    first & (!0xFF | HAS_LONG_BLOCK) == 0
 }
 
 #[inline]

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use throck_memory::flex::{FlexRead, FlexWrite};
+use throck_memory::flex::FlexRead;
 
 use crate::native::call::{Call, MAX_DEPTH};
 use crate::native::word::Word;
@@ -11,7 +11,7 @@ use crate::native::word::Word;
 pub(super) const MAX_PACKETS: usize = 32;
 /// The words in a packet, and the first of those that matching changes.
 const WORDS: u32 = 14;
-const FIRST_STATE_WORD: u32 = 8;
+const FIRST_STATE_WORD: i32 = 8;
 pub(super) const CONSTRAINT_WORD: i32 = 10;
 
 // The classes that have packets below them.
@@ -119,11 +119,9 @@ impl<const N: u32> Tree<N> {
     /// Writes the state of each packet back.
     pub(super) fn store(&self, call: &mut Call<'_, N>) -> Option<()> {
         for &Packet { address, state: State { data, constraint, cache, modes }, .. } in self.packets() {
-            let start = address.bits() + FIRST_STATE_WORD * N;
-            let bytes = call.flex.memory.store(start, (WORDS - FIRST_STATE_WORD) * N).ok()?;
             let words = [data[0], data[1], constraint, cache[0], cache[1], modes];
-            for (place, word) in bytes.chunks_exact_mut(N as usize).zip(words) {
-                place.copy_from_slice(&word.bits().to_be_bytes()[4 - N as usize..]);
+            for (index, word) in (FIRST_STATE_WORD..).zip(words) {
+                call.set_word(address, index, word)?;
             }
         }
         Some(())
