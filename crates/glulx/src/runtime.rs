@@ -1,9 +1,9 @@
-//! Inform's runtime: shows a story's code to `throck-inform`, and calls the native routines that it finds.
+//! Inform's runtime: shows a story's code to `throck-inform`, and calls the intrinsics that it finds.
 
 use std::sync::Arc;
 
 use throck_inform::code::{self, Code, Entry};
-use throck_inform::{Native, Proof, STACK_MARGIN_WORDS};
+use throck_inform::{Intrinsic, Proof, STACK_MARGIN_WORDS};
 use throck_memory::Image;
 use throck_memory::flex::WordSize;
 
@@ -14,7 +14,7 @@ use crate::interpret::{Halt, Run, Step};
 use crate::stack::Stack;
 use crate::stand_ins::StandIn;
 
-/// The fuel that the story's code gets to do what a native routine has done.
+/// The fuel that the story's code gets to do what an intrinsic has done.
 const PROOF_FUEL: u64 = 1 << 28;
 
 /// The code in ROM.
@@ -107,7 +107,7 @@ impl Run<'_> {
             false => story.stand_in(address, &settings.acceleration),
         };
         match stand_in {
-            Some(StandIn::Native(native)) => self.call_native(native, arguments, above),
+            Some(StandIn::Intrinsic(intrinsic)) => self.call_intrinsic(intrinsic, arguments, above),
             Some(StandIn::Veneer(number)) if may_skip_veneer && self.has_margin(above) => {
                 Ok(self.call_veneer(number, arguments))
             }
@@ -129,16 +129,21 @@ impl Run<'_> {
         lookup.call(object, argument).ok().filter(|_| lookup.complaints.is_empty())
     }
 
-    /// Calls a native routine. The stack is free from word `above` on.
+    /// Calls an intrinsic. The stack is free from word `above` on.
     #[inline(always)]
-    pub(crate) fn call_native(&mut self, native: Native, arguments: &[u32], above: usize) -> Step<Option<u32>> {
+    pub(crate) fn call_intrinsic(
+        &mut self,
+        intrinsic: Intrinsic,
+        arguments: &[u32],
+        above: usize,
+    ) -> Step<Option<u32>> {
         if !self.has_margin(above) {
             return Ok(None);
         }
         let machine = &mut *self.machine;
         let result = match machine.options.prove_natives {
-            true => self.prove(native, arguments, above)?,
-            false => machine.story.runtime().call(native, arguments, &mut machine.memory),
+            true => self.prove(intrinsic, arguments, above)?,
+            false => machine.story.runtime().call(intrinsic, arguments, &mut machine.memory),
         };
         self.burn(result.is_some().into());
         Ok(result)
@@ -147,13 +152,13 @@ impl Run<'_> {
     /// Does the call both ways and compares.
     #[cold]
     #[inline(never)]
-    fn prove(&mut self, native: Native, arguments: &[u32], above: usize) -> Step<Option<u32>> {
+    fn prove(&mut self, intrinsic: Intrinsic, arguments: &[u32], above: usize) -> Step<Option<u32>> {
         let machine = &mut *self.machine;
-        let Some(proof) = Proof::begin(machine.story.runtime(), native, arguments, &mut machine.memory)? else {
+        let Some(proof) = Proof::begin(machine.story.runtime(), intrinsic, arguments, &mut machine.memory)? else {
             return Ok(None);
         };
         let Stack { frame, locals, values, top, .. } = machine.stack;
-        let address = machine.story.runtime().address(native);
+        let address = machine.story.runtime().address(intrinsic);
         let before = (machine.pc, self.fuel, self.floor);
         (machine.stack.top, self.fuel, self.floor, self.is_proving) = (above, PROOF_FUEL, Some(above), true);
         let halt = self.push_frame(address, arguments).err().unwrap_or_else(|| self.interpret());

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
-use throck_inform::Native;
+use throck_inform::Intrinsic;
 
 use crate::Story;
 use crate::accel::{Acceleration, Parameters};
@@ -39,7 +39,7 @@ impl StandIns {
 /// What can run in place of a function that the story has not asked to have accelerated.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum StandIn {
-    Native(Native),
+    Intrinsic(Intrinsic),
     /// The accelerated function with this number, wherever that reports no error.
     Veneer(u32),
 }
@@ -48,7 +48,7 @@ impl StandIn {
     fn pack(stand_in: Option<StandIn>) -> u16 {
         u16::from_le_bytes(match stand_in {
             None => [0, 0],
-            Some(StandIn::Native(native)) => [1, native.to_bits()],
+            Some(StandIn::Intrinsic(intrinsic)) => [1, intrinsic.to_bits()],
             Some(StandIn::Veneer(number)) => [2, number as u8],
         })
     }
@@ -57,7 +57,7 @@ impl StandIn {
     fn unpack(packed: u16) -> Option<StandIn> {
         match packed.to_le_bytes() {
             [0, _] => None,
-            [1, bits] => Native::from_bits(bits).map(StandIn::Native),
+            [1, bits] => Intrinsic::from_bits(bits).map(StandIn::Intrinsic),
             [_, number] => Some(StandIn::Veneer(number.into())),
         }
     }
@@ -97,7 +97,7 @@ impl Story {
         });
         match veneer {
             Some(found) => Some(StandIn::Veneer(found.number)),
-            None => self.runtime().identify(address).map(StandIn::Native),
+            None => self.runtime().identify(address).map(StandIn::Intrinsic),
         }
     }
 }

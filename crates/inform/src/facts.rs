@@ -136,11 +136,11 @@ impl Builds {
 pub(crate) struct Facts {
     values: [u32; Fact::ALL.len()],
     known: u64,
-    /// The builds that have just this code. So a native routine may act as for any one of them.
+    /// The builds that have just this code. So an intrinsic may act as for any one of them.
     builds: Builds,
     /// The dialect of the oldest of those.
     pub(crate) dialect: Dialect,
-    /// Whether the callees that a native routine can do without are known too.
+    /// Whether the callees that an intrinsic can do without are known too.
     pub(crate) is_whole: bool,
 }
 

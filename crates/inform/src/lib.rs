@@ -4,7 +4,7 @@ pub mod code;
 pub mod debug;
 pub mod doctor;
 mod facts;
-mod native;
+mod intrinsics;
 mod place;
 mod proof;
 mod recognise;
@@ -12,11 +12,13 @@ mod routine;
 mod runtime;
 mod survey;
 
-pub use native::{EntryLayout, Remembered};
+pub use intrinsics::{EntryLayout, Remembered};
 pub use proof::{Disproof, Proof};
 #[doc(hidden)]
 pub use recognise::{Fingerprints, LearnError, Sample};
-pub use runtime::{Acceleration, Native, Runtime, STACK_MARGIN_WORDS};
+/// The earlier name of [`Intrinsic`].
+pub use runtime::Intrinsic as Native;
+pub use runtime::{Acceleration, Intrinsic, Runtime, STACK_MARGIN_WORDS};
 pub use survey::{HeapFacts, Survey};
 
 /// Keeps a story's or a file's text from acting on a terminal.

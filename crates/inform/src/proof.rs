@@ -1,25 +1,25 @@
-//! The proof, call by call, that a native routine does what the story's own code does.
+//! The proof, call by call, that an intrinsic does what the story's own code does.
 
 use throck_memory::Memory;
 
-use crate::runtime::{Native, Runtime};
+use crate::runtime::{Intrinsic, Runtime};
 
-/// A native routine did something other than the story's code. This is a bug in throck.
+/// An intrinsic did something other than the story's code. This is a bug in throck.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages say it all")]
 pub enum Disproof {
-    #[error("native {routine} returned {native:#x}, and the story's code {story:#x}")]
+    #[error("intrinsic {routine} returned {native:#x}, and the story's code {story:#x}")]
     Result { routine: &'static str, native: u32, story: u32 },
-    #[error("native {routine} left {native:#x} at {address:#x}, and the story's code {story:#x}")]
+    #[error("intrinsic {routine} left {native:#x} at {address:#x}, and the story's code {story:#x}")]
     Memory { routine: &'static str, address: u32, native: u8, story: u8 },
-    #[error("native {routine} declined, but changed {address:#x}")]
+    #[error("intrinsic {routine} declined, but changed {address:#x}")]
     Declined { routine: &'static str, address: u32 },
-    #[error("native {routine} returned, and the story's code did not")]
+    #[error("intrinsic {routine} returned, and the story's code did not")]
     NoReturn { routine: &'static str },
 }
 
-/// What a native routine did with one call, while the story's code does the same call.
+/// What an intrinsic did with one call, while the story's code does the same call.
 #[derive(Clone, Debug)]
 pub struct Proof {
     routine: &'static str,
@@ -29,17 +29,17 @@ pub struct Proof {
 }
 
 impl Proof {
-    /// Makes the call natively and takes it back. Unless that declines, the machine must now run the
-    /// story's code, with no native routines, and then [`Proof::finish`].
+    /// Makes the call with the intrinsic and takes it back. Unless that declines, the machine must now run the
+    /// story's code, with no intrinsics, and then [`Proof::finish`].
     pub fn begin(
         runtime: &Runtime,
-        native: Native,
+        intrinsic: Intrinsic,
         arguments: &[u32],
         memory: &mut Memory,
     ) -> Result<Option<Proof>, Disproof> {
-        let routine = runtime.name(native);
+        let routine = runtime.name(intrinsic);
         memory.start_record();
-        let result = runtime.call(native, arguments, memory);
+        let result = runtime.call(intrinsic, arguments, memory);
         let changes = changes(memory);
         log::trace!("{routine} {}", if result.is_some() { "is being proved" } else { "declines" });
         let Some(result) = result else {
@@ -59,7 +59,7 @@ impl Proof {
 
     /// Compares. `result` is what the story's code returned, or `None` if it stopped or faulted first.
     pub fn finish(self, result: Option<u32>, memory: &mut Memory) -> Result<(), Disproof> {
-        let (routine, native, story) = (self.routine, self.changes, changes(memory));
+        let (routine, intrinsic, story) = (self.routine, self.changes, changes(memory));
         match result {
             None => return Err(Disproof::NoReturn { routine }),
             Some(story) if story != self.result => {
@@ -70,9 +70,9 @@ impl Proof {
         let value = |changes: &[(u32, u8, u8)], address, old| {
             changes.binary_search_by_key(&address, |change| change.0).map_or(old, |index| changes[index].2)
         };
-        native.iter().chain(&story).try_for_each(|&(address, old, _)| {
-            let (native, story) = (value(&native, address, old), value(&story, address, old));
-            (native == story).then_some(()).ok_or(Disproof::Memory { routine, address, native, story })
+        intrinsic.iter().chain(&story).try_for_each(|&(address, old, _)| {
+            let (intrinsic, story) = (value(&intrinsic, address, old), value(&story, address, old));
+            (intrinsic == story).then_some(()).ok_or(Disproof::Memory { routine, address, native: intrinsic, story })
         })
     }
 }

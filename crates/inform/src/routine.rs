@@ -7,7 +7,7 @@ use crate::facts::{Builds, Facts};
 pub(crate) enum Reach {
     /// Those that it was learned from.
     Release,
-    /// The same, but the native routine does not model a strict build's checks.
+    /// The same, but the intrinsic does not model a strict build's checks.
     PlainOnly,
     /// Any release: every form of the routine does the same, so it says nothing of its callers.
     Uniform,
@@ -37,7 +37,7 @@ macro_rules! routines {
                 }
             }
 
-            /// The callees whose work a native version does itself. Where it meets any other, it declines.
+            /// The callees whose work an intrinsic does itself. Where it meets any other, it declines.
             pub(crate) fn callees(self) -> impl Iterator<Item = Routine> {
                 use Routine::*;
                 let own: &[Routine] = match self {
@@ -50,13 +50,13 @@ macro_rules! routines {
 }
 
 impl Routine {
-    /// Whether a native version is of no use without this callee. Every write calls `BlkMakeMutable`,
+    /// Whether an intrinsic is of no use without this callee. Every write calls `BlkMakeMutable`,
     /// which reaches much of the runtime, but only for a shared value.
     pub(crate) fn needs(self, callee: Routine) -> bool {
         self != Routine::MakeMutable || callee == Routine::References
     }
 
-    /// Whether its native version can free a whole block value.
+    /// Whether its intrinsic can free a whole block value.
     pub(crate) fn frees_values(self) -> bool {
         use Routine::*;
         matches!(self, FreeValue | FreeOnStack | CopyValue | ListRemove | ReplaceWords)

@@ -8,31 +8,31 @@ use throck_memory::flex::WordSize;
 use crate::code::Code;
 use crate::doctor::probe::Probe;
 use crate::facts::{Fact, Facts};
-use crate::native::{self, Body, EntryLayout, Remembered};
+use crate::intrinsics::{self, Body, EntryLayout, Remembered};
 use crate::recognise::{Fingerprints, Recogniser};
 use crate::routine::Routine;
 
-/// The most stack that the story's own code takes in a call that a native routine accepts, in
+/// The most stack that the story's own code takes in a call that an intrinsic accepts, in
 /// words. With less free, a machine must run that code, so that it overflows where it would have.
 pub const STACK_MARGIN_WORDS: u32 = 1024;
 
-/// A routine that has a native version. It means something only to the [`Runtime`] that found it.
+/// A routine that has an intrinsic. It means something only to the [`Runtime`] that found it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Native(Routine);
+pub struct Intrinsic(Routine);
 
-impl Native {
+impl Intrinsic {
     /// A number for compiled or decoded code to hold.
     pub fn to_bits(self) -> u8 {
         self.0 as u8
     }
 
-    /// The reverse of [`Native::to_bits`].
+    /// The reverse of [`Intrinsic::to_bits`].
     #[inline(always)]
-    pub fn from_bits(bits: u8) -> Option<Native> {
-        Routine::ALL.get(usize::from(bits)).copied().map(Native)
+    pub fn from_bits(bits: u8) -> Option<Intrinsic> {
+        Routine::ALL.get(usize::from(bits)).copied().map(Intrinsic)
     }
 
-    /// Whether the story's code is so short that, once compiled, it beats the call to the native one.
+    /// Whether the story's code is so short that, once compiled, it beats the call to the intrinsic.
     pub fn is_small(self) -> bool {
         matches!(self.0, Routine::VeneerCompare | Routine::UnsignedCompare | Routine::EntryIsBlank)
     }
@@ -59,18 +59,18 @@ pub struct Runtime {
     pub(crate) code: Box<dyn Code>,
     recogniser: Mutex<Recogniser>,
     /// By routine.
-    natives: Box<[OnceLock<Box<Bound>>; Routine::ALL.len()]>,
+    intrinsics: Box<[OnceLock<Box<Bound>>; Routine::ALL.len()]>,
     pub(crate) probe: OnceLock<Probe>,
 }
 
 impl Runtime {
     /// The runtime in `code`.
     pub fn new(code: Box<dyn Code>) -> Runtime {
-        let natives = Box::new(std::array::from_fn(|_| OnceLock::new()));
+        let intrinsics = Box::new(std::array::from_fn(|_| OnceLock::new()));
         Runtime {
             code,
             recogniser: Mutex::new(Recogniser::new(Fingerprints::known())),
-            natives,
+            intrinsics,
             probe: OnceLock::new(),
         }
     }
@@ -85,19 +85,19 @@ impl Runtime {
         self.recogniser.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The native version of the routine at byte `address`, if it has one. For most routines this
+    /// The intrinsic of the routine at byte `address`, if it has one. For most routines this
     /// decodes one instruction. It takes a lock, so a machine should keep the answer.
-    pub fn identify(&self, address: u32) -> Option<Native> {
+    pub fn identify(&self, address: u32) -> Option<Intrinsic> {
         let known = self.recogniser().recognise(&*self.code, address, |_| true);
         known.into_iter().find_map(|(routine, facts)| {
             let body = match self.code.word_size() {
-                WordSize::Bits16 => native::body::<2>(routine, &facts, self.code.image()),
-                WordSize::Bits32 => native::body::<4>(routine, &facts, self.code.image()),
+                WordSize::Bits16 => intrinsics::body::<2>(routine, &facts, self.code.image()),
+                WordSize::Bits32 => intrinsics::body::<4>(routine, &facts, self.code.image()),
             }?;
-            let slot = &self.natives[routine as usize];
+            let slot = &self.intrinsics[routine as usize];
             // A second copy of a routine, for another heap say, runs as written.
             (slot.get_or_init(|| Box::new(Bound { address, body, facts: facts.clone() })).facts == facts)
-                .then_some(Native(routine))
+                .then_some(Intrinsic(routine))
         })
     }
 
@@ -106,26 +106,26 @@ impl Runtime {
     /// `None` means that nothing has changed and that the story's own code must run: it would print,
     /// fault, grow the heap, call something unknown, or take very long.
     #[inline]
-    pub fn call(&self, native: Native, arguments: &[u32], memory: &mut Memory) -> Option<u32> {
-        let bound = self.natives[native.0 as usize].get()?;
+    pub fn call(&self, intrinsic: Intrinsic, arguments: &[u32], memory: &mut Memory) -> Option<u32> {
+        let bound = self.intrinsics[intrinsic.0 as usize].get()?;
         if let Some(probe) = self.probe.get() {
             // The probe must see each block that is freed, so the story's code has to make those calls.
-            if native.0.frees_values() {
+            if intrinsic.0.frees_values() {
                 return None;
             }
-            probe.before(native.0, arguments, memory);
+            probe.before(intrinsic.0, arguments, memory);
         }
         (bound.body)(&bound.facts, arguments, memory)
     }
 
-    /// How the memo answers for a native routine of a Glulx story, if it does.
-    pub fn remembered(&self, native: Native) -> Option<Remembered> {
-        Remembered::of(native.0, &self.natives[native.0 as usize].get()?.facts)
+    /// How the memo answers for an intrinsic of a Glulx story, if it does.
+    pub fn remembered(&self, intrinsic: Intrinsic) -> Option<Remembered> {
+        Remembered::of(intrinsic.0, &self.intrinsics[intrinsic.0 as usize].get()?.facts)
     }
 
-    /// Where a native routine of a Glulx story finds the entries of a value, if reading one is all that it does.
-    pub fn entry_layout(&self, native: Native) -> Option<EntryLayout> {
-        EntryLayout::of(native.0, &self.natives[native.0 as usize].get()?.facts)
+    /// Where an intrinsic of a Glulx story finds the entries of a value, if reading one is all that it does.
+    pub fn entry_layout(&self, intrinsic: Intrinsic) -> Option<EntryLayout> {
+        EntryLayout::of(intrinsic.0, &self.intrinsics[intrinsic.0 as usize].get()?.facts)
     }
 
     /// Calls a routine that has an [entry layout](Runtime::entry_layout) for each entry of `text` from `index` on, until
@@ -133,14 +133,16 @@ impl Runtime {
     #[inline]
     pub fn read_characters(
         &self,
-        native: Native,
+        intrinsic: Intrinsic,
         text: u32,
         index: u32,
         characters: &mut [u32],
         memory: &mut Memory,
     ) -> usize {
-        let bound = self.natives[native.0 as usize].get().filter(|_| !self.is_probed());
-        bound.and_then(|bound| native::read_characters(&bound.facts, [text, index], characters, memory)).unwrap_or(0)
+        let bound = self.intrinsics[intrinsic.0 as usize].get().filter(|_| !self.is_probed());
+        bound
+            .and_then(|bound| intrinsics::read_characters(&bound.facts, [text, index], characters, memory))
+            .unwrap_or(0)
     }
 
     /// Whether the doctor's [probe](Runtime::probe) is on.
@@ -149,14 +151,16 @@ impl Runtime {
         self.probe.get().is_some()
     }
 
-    /// The address of the story's own code for a native routine.
-    pub fn address(&self, native: Native) -> u32 {
-        self.natives[native.0 as usize].get().map_or(0, |bound| bound.address)
+    /// The address of the story's own code for an intrinsic.
+    pub fn address(&self, intrinsic: Intrinsic) -> u32 {
+        self.intrinsics[intrinsic.0 as usize].get().map_or(0, |bound| bound.address)
     }
 
     /// Inform's name for the routine, in the oldest release that has just this code.
-    pub(crate) fn name(&self, native: Native) -> &'static str {
-        self.natives[native.0 as usize].get().map_or(native.0.names()[0], |bound| native.0.name(&bound.facts))
+    pub(crate) fn name(&self, intrinsic: Intrinsic) -> &'static str {
+        self.intrinsics[intrinsic.0 as usize]
+            .get()
+            .map_or(intrinsic.0.names()[0], |bound| intrinsic.0.name(&bound.facts))
     }
 
     /// For a story that does not ask for acceleration itself: what the routine at `address` could ask for.
@@ -171,13 +175,13 @@ impl Runtime {
             let fact = |fact| facts.get(fact);
             let parameters = [
                 fact(Fact::ClassTable),
-                Some(native::FIRST_INDIVIDUAL_PROPERTY),
+                Some(intrinsics::FIRST_INDIVIDUAL_PROPERTY),
                 fact(Fact::ClassObject),
                 fact(Fact::ObjectObject),
                 fact(Fact::RoutineObject),
                 fact(Fact::StringObject),
                 fact(Fact::SelfGlobal),
-                Some(native::ATTRIBUTE_BYTES),
+                Some(intrinsics::ATTRIBUTE_BYTES),
                 fact(Fact::PropertyDefaults),
             ];
             Some(Acceleration { number, parameters })

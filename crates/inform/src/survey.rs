@@ -29,9 +29,9 @@ pub struct Survey {
     pub releases: Vec<&'static str>,
     /// Whether it was compiled with run-time checks, as test builds are.
     pub strict: bool,
-    /// The routines that run natively, by Inform's names, in address order.
+    /// The routines that run as intrinsics, by Inform's names, in address order.
     pub native_routines: Vec<&'static str>,
-    /// Every routine whose own code is known, native or not: its name and its byte address, in address order.
+    /// Every routine whose own code is known, intrinsic or not: its name and its byte address, in address order.
     pub routines: Vec<(&'static str, u32)>,
     /// The Flex heap, if the story has one that we know.
     pub heap: Option<HeapFacts>,
@@ -78,13 +78,13 @@ impl Runtime {
         });
         let fact = |fact| found.iter().find_map(|(_, facts, _)| facts.get(fact));
         let mut listed = BTreeSet::new();
-        let natives =
+        let intrinsics =
             found.iter().filter(|&&(routine, _, address)| self.identify(address).is_some() && listed.insert(routine));
         Survey {
             is_inform7: telling.len() >= ROUTINES_THAT_MEAN_INFORM7,
             releases: story.builds().releases().map(|(name, _)| name).filter(|_| heap.is_some()).collect(),
             strict: !story.builds().meets(Builds::PLAIN),
-            native_routines: natives.map(|(routine, ..)| routine.name(&story)).collect(),
+            native_routines: intrinsics.map(|(routine, ..)| routine.name(&story)).collect(),
             routines: found.iter().map(|(routine, _, address)| (routine.name(&story), *address)).collect(),
             heap,
             text_kind: fact(Fact::TextKind),

@@ -1,7 +1,7 @@
 //! The work that compiled code asks the machine to do.
 
 use throck_glk::{Outcome, Text};
-use throck_inform::Native;
+use throck_inform::Intrinsic;
 use throck_jit::QUESTION_BITS;
 
 use super::remembered::FORGOTTEN;
@@ -34,14 +34,14 @@ helpers! {
     Accelerated,
     /// The detail is the number of the accelerated function that a recognised routine equals.
     Veneer,
-    /// The detail is the native routine.
-    Native,
+    /// The detail is the intrinsic.
+    Intrinsic,
     /// Looks in the memo alone. The detail is the question's tag.
     Recall,
     Character,
     Number,
     String,
-    /// Goes on with a [printing loop](super::printing). The detail is the native routine that the loop calls.
+    /// Goes on with a [printing loop](super::printing). The detail is the intrinsic that the loop calls.
     PrintAhead,
     /// The first argument is the selector.
     Glk,
@@ -64,14 +64,14 @@ impl Helper {
 impl Run<'_> {
     #[inline(always)]
     pub(super) fn help(&mut self, number: u32, args: &[u32], above: usize) -> Option<u32> {
-        if number >> 16 != Helper::Native as u32 {
+        if number >> 16 != Helper::Intrinsic as u32 {
             return self.help_otherwise(number, args, above);
         }
-        let result = self.call_native(Native::from_bits(number as u8)?, args, above);
+        let result = self.call_intrinsic(Intrinsic::from_bits(number as u8)?, args, above);
         self.unless_halted(result)?
     }
 
-    /// Kept apart, so that the many calls of native routines do not pay for its large frame.
+    /// Kept apart, so that the many calls of intrinsics do not pay for its large frame.
     #[inline(never)]
     fn help_otherwise(&mut self, number: u32, args: &[u32], above: usize) -> Option<u32> {
         let (helper, detail) = (HELPERS[number as usize >> 16], number & 0xFFFF);
@@ -83,9 +83,9 @@ impl Run<'_> {
                     self.machine.memory.recall(args[0], detail << QUESTION_BITS | args[1]).unwrap_or(FORGOTTEN),
                 );
             }
-            (Helper::Native, _) => return None,
+            (Helper::Intrinsic, _) => return None,
             (Helper::PrintAhead, _) => {
-                return Some(self.print_ahead(Native::from_bits(detail as u8)?, args.try_into().ok()?));
+                return Some(self.print_ahead(Intrinsic::from_bits(detail as u8)?, args.try_into().ok()?));
             }
             (Helper::Character | Helper::Number | Helper::String, IoSystem::Filter) => return None,
             (Helper::Character | Helper::Number, IoSystem::Null) => {}

@@ -10,7 +10,7 @@
 //!
 //! At its `@add`, a helper prints ahead. It always leaves a last turn to the loop itself, which so sets its own locals.
 
-use throck_inform::Native;
+use throck_inform::Intrinsic;
 use throck_jit::Guest;
 
 use crate::decode::{Instruction, Opcode, Operand, Target};
@@ -51,7 +51,7 @@ impl PrintingLoop {
 
 impl Run<'_> {
     /// Prints the characters of `text` from `index` on, short of the last before `limit`. Gives the next index.
-    pub(super) fn print_ahead(&mut self, read: Native, [text, index, limit]: [u32; 3]) -> u32 {
+    pub(super) fn print_ahead(&mut self, read: Intrinsic, [text, index, limit]: [u32; 3]) -> u32 {
         let wanted = (i64::from(limit as i32) - i64::from(index as i32) - 1).clamp(0, RUN as i64) as usize;
         if wanted == 0 || !self.takes_batches() {
             return index;

@@ -36,19 +36,20 @@ impl GlulxSource<'_> {
 
     fn stand_in(&self, address: u32) -> Option<StandIn> {
         let stand_in = self.native_routines.then(|| self.story.stand_in(address, self.acceleration)).flatten();
-        stand_in.filter(|stand_in| !matches!(stand_in, StandIn::Native(native) if native.is_small()))
+        stand_in.filter(|stand_in| !matches!(stand_in, StandIn::Intrinsic(intrinsic) if intrinsic.is_small()))
     }
 
     /// If `add` moves a printing loop on to `index`, prints ahead from there and gives the index after that.
     fn print_ahead(&self, builder: &mut Builder<'_>, add: &Instruction, index: Value) -> Option<Value> {
         let PrintingLoop { read, text, limit } = PrintingLoop::counted_by(add, |pc| self.decode(pc))?;
-        let StandIn::Native(native) = self.stand_in(read).filter(|_| self.acceleration.at(read).is_none())? else {
+        let StandIn::Intrinsic(intrinsic) = self.stand_in(read).filter(|_| self.acceleration.at(read).is_none())?
+        else {
             return None;
         };
-        self.story.runtime().entry_layout(native)?;
+        self.story.runtime().entry_layout(intrinsic)?;
         let (text, limit) = (load(builder, text, Width::Word).ok()?, load(builder, limit, Width::Word).ok()?);
         builder.need_room(IN_LINE_MARGIN);
-        builder.helper(Helper::PrintAhead.with(native.to_bits().into()), &[text, index, limit]).ok()
+        builder.helper(Helper::PrintAhead.with(intrinsic.to_bits().into()), &[text, index, limit]).ok()
     }
 
     fn call(&self, builder: &mut Builder<'_>, callee: Value, args: &[Value], destination: Destination) -> Translated {
@@ -57,14 +58,14 @@ impl GlulxSource<'_> {
             Some(number) => (Helper::Accelerated, number),
             None => match self.stand_in(address).inspect(|_| builder.need_room(IN_LINE_MARGIN)) {
                 Some(StandIn::Veneer(number)) => (Helper::Veneer, number),
-                Some(StandIn::Native(native)) => {
-                    if let Some(routine) = self.story.runtime().remembered(native) {
+                Some(StandIn::Intrinsic(intrinsic)) => {
+                    if let Some(routine) = self.story.runtime().remembered(intrinsic) {
                         remembered::translate(builder, routine, args, destination);
-                    } else if let Some(layout) = self.story.runtime().entry_layout(native) {
+                    } else if let Some(layout) = self.story.runtime().entry_layout(intrinsic) {
                         entries::translate(builder, layout, args, destination);
                     }
                     return builder.call_built_in(
-                        Helper::Native.with(native.to_bits().into()),
+                        Helper::Intrinsic.with(intrinsic.to_bits().into()),
                         address,
                         args,
                         destination,

@@ -60,7 +60,7 @@ pub(crate) struct Run<'a> {
     pub(crate) pending: Option<Halt>,
     /// Whether `pending` is a fault in starting a call, which belongs to the next frame that is laid out.
     pub(crate) caller_is_at_fault: bool,
-    /// Whether a native routine is being checked against the story's own code, which the interpreter alone must run.
+    /// Whether an intrinsic is being checked against the story's own code, which the interpreter alone must run.
     pub(crate) is_proving: bool,
     /// Of the stream that compiled code has just closed.
     pub(crate) write_count: u32,

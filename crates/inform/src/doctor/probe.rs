@@ -47,7 +47,7 @@ impl Probe {
 }
 
 impl Runtime {
-    /// From now on, watches the native routines that work on `heap`; returns what was seen since the last call.
+    /// From now on, watches the intrinsics that work on `heap`; returns what was seen since the last call.
     ///
     /// Every machine that shares this runtime is watched as one, so only one should be playing.
     pub fn probe(&self, heap: HeapFacts) -> Sightings {

@@ -52,7 +52,7 @@ impl Fingerprints {
     ///
     /// A constant that is the same in both is taken to be the same in every story, so all addresses
     /// and story-specific constants must differ. Returns, for review, each routine's name with the
-    /// symbols that its fingerprint ignores: the native routine must decline before it needs one.
+    /// symbols that its fingerprint ignores: the intrinsic must decline before it needs one.
     pub fn learn(
         &mut self,
         release: &str,

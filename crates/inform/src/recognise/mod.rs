@@ -1,7 +1,7 @@
 //! Telling Inform's routines by their code.
 //!
 //! A routine is known when its [shape](shape) and its literal constants hash to a fingerprint, all
-//! the callees that its native version stands in for are known too, and they agree on every fact.
+//! the callees that its intrinsic stands in for are known too, and they agree on every fact.
 
 mod learn;
 mod sample;
@@ -30,7 +30,7 @@ enum Capture {
     Below(Fact),
     /// A routine that must be known in turn.
     Calls(Routine),
-    /// Something on a path where the native routine declines.
+    /// Something on a path where the intrinsic declines.
     Any,
 }
 

@@ -1,4 +1,4 @@
-//! Recognition and native routines, on both machines.
+//! Recognition and intrinsics, on both machines.
 
 mod build;
 mod own_heap;
@@ -8,13 +8,14 @@ mod veneer;
 
 use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, TestRunner};
-use story::{Game, Natives, Story};
+use story::{Game, Intrinsics, Story};
 use throck_inform::Proof;
 
-/// Plays with no native routines, with them, and with each call proved. Returns the first two games.
+/// Plays with no intrinsics, with them, and with each call proved. Returns the first two games.
 #[track_caller]
 fn assert_invisible(story: &Story, seed: u32, commands: &[&str]) -> [Game; 2] {
-    let [off, on, proved] = [Natives::Off, Natives::On, Natives::Proved].map(|mode| story.play(mode, seed, commands));
+    let [off, on, proved] =
+        [Intrinsics::Off, Intrinsics::On, Intrinsics::Proved].map(|mode| story.play(mode, seed, commands));
     for game in [&off, &on, &proved] {
         assert_eq!((&game.fault, &game.text), (&None, &off.text));
         assert!(game.memory.bytes() == off.memory.bytes(), "the memories differ");
@@ -22,11 +23,11 @@ fn assert_invisible(story: &Story, seed: u32, commands: &[&str]) -> [Game; 2] {
     [off, on]
 }
 
-/// Calls every native routine with wild arguments on a damaged copy of a game's memory. None may
+/// Calls every intrinsic with wild arguments on a damaged copy of a game's memory. None may
 /// panic or hang, and one that declines must have changed nothing.
 fn assert_survives_damage(story: &Story, game: &Game, cases: u32) {
     let (runtime, survey) = (story.runtime(), story.runtime().survey());
-    let natives: Vec<_> = survey.routines.iter().filter_map(|&(_, address)| runtime.identify(address)).collect();
+    let intrinsics: Vec<_> = survey.routines.iter().filter_map(|&(_, address)| runtime.identify(address)).collect();
     let heap = survey.heap.expect("the story has a heap");
     let (word, first) = (heap.word_size, heap.head + heap.dialect.head_size(heap.word_size));
     let block = || (0..heap.size / 32).prop_map(move |index| first + 32 * index);
@@ -45,8 +46,10 @@ fn assert_survives_damage(story: &Story, game: &Game, cases: u32) {
             let bytes = &value.to_be_bytes()[4 - word.bytes() as usize..];
             memory.overwrite(block + field * word.bytes(), bytes).unwrap();
         }
-        for (&native, arguments) in natives.iter().flat_map(|native| calls.iter().map(move |call| (native, call))) {
-            prop_assert_eq!(Proof::begin(runtime, native, arguments, &mut memory).err(), None);
+        for (&intrinsic, arguments) in
+            intrinsics.iter().flat_map(|intrinsic| calls.iter().map(move |call| (intrinsic, call)))
+        {
+            prop_assert_eq!(Proof::begin(runtime, intrinsic, arguments, &mut memory).err(), None);
         }
         Ok(())
     });

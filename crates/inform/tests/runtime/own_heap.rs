@@ -1,12 +1,12 @@
-//! Native Flex against a Flex of our own in Inform 6.
+//! Intrinsic Flex against a Flex of our own in Inform 6.
 
 use throck_memory::flex::Dialect;
 
 use crate::build::{MACHINES, compile, taught};
-use crate::story::{Natives, Story};
+use crate::story::{Intrinsics, Story};
 use crate::{assert_invisible, assert_survives_damage};
 
-fn natives(story: &Story) -> Vec<&'static str> {
+fn intrinsics(story: &Story) -> Vec<&'static str> {
     story.runtime().survey().native_routines
 }
 
@@ -16,7 +16,7 @@ fn routines_are_found_at_other_addresses_and_with_other_constants() {
         let survey = story.runtime().survey();
         let heap = survey.heap.unwrap();
         assert_eq!((heap.dialect, heap.size, survey.releases), (Dialect::Inform6L02, 8192, vec!["6M62"]));
-        assert_eq!(story.play(Natives::Off, 1, &[]).memory.slice(heap.head, 2), Ok(&[4, 1][..]));
+        assert_eq!(story.play(Intrinsics::Off, 1, &[]).memory.slice(heap.head, 2), Ok(&[4, 1][..]));
         for name in ["HeapInitialise", "FlexAllocate", "FlexFree", "FlexResize", "FlexRecutInternal", "FlexSize"] {
             assert!(survey.native_routines.contains(&name), "{name}");
         }
@@ -33,7 +33,7 @@ fn names_alone_mean_nothing() {
 }
 
 #[test]
-fn native_flex_leaves_the_same_bytes_through_growth_and_exhaustion() {
+fn intrinsic_flex_leaves_the_same_bytes_through_growth_and_exhaustion() {
     for story in MACHINES.iter().filter_map(|machine| taught(machine, 0, &[])) {
         for seed in 1..=4 {
             let [off, on] = assert_invisible(&story, seed, &[]);
@@ -47,7 +47,7 @@ fn native_flex_leaves_the_same_bytes_through_growth_and_exhaustion() {
 }
 
 #[test]
-fn entries_are_read_alike_in_line_natively_and_as_written() {
+fn entries_are_read_alike_in_line_by_an_intrinsic_and_as_written() {
     let Some(story) = taught("-G", 0, &[("READS", 1), ("ROUNDS", 150)]) else { return };
     let routines = story.runtime().survey().routines;
     let &(_, address) = routines.iter().find(|routine| routine.0 == "BlkValueRead").unwrap();
@@ -72,9 +72,9 @@ fn a_printing_loop_does_the_same_in_fewer_turns() {
 #[test]
 fn a_changed_routine_runs_as_written_and_so_do_its_callers() {
     for story in MACHINES.iter().filter_map(|machine| taught(machine, 0, &[("CHANGE", 1)])) {
-        let natives = natives(&story);
-        assert!(!natives.contains(&"FlexAllocate") && !natives.contains(&"FlexResize"), "{natives:?}");
-        assert!(natives.contains(&"FlexFree"));
+        let intrinsics = intrinsics(&story);
+        assert!(!intrinsics.contains(&"FlexAllocate") && !intrinsics.contains(&"FlexResize"), "{intrinsics:?}");
+        assert!(intrinsics.contains(&"FlexFree"));
         assert_invisible(&story, 1, &[]);
     }
 }
@@ -82,25 +82,25 @@ fn a_changed_routine_runs_as_written_and_so_do_its_callers() {
 #[test]
 fn a_callee_must_agree_on_the_address_of_the_heap() {
     for story in MACHINES.iter().filter_map(|machine| taught(machine, 0, &[("CHANGE", 2)])) {
-        let natives = natives(&story);
-        assert!(natives.contains(&"FlexMergeInternal") && !natives.contains(&"FlexFree"), "{natives:?}");
+        let intrinsics = intrinsics(&story);
+        assert!(intrinsics.contains(&"FlexMergeInternal") && !intrinsics.contains(&"FlexFree"), "{intrinsics:?}");
     }
 }
 
 #[test]
 fn the_proof_catches_a_wrong_fingerprint() {
     for story in MACHINES.iter().filter_map(|machine| taught(machine, 1, &[("CHANGE", 1)])) {
-        let fault = story.play(Natives::Proved, 1, &[]).fault.unwrap();
+        let fault = story.play(Intrinsics::Proved, 1, &[]).fault.unwrap();
         assert!(
-            fault.starts_with("native FlexAllocate left 0x1 at ") && fault.contains("the story's code 0x2"),
+            fault.starts_with("intrinsic FlexAllocate left 0x1 at ") && fault.contains("the story's code 0x2"),
             "{fault}"
         );
     }
 }
 
 #[test]
-fn native_flex_survives_a_damaged_heap() {
+fn intrinsic_flex_survives_a_damaged_heap() {
     for story in MACHINES.iter().filter_map(|machine| taught(machine, 0, &[])) {
-        assert_survives_damage(&story, &story.play(Natives::On, 1, &[]), 60);
+        assert_survives_damage(&story, &story.play(Intrinsics::On, 1, &[]), 60);
     }
 }

@@ -8,7 +8,7 @@ use std::process::Command;
 use throck_memory::flex::Dialect::{self, *};
 
 use crate::build::skip;
-use crate::story::{Natives, Story};
+use crate::story::{Intrinsics, Story};
 use crate::{assert_invisible, assert_survives_damage};
 
 const TURNS: usize = 4;
@@ -95,15 +95,15 @@ fn a_patched_allocator_runs_as_written() {
     // It starts its search from 10000. Make that 10001.
     let at = start + case.file[start..].windows(2).position(|word| word == 10000u16.to_be_bytes()).unwrap();
     case.file[at + 1] += 1;
-    let natives = Story::new(case.file).runtime().survey().native_routines;
-    assert!(!natives.contains(&"FlexAllocate") && !natives.contains(&"FlexResize"));
-    assert!(natives.contains(&"FlexFree") && natives.contains(&"BlkValueWrite"));
+    let intrinsics = Story::new(case.file).runtime().survey().native_routines;
+    assert!(!intrinsics.contains(&"FlexAllocate") && !intrinsics.contains(&"FlexResize"));
+    assert!(intrinsics.contains(&"FlexFree") && intrinsics.contains(&"BlkValueWrite"));
 }
 
 #[test]
-fn every_native_routine_survives_damage() {
+fn every_intrinsic_survives_damage() {
     for case in ["scriptorium", "scriptorium-z"].into_iter().filter_map(Case::named) {
         let story = Story::new(case.file.clone());
-        assert_survives_damage(&story, &story.play(Natives::On, case.seed, &case.first_commands(12)), 40);
+        assert_survives_damage(&story, &story.play(Intrinsics::On, case.seed, &case.first_commands(12)), 40);
     }
 }

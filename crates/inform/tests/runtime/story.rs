@@ -17,7 +17,7 @@ pub enum Story {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Natives {
+pub enum Intrinsics {
     Off,
     On,
     Proved,
@@ -27,7 +27,7 @@ pub enum Natives {
 pub struct Game {
     pub text: String,
     pub memory: Memory,
-    /// Calls and backward jumps, so native routines lower it.
+    /// Calls and backward jumps, so intrinsics lower it.
     pub fuel_used: u64,
     pub fault: Option<String>,
 }
@@ -56,8 +56,9 @@ impl Story {
     }
 
     /// Plays until the commands run out, or the story ends or faults.
-    pub fn play(&self, natives: Natives, seed: u32, commands: &[&str]) -> Game {
-        let (seed, native_routines, prove_natives) = (Some(seed), natives != Natives::Off, natives == Natives::Proved);
+    pub fn play(&self, intrinsics: Intrinsics, seed: u32, commands: &[&str]) -> Game {
+        let (seed, native_routines, prove_natives) =
+            (Some(seed), intrinsics != Intrinsics::Off, intrinsics == Intrinsics::Proved);
         match self {
             Story::Glulx(story) => {
                 let options = throck_glulx::Options { seed, native_routines, prove_natives, ..Default::default() };

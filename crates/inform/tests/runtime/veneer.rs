@@ -2,7 +2,7 @@
 
 use crate::assert_invisible;
 use crate::build::compile;
-use crate::story::{Natives, Story};
+use crate::story::{Intrinsics, Story};
 
 const LAMP_Z: &[u8] = include_bytes!("../../../../story-tests/lamp.z5");
 const LAMP_GLULX: &[u8] = include_bytes!("../../../../story-tests/lamp.ulx");
@@ -13,7 +13,7 @@ fn address_of(story: &Story, name: &str) -> u32 {
 }
 
 #[test]
-fn the_z_machines_veneer_runs_natively() {
+fn the_z_machines_veneer_runs_as_intrinsics() {
     let story = Story::new(LAMP_Z.to_vec());
     let survey = story.runtime().survey();
     assert!(["RA__Pr", "OC__Cl", "Z__Region"].iter().all(|name| survey.native_routines.contains(name)), "{survey:?}");
@@ -35,7 +35,7 @@ fn the_glulx_veneer_is_offered_for_acceleration() {
 #[test]
 fn the_stack_overflows_inside_a_routine_that_is_otherwise_done_in_line() {
     let Some((story, _)) = compile("-G", &[("DIVES", 1), ("ROUNDS", 0)]) else { return };
-    let [off, on] = [Natives::Off, Natives::On].map(|natives| story.play(natives, 1, &[]));
+    let [off, on] = [Intrinsics::Off, Intrinsics::On].map(|intrinsics| story.play(intrinsics, 1, &[]));
     assert!(off.fault.as_ref().is_some_and(|fault| fault.contains("stack")), "{:?}", off.fault);
     assert_eq!(on.fault, off.fault);
     assert!(on.memory.bytes() == off.memory.bytes());
@@ -48,7 +48,7 @@ fn a_result_with_nowhere_to_go_faults_where_the_storys_own_routine_returns() {
     let (mut file, start) = (LAMP_Z.to_vec(), u16::from_be_bytes([LAMP_Z[6], LAMP_Z[7]]).into());
     file[start..][..7].copy_from_slice(&[0xE0, 0x17, high, low, 1, 2, 8]);
     let story = Story::new(file);
-    let [off, on] = [Natives::Off, Natives::On].map(|natives| story.play(natives, 1, &[]).fault);
+    let [off, on] = [Intrinsics::Off, Intrinsics::On].map(|intrinsics| story.play(intrinsics, 1, &[]).fault);
     assert!(off.as_ref().is_some_and(|fault| fault.contains("no variable 8")), "{off:?}");
     assert_eq!(on, off);
 }

@@ -1,4 +1,4 @@
-//! Story memory for the length of one native call: every write can be taken back.
+//! Story memory for the length of one intrinsic call: every write can be taken back.
 
 use throck_memory::flex::{FlexError, FlexRead, FlexWrite, WordSize};
 use throck_memory::{AccessError, Memory};

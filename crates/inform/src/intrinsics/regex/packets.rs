@@ -4,8 +4,8 @@ use std::ops::{Index, IndexMut};
 
 use throck_memory::flex::FlexRead;
 
-use crate::native::call::{Call, MAX_DEPTH};
-use crate::native::word::Word;
+use crate::intrinsics::call::{Call, MAX_DEPTH};
+use crate::intrinsics::word::Word;
 
 /// As many as Inform has room for.
 pub(super) const MAX_PACKETS: usize = 32;

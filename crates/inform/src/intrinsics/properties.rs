@@ -19,7 +19,7 @@ const RAM_START_WORD: i32 = 2;
 /// Inform 5Z71 lists the either/or properties that are not attributes after this many that are.
 const ATTRIBUTE_SLOTS: i32 = 50;
 
-/// How a Glulx machine can answer for a native routine from the memo alone, when it has the object and the property.
+/// How a Glulx machine can answer for an intrinsic from the memo alone, when it has the object and the property.
 /// A question is the constant here plus the property, which is below 65,536. An answer also leaves 1 in `temporary`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the variants' own lines describe their fields")]

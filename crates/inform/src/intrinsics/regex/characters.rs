@@ -1,10 +1,10 @@
 //! The parts of a regular expression that match characters.
 
 use crate::facts::{Builds, Fact};
-use crate::native::call::Call;
-use crate::native::entries::Reader;
-use crate::native::text::{is_break, is_punctuation, is_space};
-use crate::native::word::Word;
+use crate::intrinsics::call::Call;
+use crate::intrinsics::entries::Reader;
+use crate::intrinsics::text::{is_break, is_punctuation, is_space};
+use crate::intrinsics::word::Word;
 
 /// The two texts of one match.
 pub(super) struct Subject<const N: u32> {

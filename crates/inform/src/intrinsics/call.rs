@@ -1,4 +1,4 @@
-//! One native call: what its routines share, and the few things that Inform 6 code is made of.
+//! One intrinsic call: what its routines share, and the few things that Inform 6 code is made of.
 
 use throck_memory::Memory;
 use throck_memory::flex::{Flex, FlexRead, FlexWrite};

@@ -20,7 +20,7 @@ pub(super) fn blank_memory() -> Memory {
     Memory::new(Arc::new(Image::new([0; 256])), 1 << 15, 256..1 << 15)
 }
 
-/// Runs `body` as one native call, on an empty heap.
+/// Runs `body` as one intrinsic call, on an empty heap.
 pub(super) fn on_heap<const N: u32, T>(memory: &mut Memory, body: impl FnOnce(&mut Call<N>) -> Option<T>) -> Option<T> {
     use Fact::*;
     let (mut facts, mut result) = (Facts::default(), None);

@@ -3,9 +3,9 @@
 use super::characters::{CLASS_LETTERS, Subject, is_in_class};
 use super::packets::{CONSTRAINT_WORD, DISJUNCTION, GROUP, Link, Packet, QUANTIFIER, Tree};
 use crate::facts::Fact;
-use crate::native::call::Call;
-use crate::native::text::is_break;
-use crate::native::word::Word;
+use crate::intrinsics::call::Call;
+use crate::intrinsics::text::is_break;
+use crate::intrinsics::word::Word;
 
 const ANYTHING: i32 = -11;
 const NOTHING: i32 = -12;

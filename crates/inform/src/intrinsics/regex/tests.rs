@@ -8,9 +8,9 @@ use proptest::test_runner::RngSeed;
 use super::matcher::LITERAL;
 use super::packets::{GROUP, QUANTIFIER, Tree};
 use crate::facts::Fact;
-use crate::native::call::Call;
-use crate::native::tests::{blank_memory, on_heap};
-use crate::native::word::Word;
+use crate::intrinsics::call::Call;
+use crate::intrinsics::tests::{blank_memory, on_heap};
+use crate::intrinsics::word::Word;
 
 /// The literals are parts of this.
 const PATTERN: &str = "ab a";

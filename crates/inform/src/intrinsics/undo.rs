@@ -1,4 +1,4 @@
-//! What a native call has overwritten, so that one that declines can take it back.
+//! What an intrinsic call has overwritten, so that one that declines can take it back.
 
 use arrayvec::ArrayVec;
 use throck_memory::Memory;

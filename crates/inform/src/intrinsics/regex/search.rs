@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::matcher::{LITERAL, Matcher, START};
 use super::packets::{GROUP, MAX_PACKETS, Packet, Tree};
-use crate::native::word::Word;
+use crate::intrinsics::word::Word;
 
 impl<const N: u32> Matcher<'_, '_, N> {
     /// The length of the first match from `position` on, or -1.
