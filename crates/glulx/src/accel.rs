@@ -5,16 +5,15 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use throck_jit::QUESTION_BITS;
-use throck_memory::Memory;
+use throck_memory::objects::glulx::{self, Format, property};
+use throck_memory::objects::{BUILT_IN_PROPERTIES, CALL_PROPERTY, CLASSES_PROPERTY, Link};
+use throck_memory::{MemoTag, Memory};
 
 use crate::FaultKind;
 use crate::search::find_property;
 
 /// The most addresses that can be accelerated at once. Further requests are ignored, as they may be.
 const MAX_REQUESTS: usize = 1024;
-
-/// The memo of which table of an object is already watched. Function 1 has no memos, so its number is free.
-const WATCHED_TABLE: u32 = 1 << QUESTION_BITS;
 
 /// What an accelerated function does, by the name of the routine that it replaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,8 +102,12 @@ impl<'a> Lookup<'a> {
 
     pub(crate) fn call(&mut self, object: u32, argument: u32) -> Result<u32, FaultKind> {
         let veneer = Veneer::numbered(self.number).unwrap_or(Veneer::Region);
-        self.cacheable &= veneer != Veneer::Region && argument >> QUESTION_BITS == 0;
-        let question = self.number << QUESTION_BITS | argument;
+        if veneer == Veneer::Region {
+            self.cacheable = false;
+            return self.compute(veneer, object, argument);
+        }
+        self.cacheable &= argument >> QUESTION_BITS == 0;
+        let question = MemoTag::Accelerated(self.number as u8).bits() | argument;
         let answer = match self.cacheable.then(|| self.memory.recall(object, question)).flatten() {
             Some(answer) => answer,
             None => {
@@ -140,8 +143,8 @@ impl<'a> Lookup<'a> {
         std::array::from_fn(|index| self.parameters.0[2 + index])
     }
 
-    fn attribute_bytes(&self) -> u32 {
-        self.parameters.0[7]
+    fn format(&self) -> Format {
+        Format::new(self.parameters.0[7])
     }
 
     fn watch(&mut self, address: u32, len: u32) {
@@ -164,10 +167,10 @@ impl<'a> Lookup<'a> {
     fn region(&mut self, address: u32) -> Region {
         let in_ram = address >= self.memory.writable().start;
         let region = match self.memory.read_u8(address) {
-            _ if address < 36 => Region::Nothing,
-            Ok(0xE0..) => Region::String,
-            Ok(0xC0..) => Region::Routine,
-            Ok(0x70..=0x7F) if in_ram => Region::Object,
+            _ if address < glulx::HEADER_LEN => Region::Nothing,
+            Ok(glulx::FIRST_STRING_TYPE..) => Region::String,
+            Ok(glulx::FIRST_FUNCTION_TYPE..) => Region::Routine,
+            Ok(byte) if in_ram && glulx::is_object_type(byte) => Region::Object,
             _ => Region::Nothing,
         };
         // Any other byte of RAM is likely to change, and would empty the cache each time.
@@ -178,7 +181,7 @@ impl<'a> Lookup<'a> {
 
     /// Whether the object's parent is Class. Objects move all the time, so only that much is watched.
     fn is_class(&mut self, object: u32) -> Result<bool, FaultKind> {
-        let (address, class) = (object.wrapping_add(13).wrapping_add(self.attribute_bytes()), self.metaclasses()[0]);
+        let (address, class) = (object.wrapping_add(self.format().link_offset(Link::Parent)), self.metaclasses()[0]);
         let parent = self.memory.read_u32(address)?;
         if self.cacheable {
             self.memory.watch_equality(address, class);
@@ -188,7 +191,7 @@ impl<'a> Lookup<'a> {
 
     /// Whether `id` is one of the eight properties that classes, routines and strings have.
     fn is_built_in(&self, id: u32) -> bool {
-        id.wrapping_sub(self.individual_start()) < 8
+        id.wrapping_sub(self.individual_start()) < BUILT_IN_PROPERTIES
     }
 
     fn entry(&mut self, object: u32, id: u32) -> Result<u32, FaultKind> {
@@ -197,17 +200,18 @@ impl<'a> Lookup<'a> {
             return Ok(0);
         }
         // Functions 2 to 7 take the usual number of attributes for granted.
-        let table = self.word(object, if self.number < 8 { 4 } else { 3 + self.attribute_bytes() / 4 })?;
+        let format = if self.number < 8 { Format::USUAL } else { self.format() };
+        let table = self.word(object.wrapping_add(format.properties_offset()), 0)?;
         if table == 0 {
             return Ok(0);
         }
         let count = self.word(table, 0)?;
         self.cacheable &= count <= u16::MAX.into();
-        if self.cacheable && self.memory.memo(object, WATCHED_TABLE) != Some(table) {
-            self.memory.watch(table + 4, count * 10);
-            self.memory.memoize(object, WATCHED_TABLE, table);
+        if self.cacheable && self.memory.memo(object, MemoTag::WatchedTable.bits()) != Some(table) {
+            self.memory.watch(property::entry(table, 0), count * property::ENTRY_LEN);
+            self.memory.memoize(object, MemoTag::WatchedTable.bits(), table);
         }
-        find_property(self.memory, table + 4, count, id)
+        find_property(self.memory, property::entry(table, 0), count, id)
     }
 
     /// Where a property that the caller may see is, and how many words it has; or zeros.
@@ -224,14 +228,15 @@ impl<'a> Lookup<'a> {
         if entry == 0 || (self.is_class(object)? && class == 0 && !self.is_built_in(id)) {
             return Ok((0, 0));
         }
-        let is_private = self.memory.read_u8(entry.wrapping_add(9))? & 1 != 0;
+        let is_private = self.memory.read_u16(entry.wrapping_add(property::FLAGS_OFFSET))? & property::PRIVATE != 0;
         if is_private {
             self.cacheable = false;
             if self.memory.read_u32(self.parameters.0[6])? != object {
                 return Ok((0, 0));
             }
         }
-        Ok((self.memory.read_u32(entry + 4)?, self.memory.read_u16(entry + 2)?.into()))
+        let data = self.memory.read_u32(entry + property::DATA_OFFSET)?;
+        Ok((data, self.memory.read_u16(entry + property::WORDS_OFFSET)?.into()))
     }
 
     fn address_of_value(&mut self, object: u32, id: u32) -> Result<u32, FaultKind> {
@@ -267,7 +272,7 @@ impl<'a> Lookup<'a> {
             self.complain("[** Programming error: tried to apply 'ofclass' with non-class **]");
             return Ok(false);
         }
-        let (list, len) = self.address_and_words(object, 2)?;
+        let (list, len) = self.address_and_words(object, CLASSES_PROPERTY.into())?;
         for index in 0..if list == 0 { 0 } else { len } {
             if self.word(list, index)? == class {
                 return Ok(true);
@@ -277,12 +282,11 @@ impl<'a> Lookup<'a> {
     }
 
     fn provides(&mut self, object: u32, id: u32) -> Result<bool, FaultKind> {
-        // After create, recreate, destroy, remaining and copy come call, print and print_to_array.
         let built_in = id.wrapping_sub(self.individual_start());
         Ok(match self.region(object) {
             Region::Nothing => false,
-            Region::Routine => built_in == 5,
-            Region::String => built_in == 6 || built_in == 7,
+            Region::Routine => built_in == CALL_PROPERTY,
+            Region::String => (CALL_PROPERTY + 1..BUILT_IN_PROPERTIES).contains(&built_in),
             Region::Object => {
                 (self.is_built_in(id) && self.is_class(object)?) || self.address_and_words(object, id)?.0 != 0
             }

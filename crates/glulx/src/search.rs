@@ -40,7 +40,8 @@ pub(crate) fn search(memory: &Memory, opcode: Opcode, operands: &[u32]) -> Resul
 
 /// The address of the entry with a 16-bit `id` in a sorted Inform property table, or zero.
 pub(crate) fn find_property(memory: &Memory, entries: u32, count: u32, id: u32) -> Result<u32, FaultKind> {
-    Ok(search(memory, Opcode::Binarysearch, &[id, 2, entries, 10, count, 0, 0])?.0)
+    use throck_memory::objects::glulx::property::{ENTRY_LEN, NUMBER_OFFSET};
+    Ok(search(memory, Opcode::Binarysearch, &[id, 2, entries, ENTRY_LEN, count, NUMBER_OFFSET, 0])?.0)
 }
 
 fn element(start: u32, stride: u32, index: u32) -> u32 {

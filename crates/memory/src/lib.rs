@@ -5,11 +5,13 @@ pub mod chunk;
 pub mod flex;
 pub mod handle;
 mod history;
+pub mod objects;
 mod story;
 
 pub use history::History;
 pub use story::{
-    AccessError, BadPatch, Image, MEMO_ROW_BITS, MEMO_ROW_FACTOR, Memory, PAGE_SHIFT, RawMemory, WATCHED, memo_row,
+    AccessError, BadPatch, Image, MEMO_ROW_BITS, MEMO_ROW_FACTOR, MemoTag, Memory, PAGE_SHIFT, RawMemory, WATCHED,
+    memo_row,
 };
 
 /// Tells the compiler to keep the branch that it is in out of the way.

@@ -1,73 +1,11 @@
 //! The object table (§12). An object that cannot exist reads as zeros and ignores writes, unless the machine is strict.
 
-use throck_jit::QUESTION_BITS;
+use throck_memory::MemoTag;
+pub(crate) use throck_memory::objects::Link;
+pub(crate) use throck_memory::objects::z::ObjectTable;
+use throck_memory::objects::z::Property;
 
 use crate::{FaultKind, Machine};
-
-/// Added to a property's number, the memo question for the address of its data, or 0.
-pub(crate) const ADDRESS_TAG: u32 = 1 << QUESTION_BITS;
-/// The same for the address of the word that is its value, which may be the default. A byte has no such memo.
-pub(crate) const VALUE_TAG: u32 = 2 << QUESTION_BITS;
-
-/// Where the objects are, and in which of the two layouts.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct ObjectTable {
-    /// Whether links are bytes, as up to version 3.
-    pub(crate) small: bool,
-    pub(crate) defaults: u32,
-    /// The entry of object 1.
-    pub(crate) first: u32,
-    pub(crate) entry_len: u32,
-    /// How many entries fit in dynamic memory. The header does not say how many there are.
-    pub(crate) capacity: u16,
-    pub(crate) attributes: u16,
-    pub(crate) properties: u16,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Link {
-    Parent,
-    Sibling,
-    Child,
-}
-
-impl ObjectTable {
-    pub(crate) fn new(version: u8, defaults: u32, static_start: u32) -> ObjectTable {
-        let small = version <= 3;
-        let (entry_len, most, attributes, properties) = if small { (9, 255, 32, 31) } else { (14, 0xFFFF, 48, 63) };
-        let first = defaults + 2 * u32::from(properties);
-        let capacity = (static_start.saturating_sub(first) / entry_len).min(most) as u16;
-        ObjectTable { small, defaults, first, entry_len, capacity, attributes, properties }
-    }
-
-    #[inline(always)]
-    fn entry(&self, object: u16) -> Option<u32> {
-        let index = object.wrapping_sub(1);
-        (index < self.capacity).then(|| self.first + u32::from(index) * self.entry_len)
-    }
-
-    #[inline(always)]
-    pub(crate) fn link_offset(&self, link: Link) -> u32 {
-        if self.small { 4 + link as u32 } else { 6 + 2 * link as u32 }
-    }
-
-    /// The length of the data that follows this size byte (§12.4).
-    #[inline(always)]
-    fn property_len(&self, size: u8) -> u8 {
-        match size {
-            _ if self.small => (size >> 5) + 1,
-            0x80.. => (size.wrapping_sub(1) & 0x3F) + 1,
-            _ => (size >> 6) + 1,
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Property {
-    number: u16,
-    data: u32,
-    len: u8,
-}
 
 impl Machine {
     #[inline(always)]
@@ -81,14 +19,18 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn link(&mut self, object: u16, link: Link) -> Result<u16, FaultKind> {
         let Some(entry) = self.entry(object)? else { return Ok(0) };
-        let address = entry + self.objects.link_offset(link);
-        Ok(if self.objects.small { self.memory.read_u8(address)?.into() } else { self.memory.read_u16(address)? })
+        let address = entry + self.objects.format().link_offset(link);
+        Ok(if self.objects.format().is_small() {
+            self.memory.read_u8(address)?.into()
+        } else {
+            self.memory.read_u16(address)?
+        })
     }
 
     fn set_link(&mut self, object: u16, link: Link, other: u16) -> Result<(), FaultKind> {
         let Some(entry) = self.entry(object)? else { return Ok(()) };
-        let address = entry + self.objects.link_offset(link);
-        match self.objects.small {
+        let address = entry + self.objects.format().link_offset(link);
+        match self.objects.format().is_small() {
             true => Ok(self.memory.write_u8(address, other as u8)?),
             false => Ok(self.memory.write_u16(address, other)?),
         }
@@ -112,7 +54,7 @@ impl Machine {
     /// The link that leads to `child` among the children of `parent`, whose chain may be broken or a loop.
     fn link_to(&mut self, parent: u16, child: u16) -> Result<Option<(u16, Link)>, FaultKind> {
         let mut place = (parent, Link::Child);
-        for _ in 0..self.objects.capacity {
+        for _ in 0..self.objects.capacity() {
             match self.link(place.0, place.1)? {
                 0 => break,
                 next if next == child => return Ok(Some(place)),
@@ -141,10 +83,10 @@ impl Machine {
     /// The address of an attribute's byte, and its bit there.
     #[inline(always)]
     fn attribute(&mut self, object: u16, attribute: u16) -> Result<Option<(u32, u8)>, FaultKind> {
-        if attribute >= self.objects.attributes {
+        let Some(bit) = self.objects.format().attribute(attribute) else {
             return self.forgive(FaultKind::NoSuchAttribute(attribute)).map(|()| None);
-        }
-        Ok(self.entry(object)?.map(|entry| (entry + u32::from(attribute / 8), 0x80 >> (attribute % 8))))
+        };
+        Ok(self.entry(object)?.map(|entry| (entry + bit.offset, bit.mask)))
     }
 
     #[inline(always)]
@@ -166,7 +108,7 @@ impl Machine {
     /// The address of an object's short name, unless it has none.
     pub(crate) fn object_name(&mut self, object: u16) -> Result<Option<u32>, FaultKind> {
         let Some(entry) = self.entry(object)? else { return Ok(None) };
-        let table = u32::from(self.memory.read_u16(entry + self.objects.entry_len - 2)?);
+        let table = u32::from(self.memory.read_u16(entry + self.objects.format().properties_offset())?);
         Ok((self.memory.read_u8(table)? != 0).then_some(table + 1))
     }
 
@@ -178,29 +120,22 @@ impl Machine {
         watch: bool,
         mut wanted: impl FnMut(u16) -> bool,
     ) -> Result<Option<Property>, FaultKind> {
-        let objects = self.objects;
+        let format = self.objects.format();
         let mut read = |address: u32| {
             if watch {
                 self.memory.watch(address, 1);
             }
             self.memory.read_u8(address)
         };
-        let pointer = entry + objects.entry_len - 2;
+        let pointer = entry + format.properties_offset();
         let table = u32::from(u16::from_be_bytes([read(pointer)?, read(pointer + 1)?]));
-        let mut at = table + 1 + 2 * u32::from(read(table)?);
+        let mut at = format.first_property(table, read(table)?);
         while at < 0xFFFE {
-            let first = read(at)?;
-            if first == 0 {
-                break;
-            }
-            let (size, data) =
-                if !objects.small && first >= 0x80 { (read(at + 1)? | 0x80, at + 2) } else { (first, at + 1) };
-            let property =
-                Property { number: u16::from(first) & objects.properties, data, len: objects.property_len(size) };
+            let Some(property) = format.property(at, &mut read)? else { break };
             if wanted(property.number) {
                 return Ok(Some(property));
             }
-            at = data + u32::from(property.len);
+            at = property.end();
         }
         Ok(None)
     }
@@ -208,7 +143,7 @@ impl Machine {
     /// The address of a property's data, or 0.
     #[inline(always)]
     pub(crate) fn property_address(&mut self, object: u16, number: u16) -> Result<u16, FaultKind> {
-        match self.memory.memo(object.into(), ADDRESS_TAG | u32::from(number)) {
+        match self.memory.memo(object.into(), MemoTag::PropertyAddress.about(number)) {
             Some(data) => Ok(data as u16),
             None => self.search_for_property(object, number),
         }
@@ -216,7 +151,9 @@ impl Machine {
 
     #[inline(never)]
     fn search_for_property(&mut self, object: u16, number: u16) -> Result<u16, FaultKind> {
-        let (Some(entry), question) = (self.entry(object)?, ADDRESS_TAG | u32::from(number)) else { return Ok(0) };
+        let (Some(entry), question) = (self.entry(object)?, MemoTag::PropertyAddress.about(number)) else {
+            return Ok(0);
+        };
         if let Some(data) = self.memory.recall(object.into(), question) {
             return Ok(data as u16);
         }
@@ -228,7 +165,7 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn property_len(&self, data: u16) -> Result<u16, FaultKind> {
         let Some(size) = data.checked_sub(1) else { return Ok(0) };
-        Ok(self.objects.property_len(self.memory.read_u8(size.into())?).into())
+        Ok(self.objects.format().property_len(self.memory.read_u8(size.into())?).into())
     }
 
     /// Whether the data at this address is one byte long. Published stories use the first word of longer properties.
@@ -241,7 +178,7 @@ impl Machine {
 
     #[inline(always)]
     pub(crate) fn property(&mut self, object: u16, number: u16) -> Result<u16, FaultKind> {
-        match self.memory.memo(object.into(), VALUE_TAG | u32::from(number)) {
+        match self.memory.memo(object.into(), MemoTag::PropertyValue.about(number)) {
             Some(address) => Ok(self.memory.read_u16(address)?),
             None => self.search_for_value(object, number),
         }
@@ -251,14 +188,14 @@ impl Machine {
     fn search_for_value(&mut self, object: u16, number: u16) -> Result<u16, FaultKind> {
         let address = match self.property_address(object, number)? {
             0 if self.objects.entry(object).is_none() => return Ok(0),
-            0 if number.wrapping_sub(1) >= self.objects.properties => {
-                return self.forgive(FaultKind::NoSuchProperty(number)).map(|()| 0);
-            }
-            0 => self.objects.defaults + 2 * u32::from(number - 1),
+            0 => match self.objects.default_value(number) {
+                Some(default) => default,
+                None => return self.forgive(FaultKind::NoSuchProperty(number)).map(|()| 0),
+            },
             data if self.is_byte(data, number)? => return Ok(self.memory.read_u8(data.into())?.into()),
             data => data.into(),
         };
-        self.memory.memoize(object.into(), VALUE_TAG | u32::from(number), address);
+        self.memory.memoize(object.into(), MemoTag::PropertyValue.about(number), address);
         Ok(self.memory.read_u16(address)?)
     }
 

@@ -2,6 +2,7 @@
 
 use throck_inform::Remembered;
 use throck_jit::{Address, BinaryOp, Builder, Condition, Destination, Label, Lookup, QUESTION_BITS, Value, Width};
+use throck_memory::objects::glulx::Format;
 
 use super::helper::Helper;
 
@@ -29,7 +30,7 @@ pub(super) fn translate(builder: &mut Builder<'_>, routine: Remembered, args: &[
             let place = recall(builder, object, question, property, slow);
             let elsewhere = builder.label();
             builder.skip_if(Condition::NotEqual, place, in_attribute, elsewhere);
-            let attributes = builder.binary(BinaryOp::Add, object, 1);
+            let attributes = builder.binary(BinaryOp::Add, object, Format::ATTRIBUTES_OFFSET);
             let (_, byte, mask) = super::translate::bit(builder, attributes, property);
             builder.store(Width::Word, Address::at(temporary), 1.into());
             builder.choose_if(Condition::SharesBits, byte, mask, 1.into(), destination);

@@ -1,6 +1,10 @@
 //! Accelerated functions, in line.
 
-use throck_jit::{Address, BinaryOp, Builder, Condition, Destination, Lookup, QUESTION_BITS, Value, Width};
+use throck_jit::{Address, BinaryOp, Builder, Condition, Destination, Lookup, Value, Width};
+use throck_memory::MemoTag;
+use throck_memory::objects::glulx::{
+    FIRST_FUNCTION_TYPE, FIRST_STRING_TYPE, HEADER_LEN, OBJECT_TYPE, OBJECT_TYPE_MASK,
+};
 
 use crate::accel::Veneer;
 
@@ -19,7 +23,7 @@ pub(super) fn translate(
         Some(Veneer::Value) => Some(Width::Word),
         _ => None,
     };
-    let tag = number << QUESTION_BITS;
+    let tag = MemoTag::Accelerated(number as u8).bits();
     let result = builder.look_up(Lookup { subject, question, tag, then_load, helper });
     builder.assign(destination, result);
 }
@@ -28,12 +32,12 @@ pub(super) fn translate(
 fn region(builder: &mut Builder<'_>, address: Value, destination: Destination, ram_start: u32) {
     let size = builder.memory_size();
     builder.choose_if(Condition::NotBelow, address, size, 0.into(), destination);
-    builder.choose_if(Condition::Below, address, 36, 0.into(), destination);
+    builder.choose_if(Condition::Below, address, HEADER_LEN, 0.into(), destination);
     let kind = builder.load(Width::Byte, Address::at(address));
-    builder.choose_if(Condition::NotBelow, kind, 0xE0, 3.into(), destination);
-    builder.choose_if(Condition::NotBelow, kind, 0xC0, 2.into(), destination);
-    let group = builder.binary(BinaryOp::And, kind, 0xF0);
-    builder.choose_if(Condition::NotEqual, group, 0x70, 0.into(), destination);
+    builder.choose_if(Condition::NotBelow, kind, u32::from(FIRST_STRING_TYPE), 3.into(), destination);
+    builder.choose_if(Condition::NotBelow, kind, u32::from(FIRST_FUNCTION_TYPE), 2.into(), destination);
+    let group = builder.binary(BinaryOp::And, kind, u32::from(OBJECT_TYPE_MASK));
+    builder.choose_if(Condition::NotEqual, group, u32::from(OBJECT_TYPE), 0.into(), destination);
     builder.choose_if(Condition::Below, address, ram_start, 0.into(), destination);
     builder.choose(1.into(), destination);
 }

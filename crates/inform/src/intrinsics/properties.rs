@@ -2,6 +2,10 @@
 //!
 //! On Glulx the answers are kept in the memory's memo, which drops them when a byte behind them changes.
 
+use throck_memory::MemoTag;
+use throck_memory::objects::Link;
+use throck_memory::objects::glulx::{self, Format, property};
+
 use super::call::Call;
 use super::word::Word;
 use super::z_objects::OBJECT;
@@ -9,12 +13,9 @@ use crate::facts::{Builds, Fact, Facts};
 use crate::routine::Routine;
 
 /// The layout of Glulx objects that the known veneers have.
-pub(crate) const ATTRIBUTE_BYTES: u32 = 7;
-pub(crate) const FIRST_INDIVIDUAL_PROPERTY: u32 = 256;
-const PROPERTIES_WORD: i32 = 4;
-const PARENT_WORD: i32 = 5;
-const PROPERTY_SIZE: i32 = 10;
-const RAM_START_WORD: i32 = 2;
+const FORMAT: Format = Format::USUAL;
+pub(crate) const ATTRIBUTE_BYTES: u32 = FORMAT.attribute_bytes();
+pub(crate) const FIRST_INDIVIDUAL_PROPERTY: u32 = glulx::USUAL_FIRST_INDIVIDUAL;
 
 /// Inform 5Z71 lists the either/or properties that are not attributes after this many that are.
 const ATTRIBUTE_SLOTS: i32 = 50;
@@ -49,10 +50,9 @@ impl Remembered {
     }
 }
 
-// Questions for the memo, with the property in the low half. The machine's own start with other digits.
-const MAY_HAVE_VALUE: u32 = 0xF100_0000;
-const MAY_HAVE_EITHER_OR: u32 = 0xF200_0000;
-const WHERE_IS_EITHER_OR: u32 = 0xF300_0000;
+const MAY_HAVE_VALUE: u32 = MemoTag::MayHaveValue.bits();
+const MAY_HAVE_EITHER_OR: u32 = MemoTag::MayHaveEitherOr.bits();
+const WHERE_IS_EITHER_OR: u32 = MemoTag::WhereIsEitherOr.bits();
 /// An answer to the last. The others are 0 for nowhere, and addresses.
 const IN_ATTRIBUTE: i32 = 1;
 
@@ -98,19 +98,20 @@ impl<const N: u32> Call<'_, N> {
     fn check_ordinary(&mut self, object: Word<N>) -> Option<()> {
         let class = self.fact(Fact::ClassObject)?;
         let metaclasses = [Fact::ClassObject, Fact::ObjectObject, Fact::RoutineObject, Fact::StringObject];
-        let ordinary = object >= self.word(Word::ZERO, RAM_START_WORD)?
-            && self.byte(object, 0)? & 0xF0 == 0x70
-            && self.word(object, PARENT_WORD)? != class
+        let parent = object + FORMAT.link_offset(Link::Parent) as i32;
+        let ordinary = object >= self.word(Word::from_bits(glulx::RAM_START_POINTER), 0)?
+            && glulx::is_object_type(self.byte(object, 0)?.get() as u8)
+            && self.word(parent, 0)? != class
             && metaclasses.iter().all(|&metaclass| self.fact(metaclass).is_some_and(|other| other != object));
         ordinary.then(|| {
             self.flex.memory.memory.watch(object.bits(), 1);
-            self.flex.memory.memory.watch_equality(object.bits() + 4 * PARENT_WORD as u32, class.bits());
+            self.flex.memory.memory.watch_equality(parent.bits(), class.bits());
         })
     }
 
     /// The address of an ordinary Glulx object's property, or 0. A private one declines.
     fn glulx_property(&mut self, object: Word<N>, number: Word<N>) -> Option<Word<N>> {
-        let table = self.watched_word(object, PROPERTIES_WORD)?;
+        let table = self.watched_word(object + FORMAT.properties_offset() as i32, 0)?;
         if table == 0 {
             return Some(table);
         }
@@ -118,13 +119,15 @@ impl<const N: u32> Call<'_, N> {
         let number = Some(number.bits()).filter(|&number| number >> 16 == 0)?;
         while low < high {
             let middle = (low + high) / 2;
-            let entry = table + 4 + middle * PROPERTY_SIZE;
+            let entry = Word::from_bits(property::entry(table.bits(), middle as u32));
             match (self.watched_word(entry, 0)?.bits() >> 16).cmp(&number) {
                 std::cmp::Ordering::Less => low = middle + 1,
                 std::cmp::Ordering::Greater => high = middle,
                 std::cmp::Ordering::Equal => {
-                    let is_private = self.watched_word(entry + 6, 0)? & 1 != 0;
-                    return self.watched_word(entry, 1).filter(|_| !is_private);
+                    // The flags are the low half of this word.
+                    let flags = self.watched_word(entry + (property::FLAGS_OFFSET as i32 - 2), 0)?;
+                    let is_private = flags & i32::from(property::PRIVATE) != 0;
+                    return self.watched_word(entry + property::DATA_OFFSET as i32, 0).filter(|_| !is_private);
                 }
             }
         }
@@ -231,7 +234,10 @@ impl<const N: u32> Call<'_, N> {
                 self.remember(object, WHERE_IS_EITHER_OR, property, |call| call.find_either_or(object, property))?;
             match place.get() {
                 0 => false,
-                IN_ATTRIBUTE => self.byte(object, 1 + (property.get() >> 3))? & 1 << (property.get() & 7) != 0,
+                IN_ATTRIBUTE => {
+                    let bit = FORMAT.attribute(property.bits());
+                    self.byte(object, bit.offset as i32)? & i32::from(bit.mask) != 0
+                }
                 _ => self.word(place, 0)? != 0,
             }
         } else if self.permitted([object, Word::ONE, property, Word::ZERO])? == 0 {

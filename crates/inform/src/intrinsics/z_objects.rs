@@ -1,29 +1,26 @@
 //! The Z-machine's veneer: Inform 6's classes and individual properties, from version 4 on (§12).
 
+use throck_memory::objects::z::{Format, TABLE_POINTER, inform};
+use throck_memory::objects::{BUILT_IN_PROPERTIES, CALL_PROPERTY, CLASSES_PROPERTY, Link};
+
 use super::call::Call;
 use super::word::Word;
 use crate::facts::{Builds, Fact};
 
-const OBJECT_TABLE_WORD: i32 = 5;
+const FORMAT: Format = Format::LARGE;
 const FILE_LENGTH_WORD: i32 = 13;
-const COMMON_PROPERTIES: i32 = 63;
-const ATTRIBUTES: i32 = 48;
-const ENTRY_SIZE: i32 = 14;
-const PARENT_WORD: i32 = 3;
-const PROPERTIES_WORD: i32 = 6;
 
-// The first four objects.
-const CLASS: i32 = 1;
-pub(super) const OBJECT: i32 = 2;
-const ROUTINE: i32 = 3;
-const STRING: i32 = 4;
+const CLASS: i32 = inform::CLASS as i32;
+pub(super) const OBJECT: i32 = inform::OBJECT as i32;
+const ROUTINE: i32 = inform::ROUTINE as i32;
+const STRING: i32 = inform::STRING as i32;
 
-/// The common properties that list an object's classes, and that lead to its individual properties.
-const CLASSES: i32 = 2;
-const INDIVIDUALS: i32 = 3;
+const CLASSES: i32 = CLASSES_PROPERTY as i32;
+const INDIVIDUALS: i32 = inform::INDIVIDUALS_PROPERTY as i32;
 /// The messages that classes, routines and strings answer to.
-const BUILT_IN: std::ops::Range<i32> = 64..72;
-const CALL: i32 = 69;
+const BUILT_IN: std::ops::Range<i32> = FIRST_INDIVIDUAL..FIRST_INDIVIDUAL + BUILT_IN_PROPERTIES as i32;
+const FIRST_INDIVIDUAL: i32 = inform::FIRST_INDIVIDUAL as i32;
+const CALL: i32 = FIRST_INDIVIDUAL + CALL_PROPERTY as i32;
 
 impl<const N: u32> Call<'_, N> {
     /// `leave`, for what newer compilers no longer pass through a temporary.
@@ -41,44 +38,46 @@ impl<const N: u32> Call<'_, N> {
     }
 
     #[inline(always)]
+    fn in_object_table(&self, offset: u32) -> Option<Word<N>> {
+        Some(self.word(Word::from_bits(TABLE_POINTER), 0)? + offset as i32)
+    }
+
+    #[inline(always)]
     fn object_entry(&self, object: Word<N>) -> Option<Word<N>> {
-        let table = self.word(Word::ZERO, OBJECT_TABLE_WORD)?;
-        self.is_object(object)?.then(|| table + 2 * COMMON_PROPERTIES + (object - 1) * ENTRY_SIZE)
+        let entry = self.in_object_table(FORMAT.entry_offset(object.bits() as u16))?;
+        self.is_object(object)?.then_some(entry)
     }
 
     #[inline(always)]
     fn is_class(&self, object: Word<N>) -> Option<bool> {
-        Some(self.word(self.object_entry(object)?, PARENT_WORD)? == CLASS)
+        Some(self.word(self.object_entry(object)? + FORMAT.link_offset(Link::Parent) as i32, 0)? == CLASS)
     }
 
     #[inline(always)]
     pub(super) fn z_has(&self, object: Word<N>, attribute: Word<N>) -> Option<bool> {
-        let attribute = Some(attribute.get()).filter(|attribute| (0..ATTRIBUTES).contains(attribute))?;
-        Some(self.byte(self.object_entry(object)?, attribute / 8)? & (0x80 >> (attribute % 8)) != 0)
+        let bit = FORMAT.attribute(u16::try_from(attribute.get()).ok()?)?;
+        Some(self.byte(self.object_entry(object)?, bit.offset as i32)? & i32::from(bit.mask) != 0)
     }
 
     /// The address and length of a common property, or zeros.
     #[inline(always)]
     fn common(&self, object: Word<N>, number: Word<N>) -> Option<(Word<N>, Word<N>)> {
-        let table = self.word(self.object_entry(object)?, PROPERTIES_WORD)?;
-        let mut at = table + 1 + self.byte(table, 0)? * 2;
-        let mut previous = Word::from(COMMON_PROPERTIES + 1);
+        let table = self.word(self.object_entry(object)? + FORMAT.properties_offset() as i32, 0)?;
+        let byte = |address| self.byte(Word::from_bits(address), 0).map(|byte| byte.get() as u8);
+        let mut at = FORMAT.first_property(table.bits(), byte(table.bits())?);
+        let mut previous = u16::MAX;
         loop {
-            let first = self.byte(at, 0)?;
-            let own = first & COMMON_PROPERTIES;
-            if own < number {
+            // A second size byte without its top bit would give `@get_prop_len` another length.
+            let read = |address| byte(address).filter(|&size| address == at || size >= 0x80).ok_or(());
+            let Some(property) = FORMAT.property(at, read).ok()?.filter(|own| number <= i32::from(own.number)) else {
                 return Some((Word::ZERO, Word::ZERO));
-            }
-            // Properties are in falling order, which also bounds this loop.
-            previous = Some(own).filter(|&own| own < previous)?;
-            let (data, len) = match first.get() {
-                0x80.. => (at + 2, ((self.byte(at, 1).filter(|&size| size >= 0x80)? - 1) & 63) + 1),
-                _ => (at + 1, first / 64 + 1),
             };
-            if own == number {
-                return Some((data, len));
+            // Properties are in falling order, which also bounds this loop.
+            previous = Some(property.number).filter(|&own| own < previous)?;
+            if number == i32::from(property.number) {
+                return Some((Word::from_bits(property.data), i32::from(property.len).into()));
             }
-            at = data + len;
+            at = property.end();
         }
     }
 
@@ -87,7 +86,9 @@ impl<const N: u32> Call<'_, N> {
     pub(super) fn common_value(&mut self, object: Word<N>, number: Word<N>) -> Option<Word<N>> {
         let value = match self.common(object, Some(number).filter(|&number| is_common(number))?)? {
             (address, len) if len == 2 => self.word(address, 0),
-            (address, _) if address == 0 => self.word(self.word(Word::ZERO, OBJECT_TABLE_WORD)?, number - 1),
+            (address, _) if address == 0 => {
+                self.word(self.in_object_table(FORMAT.default_offset(number.bits() as u16))?, 0)
+            }
             _ => None,
         };
         value.map(|value| self.pass(value))
@@ -135,7 +136,8 @@ impl<const N: u32> Call<'_, N> {
         if self.pass(link) == 0 || (self.is_class(object)? && !BUILT_IN.contains(&number.get())) {
             return none;
         }
-        let private = if self.global(Fact::SelfGlobal)? == object { number | 0x8000 } else { Word::ZERO };
+        let private =
+            if self.global(Fact::SelfGlobal)? == object { number | i32::from(inform::PRIVATE) } else { Word::ZERO };
         let mut at = self.pass(self.word(link, 0).filter(|_| len == 2)?);
         loop {
             self.step()?;
@@ -143,11 +145,12 @@ impl<const N: u32> Call<'_, N> {
             if own == 0 {
                 return none;
             }
-            let len = self.byte(at, 2)?;
+            let len = self.byte(at, inform::INDIVIDUAL_LEN_OFFSET as i32)?;
+            let data = at + inform::INDIVIDUAL_DATA_OFFSET as i32;
             if own == number || own == private {
-                return Some((at + 3, len)).filter(|&(address, _)| address != 0);
+                return Some((data, len)).filter(|&(address, _)| address != 0);
             }
-            at += len + 3;
+            at = data + len;
         }
     }
 
@@ -222,5 +225,5 @@ impl<const N: u32> Call<'_, N> {
 
 #[inline(always)]
 fn is_common<const N: u32>(number: Word<N>) -> bool {
-    (1..=COMMON_PROPERTIES).contains(&number.get())
+    (1..=i32::from(FORMAT.properties())).contains(&number.get())
 }

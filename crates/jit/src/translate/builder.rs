@@ -25,7 +25,7 @@ pub enum Destination {
 }
 
 /// How many bits of a [`Lookup`]'s question lie below its tag.
-pub const QUESTION_BITS: u32 = 28;
+pub const QUESTION_BITS: u32 = throck_memory::MemoTag::MAX_DETAIL_BITS;
 
 /// A look-up in the memory's memo table.
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +34,7 @@ pub struct Lookup {
     pub subject: Value,
     /// The memo's question is this with `tag` added. It is looked up only if it has at most [`QUESTION_BITS`] bits.
     pub question: Value,
-    /// Not zero, and above [`QUESTION_BITS`].
+    /// The [bits](throck_memory::MemoTag::bits) of a memo tag, which must have room for the question.
     pub tag: u32,
     /// Whether the memo is the address of the result, rather than the result.
     pub then_load: Option<Width>,

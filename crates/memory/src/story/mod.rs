@@ -9,6 +9,7 @@ mod image;
 mod journal;
 mod memo;
 mod memo_table;
+mod memo_tag;
 mod patch;
 mod record;
 #[cfg(target_os = "linux")]
@@ -23,6 +24,7 @@ pub use image::Image;
 use journal::Journal;
 use memo::Memo;
 pub use memo_table::{MEMO_ROW_BITS, MEMO_ROW_FACTOR, memo_row};
+pub use memo_tag::MemoTag;
 pub use patch::BadPatch;
 
 /// The binary logarithm of the size of a page.

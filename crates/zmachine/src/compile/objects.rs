@@ -2,10 +2,11 @@
 //! outside memory, which hands the instruction to the interpreter at less cost than a branch.
 
 use throck_jit::{Address, BinaryOp, Builder, Condition, Destination, Lookup, Value, Width};
+use throck_memory::MemoTag;
 
 use super::helper;
 use crate::decode::Opcode;
-use crate::objects::{ADDRESS_TAG, Link, ObjectTable, VALUE_TAG};
+use crate::objects::{Link, ObjectTable};
 
 /// No story has a byte at 2 to the power of this.
 const OUTSIDE_SHIFT: u32 = 24;
@@ -17,17 +18,21 @@ fn checked(builder: &mut Builder<'_>, offset: Value, index: Value, count: u16) -
     builder.binary(BinaryOp::Add, offset, penalty)
 }
 
-impl ObjectTable {
+/// Translates the opcodes that read and write an object table.
+#[derive(Clone, Copy)]
+pub(super) struct Objects(pub(super) ObjectTable);
+
+impl Objects {
     fn field(&self, builder: &mut Builder<'_>, object: Value, offset: Value) -> Address {
         let index = builder.binary(BinaryOp::Subtract, object, 1);
-        let entry = builder.binary(BinaryOp::Multiply, index, self.entry_len);
-        let entry = checked(builder, entry, index, self.capacity);
-        Address::element(builder.binary(BinaryOp::Add, offset, self.first), entry, Width::Byte)
+        let entry = builder.binary(BinaryOp::Multiply, index, self.0.format().entry_len());
+        let entry = checked(builder, entry, index, self.0.capacity());
+        Address::element(builder.binary(BinaryOp::Add, offset, self.0.first_entry()), entry, Width::Byte)
     }
 
     pub(super) fn load_link(&self, builder: &mut Builder<'_>, object: Value, link: Link) -> Value {
-        let address = self.field(builder, object, self.link_offset(link).into());
-        builder.load(if self.small { Width::Byte } else { Width::Short }, address)
+        let address = self.field(builder, object, self.0.format().link_offset(link).into());
+        builder.load(if self.0.format().is_small() { Width::Byte } else { Width::Short }, address)
     }
 
     /// The address of an attribute's byte, the byte, and the attribute's bit.
@@ -38,7 +43,7 @@ impl ObjectTable {
         attribute: Value,
     ) -> (Address, Value, Value) {
         let offset = builder.binary(BinaryOp::ShiftRight, attribute, 3);
-        let offset = checked(builder, offset, attribute, self.attributes);
+        let offset = checked(builder, offset, attribute, self.0.format().attributes());
         let address = self.field(builder, object, offset);
         let place = builder.binary(BinaryOp::And, attribute, 7);
         let bit = builder.binary(BinaryOp::ShiftRight, 0x80, place);
@@ -57,7 +62,7 @@ impl ObjectTable {
     pub(super) fn choose_property_len(&self, builder: &mut Builder<'_>, data: Value, to: Destination) {
         builder.choose_if(Condition::Equal, data, 0, 0.into(), to);
         let size = builder.load(Width::Byte, Address::element(u32::MAX.into(), data, Width::Byte));
-        let len_less_one = if self.small {
+        let len_less_one = if self.0.format().is_small() {
             builder.binary(BinaryOp::ShiftRight, size, 5)
         } else {
             builder.choose_if(Condition::Below, size, 0x40, 1.into(), to);
@@ -72,7 +77,10 @@ impl ObjectTable {
 
 /// `@get_prop` or `@get_prop_addr`, from the memos that the interpreter keeps.
 pub(super) fn look_up_property(builder: &mut Builder<'_>, opcode: Opcode, object: Value, number: Value) -> Value {
-    let (tag, then_load) =
-        if opcode == Opcode::GetProp { (VALUE_TAG, Some(Width::Short)) } else { (ADDRESS_TAG, None) };
+    let (tag, then_load) = if opcode == Opcode::GetProp {
+        (MemoTag::PropertyValue.bits(), Some(Width::Short))
+    } else {
+        (MemoTag::PropertyAddress.bits(), None)
+    };
     builder.look_up(Lookup { subject: object, question: number, tag, then_load, helper: helper::for_opcode(opcode) })
 }

@@ -8,7 +8,7 @@ use throck_jit::{
 };
 
 use super::helper;
-use super::objects::look_up_property;
+use super::objects::{Objects, look_up_property};
 use crate::Story;
 use crate::decode::{Instruction, Opcode, Operand, Target};
 use crate::objects::Link;
@@ -143,7 +143,7 @@ impl Source for ZSource<'_> {
     fn translate(&self, pc: u32, builder: &mut Builder<'_>) -> Translated {
         use Opcode::*;
         let instruction = &self.decode(pc).ok_or(Unsupported)?;
-        let (opcode, objects) = (instruction.opcode, &self.story.objects);
+        let (opcode, objects) = (instruction.opcode, Objects(self.story.objects));
         builder.set_next(instruction.next);
         let to = instruction.store.map_or(Ok(Destination::Discard), |variable| self.destination(builder, variable))?;
         let mut values = [ZERO; 8];
