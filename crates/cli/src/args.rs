@@ -1,7 +1,5 @@
 //! The arguments that several subcommands share, and the files that they name.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -14,6 +12,8 @@ use crate::failure::Failure;
 const FUEL_PER_COMMAND: u64 = 1 << 29;
 /// The largest command file or save.
 const MAX_INPUT_BYTES: usize = 512 << 20;
+/// The most lines in a command file. Each takes memory, however short it is.
+const MAX_COMMANDS: usize = 4_000_000;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Running the story")]
@@ -82,6 +82,8 @@ impl Start {
         let text = throck_formats::text::decode(&read(path)?);
         if text.contains('\0') {
             return Err(Failure::of_file(path, "it is not a text file of commands"));
+        } else if text.lines().count() > MAX_COMMANDS {
+            return Err(Failure::of_file(path, "it has more than the limit of 4,000,000 commands"));
         }
         Ok(text.lines().map(Into::into).collect())
     }
@@ -109,12 +111,7 @@ pub fn open_story(path: &Path) -> Result<Story, Failure> {
 }
 
 pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
-    let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(MAX_INPUT_BYTES as u64 + 1).read_to_end(&mut bytes));
-    match read.map_err(|error| Failure::of_file(path, error))? {
-        ..=MAX_INPUT_BYTES => Ok(bytes),
-        _ => Err(Failure::of_file(path, format_args!("it is larger than the limit of {} MiB", MAX_INPUT_BYTES >> 20))),
-    }
+    throck_formats::read_bounded(path, MAX_INPUT_BYTES).map_err(|error| Failure::of_file(path, error))
 }
 
 /// Replaces a file whole, or not at all.

@@ -129,16 +129,24 @@ impl Args {
         (settings.jobs, settings.shard) = (self.jobs, self.shard);
         (paths, settings)
     }
+
+    /// A run that cannot start has a report too, or CI would show none, or the last run's.
+    fn stopped_by(&self, error: Error) -> Failure {
+        if let Some(Err(failure)) = self.junit.as_ref().map(|file| args::write(file, error.junit().as_bytes())) {
+            failure.report();
+        }
+        error.into()
+    }
 }
 
 pub fn run(args: &Args) -> Outcome {
     let (paths, settings) = args.split();
     if !args.watch {
-        return run_suite(args, &Suite::load(&paths, settings)?);
+        return run_suite(args, &Suite::load(&paths, settings).map_err(|error| args.stopped_by(error))?);
     }
     loop {
         let mut watcher = Watcher::new(&paths);
-        let outcome = Suite::load(&paths, settings.clone()).map_err(Failure::from).and_then(|suite| {
+        let outcome = Suite::load(&paths, settings.clone()).map_err(|error| args.stopped_by(error)).and_then(|suite| {
             suite.stories().into_iter().for_each(|story| watcher.add(story));
             run_suite(args, &suite)
         });
@@ -155,7 +163,7 @@ fn run_suite(args: &Args, suite: &Suite) -> Outcome {
     if args.list {
         return Ok(console.list(suite).map(|()| ExitCode::SUCCESS)?);
     }
-    let report = suite.run(&mut console)?;
+    let report = suite.run(&mut console).map_err(|error| args.stopped_by(error))?;
     let printed = console.conclude(&report);
     if let Some(file) = &args.junit {
         args::write(file, report.junit().as_bytes())?;

@@ -3,6 +3,7 @@
 #[cfg(feature = "zip")]
 mod archive;
 pub mod blorb;
+mod bounded;
 pub mod iff;
 pub mod ifiction;
 mod kind;
@@ -11,6 +12,7 @@ mod source;
 mod story_file;
 pub mod text;
 
+pub use bounded::read_bounded;
 /// A slice of shared bytes, cheap to clone.
 pub use bytes::Bytes;
 pub use kind::{Foreign, Format};

@@ -1,9 +1,9 @@
 //! Finding test files, telling a script from a transcript, and finding a transcript's story.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::fs;
 use std::path::{Path, PathBuf};
 
+use throck_formats::read_bounded;
 use throck_formats::text::decode;
 use walkdir::WalkDir;
 
@@ -12,7 +12,9 @@ use crate::files::folder_of;
 use crate::script::strip;
 
 /// The largest script or transcript.
-const MAX_TEST_FILE_BYTES: u64 = 256 << 20;
+const MAX_TEST_FILE_BYTES: usize = 256 << 20;
+/// The most commands in one test, with its includes.
+pub(crate) const MAX_COMMANDS: usize = 1_000_000;
 
 /// Always a test.
 const TEST_SUFFIXES: [&str; 2] = ["regtest", "transcript"];
@@ -28,8 +30,12 @@ pub(crate) struct Found {
     pub is_doubtful: bool,
 }
 
-fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
+pub(crate) fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
     suffixes.iter().any(|suffix| path.extension().unwrap_or_default().eq_ignore_ascii_case(suffix))
+}
+
+pub(crate) fn is_named_as_test(path: &Path) -> bool {
+    has_suffix(path, &TEST_SUFFIXES)
 }
 
 /// Whether an argument that names no file was meant to, rather than to name a test.
@@ -67,11 +73,8 @@ pub(crate) fn find(paths: &[PathBuf]) -> Result<Vec<Found>, Error> {
 }
 
 pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
-    let mut bytes = Vec::new();
-    let len = File::open(path).and_then(|file| file.take(MAX_TEST_FILE_BYTES + 1).read_to_end(&mut bytes));
-    len.and_then(|len| if len as u64 > MAX_TEST_FILE_BYTES { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(()) })
-        .map_err(|cause| Error::Unreadable { path: path.to_owned(), cause })?;
-    let text = decode(&bytes);
+    let bytes = read_bounded(path, MAX_TEST_FILE_BYTES);
+    let text = decode(&bytes.map_err(|cause| Error::Unreadable { path: path.to_owned(), cause })?);
     if text.contains('\0') { Err(Error::NotText(path.to_owned())) } else { Ok(text) }
 }
 

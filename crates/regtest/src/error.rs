@@ -47,7 +47,7 @@ pub enum Malformed {
     NoSuchTest(String),
     #[error("the test `{0}` includes itself")]
     IncludesItself(String),
-    #[error("includes are nested too deeply, or make too long a test")]
+    #[error("includes are nested deeper than the limit of 500")]
     TooManyIncludes,
     #[error("a check class is Python code, which is run only with --allow-python")]
     PythonNotAllowed,
@@ -55,6 +55,8 @@ pub enum Malformed {
     CheckClass(String),
     #[error("no story is named; add a `** game:` line, or give --story")]
     NoStory,
+    #[error("the test has more than the limit of 1,000,000 commands")]
+    TooManyCommands,
 }
 
 impl Malformed {
@@ -104,4 +106,11 @@ pub enum Error {
     /// The files hold no test.
     #[error("no tests were found")]
     NoTests,
+}
+
+impl Error {
+    /// A report in JUnit's XML that has this error, so that CI shows why no test ran.
+    pub fn junit(&self) -> String {
+        crate::report::junit::of_error(self)
+    }
 }

@@ -140,7 +140,8 @@ impl Suite {
             let unusable = |path: &Path, cause| Error::Story { at: case.story_at.clone(), path: path.into(), cause };
             let story = Story::open(path).map_err(|error| unusable(path, error.into()))?;
             if let Some(file) = &self.settings.debug_file {
-                let bytes = std::fs::read(file).map_err(|cause| Error::Unreadable { path: file.clone(), cause })?;
+                let bytes = throck_formats::read_bounded(file, throck::debug::MAX_DEBUG_FILE);
+                let bytes = bytes.map_err(|cause| Error::Unreadable { path: file.clone(), cause })?;
                 story.use_debug_file(&bytes).map_err(|error| unusable(file, error.into()))?;
             }
             if self.settings.coverage && story.debug_symbols().is_none() {

@@ -1,8 +1,6 @@
 //! Inform's debug files, and what they and the story's own code can say about a fault.
 
 use std::fmt;
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -81,11 +79,9 @@ impl Story {
 
     fn symbols_in(&self, path: &Path) -> Option<DebugSymbols> {
         // Opening a pipe would block.
-        let file = path.is_file().then(|| File::open(path))?;
-        let mut bytes = Vec::new();
-        let read = file.and_then(|file| file.take(MAX_DEBUG_FILE as u64 + 1).read_to_end(&mut bytes));
+        let read = path.is_file().then(|| throck_formats::read_bounded(path, MAX_DEBUG_FILE))?;
         let ignore = |reason: &dyn fmt::Display| log::warn!("ignoring {path:?}: {reason}");
-        read.inspect_err(|error| ignore(error)).ok()?;
+        let bytes = read.inspect_err(|error| ignore(error)).ok()?;
         DebugSymbols::parse(&bytes, self.bytes()).inspect_err(|error| ignore(error)).ok()
     }
 

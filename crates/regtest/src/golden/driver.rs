@@ -7,10 +7,12 @@ use throck::plain::MAX_IDLE_TICKS;
 use throck::protocol::Input;
 
 use super::diff::{likeness, word_diff};
+use super::evidence::{Doubt, Understanding};
 use super::meta::{Effect, Meta};
 use super::scripting::Scripting;
 use super::text::Comparison;
 use super::{Transcript, commands_in, first_line, seek};
+use crate::discover::read_text;
 use crate::error::Location;
 use crate::files::replace_text;
 use crate::game::{Game, Move, Wish};
@@ -20,6 +22,8 @@ use crate::tree::Driver;
 
 /// The most keys and file names in a row that are given without the transcript's showing them.
 const MAX_UNSEEN_MOVES: u32 = 200;
+/// The text after which a story that only its timer moves gets no more ticks.
+const MAX_IDLE_BYTES: usize = 16 << 20;
 /// How alike a transcript's opening and a story's must be for one to be taken for the other.
 const LEAST_LIKENESS: f32 = 0.3;
 
@@ -30,12 +34,14 @@ impl Transcript {
             transcript: self,
             settings,
             precommands: self.precommands.iter(),
+            start,
             position: start,
             last_input: None,
             said: String::new(),
             scripting: None,
             is_kind_known: false,
             is_command_list: false,
+            understanding: Understanding::default(),
             unseen_moves: 0,
             meta: Meta::for_transcript(&self.text),
             blessed: self.text[..start].to_owned(),
@@ -47,6 +53,8 @@ struct GoldenDriver<'a> {
     transcript: &'a Transcript,
     settings: &'a Settings,
     precommands: std::slice::Iter<'a, String>,
+    /// Where the header and its comments end.
+    start: usize,
     /// Where the text of the present turn starts.
     position: usize,
     /// The line that has the input which led to it.
@@ -57,6 +65,7 @@ struct GoldenDriver<'a> {
     is_kind_known: bool,
     /// Whether the file has only commands, one to a line and with no `>`.
     is_command_list: bool,
+    understanding: Understanding,
     unseen_moves: u32,
     meta: Meta,
     /// The file as it should be, up to `position`.
@@ -72,9 +81,20 @@ impl<'a> GoldenDriver<'a> {
         Comparison { masks: &self.transcript.masks, sees_layout: self.scripting.is_none() }
     }
 
+    /// Leaves the next `len` bytes of the file as they are.
+    fn keep(&mut self, len: usize) {
+        self.blessed += &self.rest()[..len];
+        self.position += len;
+    }
+
     /// Tells a transcript of plain mode from one that SCRIPT wrote, and from a bare list of commands.
     fn recognise(&mut self, game: &Game) {
         self.said = without_blank_lines(&self.said).to_owned();
+        while self.rest().starts_with('#') && !self.said.trim_start().starts_with('#') {
+            let after = without_blank_lines(&self.rest()[first_line(self.rest()).len()..]);
+            self.keep(self.rest().len() - after.len());
+            self.start = self.position;
+        }
         if !self.said.trim().is_empty() && self.comparison().prefix(self.rest(), &self.said).is_some() {
             return;
         }
@@ -97,7 +117,7 @@ impl<'a> GoldenDriver<'a> {
     /// An input that the transcript does not show, if one is due.
     fn unseen_move(&mut self, game: &Game) -> Option<Move> {
         if game.is_idling() {
-            return Some(Move::Send(Input::Timer));
+            return (self.said.len() < MAX_IDLE_BYTES).then_some(Move::Send(Input::Timer));
         }
         if let Some(command) = self.precommands.next() {
             self.said.clear();
@@ -126,8 +146,7 @@ impl<'a> GoldenDriver<'a> {
         // The last prompt may have been trimmed away.
         let unprompted = said.rsplit_once('\n').filter(|_| wish.is_some()).map_or(said, |(before, _)| before);
         if comparison.same(rest, said) || (!rest.trim().is_empty() && comparison.same(rest, unprompted)) {
-            self.blessed += rest;
-            self.position += rest.len();
+            self.keep(rest.len());
             return ControlFlow::Continue(None);
         }
         let input = match wish {
@@ -186,6 +205,9 @@ impl<'a> GoldenDriver<'a> {
                 _ => return self.finish(outcome),
             };
             let line = self.take_input(offset, wish);
+            if self.is_command_list && self.settings.bless {
+                self.understanding.try_line(game, line);
+            }
             if self.settings.verbose > 0 {
                 outcome.transcript += &format!("{line}\n");
             }
@@ -199,24 +221,41 @@ impl<'a> GoldenDriver<'a> {
                 self.meta.remember_turn(&game.session);
                 return Some(Move::Type(line.into()));
             };
-            self.blessed += &self.rest()[..reply];
-            self.position += reply;
+            self.keep(reply);
             match effect {
                 Effect::Shows(text) => self.said = text + self.said.rsplit('\n').next().unwrap_or(""),
                 Effect::Moves(next) => return Some(next),
-                Effect::Quits => return self.finish(outcome),
+                Effect::Quits => {
+                    self.keep(self.rest().len());
+                    return self.finish(outcome);
+                }
             }
         }
     }
 
     fn finish(&mut self, outcome: &mut Outcome) -> Option<Move> {
         if self.settings.bless && self.blessed.trim_end() != self.transcript.text.trim_end() {
-            match replace_text(&self.transcript.file, &format!("{}\n", self.blessed.trim_end())) {
+            match self.rewrite() {
                 Ok(()) => outcome.is_blessed = true,
-                Err(error) => outcome.fail(self.failure_here(format!("cannot write the transcript: {error}"))),
+                Err((at, message)) => outcome.fail(Failure { at, message, detail: String::new() }),
             }
         }
         None
+    }
+
+    fn rewrite(&self) -> Result<(), (Location, String)> {
+        let Transcript { file, text, .. } = self.transcript;
+        let whole = || Location { file: file.clone(), line: 0 };
+        let list = self.is_command_list.then_some(&self.understanding);
+        self.transcript.check_blessing(self.start, &self.blessed[self.start..], list).map_err(|doubt| {
+            let at = if let Doubt::Stray(offset) = doubt { self.transcript.at(offset) } else { whole() };
+            (at, format!("not blessed: {doubt}"))
+        })?;
+        if read_text(file).is_ok_and(|now| now != *text) {
+            return Err((whole(), "not blessed: the file changed while the test ran".into()));
+        }
+        replace_text(file, &format!("{}\n", self.blessed.trim_end()))
+            .map_err(|error| (whole(), format!("cannot write the transcript: {error}")))
     }
 }
 

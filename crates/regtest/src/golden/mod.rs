@@ -4,6 +4,7 @@
 
 mod diff;
 mod driver;
+mod evidence;
 mod meta;
 mod scripting;
 mod seek;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 
 use fancy_regex::Regex;
 
+use crate::discover::MAX_COMMANDS;
 use crate::error::{Error, Location, Malformed};
 use crate::pattern;
 use crate::script::{parameter, strip};
@@ -62,6 +64,11 @@ impl Transcript {
                 _ if strip(line).is_empty() || strip(line).starts_with('#') => {}
                 _ => break,
             }
+        }
+        let prompts = text.lines().filter(|line| line.starts_with('>')).count();
+        // With no prompts, every line may be a command.
+        if prompts > MAX_COMMANDS || (prompts == 0 && text[transcript.body..].lines().count() > MAX_COMMANDS) {
+            malformed.push((Location { file: Arc::clone(file), line: 0 }, Malformed::TooManyCommands));
         }
         if malformed.is_empty() { Ok(Transcript { text, ..transcript }) } else { Err(Error::Malformed(malformed)) }
     }

@@ -7,6 +7,11 @@ use fancy_regex::Regex;
 /// Stands for whatever a mask matches.
 const MASKED: char = '░';
 
+/// The most words of one turn that are weighed or shown when it differs.
+const MAX_WORDS: usize = 200_000;
+/// A line is taken in pieces of about this many bytes, since each of its characters takes far more room as a mark.
+const PIECE_BYTES: usize = 64 << 10;
+
 /// What separates a character from the one before. Indentation and the width of a space do not count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Gap {
@@ -39,7 +44,7 @@ impl Comparison<'_> {
 
     fn marks(self, text: &str) -> impl Iterator<Item = Mark> {
         let (mut start, mut gap) = (0, Gap::None);
-        text.split_inclusive('\n').flat_map(move |line| {
+        text.split_inclusive('\n').flat_map(pieces).flat_map(move |line| {
             let (masked, mut marks) = (self.masked_ranges(line.trim_end()), Vec::<Mark>::new());
             for (at, character) in line.char_indices() {
                 let (end, is_masked) = (start + at + character.len_utf8(), masked.iter().any(|it| it.contains(&at)));
@@ -90,6 +95,9 @@ impl Comparison<'_> {
             if let (Gap::Newlines(count), true) = (gap, self.sees_layout) {
                 words.extend(std::iter::repeat_n("\n".into(), count));
             }
+            if words.len() >= MAX_WORDS {
+                break;
+            }
             match words.last_mut() {
                 Some(word) if gap == Gap::None => word.push(character),
                 _ => words.push(character.into()),
@@ -97,6 +105,16 @@ impl Comparison<'_> {
         }
         words
     }
+}
+
+/// Each piece after the first starts at a character that is not a space, where no indentation can be mistaken for it.
+fn pieces(mut line: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let is_cut = |&at: &usize| line.is_char_boundary(at) && !line[at..].starts_with(char::is_whitespace);
+        let (piece, rest) = line.split_at((PIECE_BYTES..line.len()).find(is_cut).unwrap_or(line.len()));
+        line = rest;
+        (!piece.is_empty()).then_some(piece)
+    })
 }
 
 #[cfg(test)]

@@ -55,6 +55,9 @@ impl<W: Write> Console<W> {
         writeln!(self.out)?;
         if let Some(coverage) = &report.coverage {
             writeln!(self.out, "Coverage: {} of {} routines ran", coverage.routines_run(), coverage.routines())?;
+            for name in coverage.missing_sources().map(|name| visible(&name.to_string_lossy())) {
+                writeln!(self.out, "The source of `{name}` was not found, so the tracefile leaves it out.")?;
+            }
         }
         match (count(|it| it.failures.len()), count(|it| it.is_blessed.into())) {
             (0, 0) => writeln!(self.out, "Passed: {tests} in {:.2?}", report.time),

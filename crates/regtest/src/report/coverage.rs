@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 
 use throck::debug::DebugSymbols;
 
-use crate::files::beside;
+use super::sources::SourceFinder;
 
 /// Whether each routine ran. Builds of one source for two machines count as one.
 #[derive(Clone, Debug, Default)]
 pub struct Coverage {
     /// For each source file, its routines by line and name.
     files: BTreeMap<PathBuf, BTreeMap<(u32, String), bool>>,
+    /// Those of the files that were not found, by the names that the compiler was given.
+    missing: BTreeSet<PathBuf>,
 }
 
 impl Coverage {
@@ -21,14 +23,15 @@ impl Coverage {
         for (story, symbols, entered) in stories {
             let has_run: BTreeSet<_> =
                 entered.iter().filter_map(|&at| Some(symbols.routine_at(at)?.start.address)).collect();
-            let mut sources = BTreeMap::new();
+            let (mut sources, finder) = (BTreeMap::new(), SourceFinder::new(story, symbols));
             // The compiler's own routines have no line, and are not the author's to test.
             for (routine, line) in symbols.routines().iter().filter_map(|it| Some((it, it.start.line?))) {
-                let source = sources
-                    .entry(line.file)
-                    .or_insert_with(|| symbols.source_path(line.file).map(|path| find(story, path)));
+                let source = sources.entry(line.file).or_insert_with(|| finder.find(line.file));
                 let Some(source) = source else { continue };
-                let routines = coverage.files.entry(source.clone()).or_default();
+                let (Ok(path) | Err(path)) = &*source;
+                // A name with a suffix is a true path, if only on the machine that built the story.
+                coverage.missing.extend(source.as_ref().err().filter(|name| name.extension().is_none()).cloned());
+                let routines = coverage.files.entry(path.clone()).or_default();
                 *routines.entry((line.line, routine.name.clone())).or_default() |=
                     has_run.contains(&routine.start.address);
             }
@@ -46,10 +49,15 @@ impl Coverage {
         self.files.values().flat_map(BTreeMap::values).filter(|&&has_run| has_run).count()
     }
 
+    /// The included files that were not found. A tracefile leaves them out, since its readers would refuse it.
+    pub fn missing_sources(&self) -> impl Iterator<Item = &Path> {
+        self.missing.iter().map(PathBuf::as_path)
+    }
+
     /// A tracefile. Each routine is a function, and its first line is a line, with a count of 1 or 0.
     pub fn lcov(&self) -> String {
         let mut out = String::new();
-        for (file, routines) in &self.files {
+        for (file, routines) in self.files.iter().filter(|(file, _)| !self.missing.contains(*file)) {
             out += &format!("TN:\nSF:{}\n", super::visible(&file.to_string_lossy()));
             let (mut names, mut lines) = (BTreeSet::new(), BTreeMap::<u32, bool>::new());
             let (mut places, mut counts) = (String::new(), String::new());
@@ -70,9 +78,4 @@ impl Coverage {
         }
         out
     }
-}
-
-/// The debug file has each path as the compiler was given it, which is most often from the story's folder or this one.
-fn find(story: &Path, source: &str) -> PathBuf {
-    Some(beside(story, source)).filter(|found| found.exists()).unwrap_or_else(|| source.into())
 }

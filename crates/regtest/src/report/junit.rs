@@ -5,7 +5,10 @@ use std::time::Duration;
 use quick_xml::escape::escape;
 
 use super::{Report, describe, visible};
+use crate::error::Error;
 use crate::outcome::Outcome;
+
+const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
 fn attribute(text: &str) -> String {
     escape(visible(text)).into_owned()
@@ -17,7 +20,7 @@ fn totals(outcomes: &[Outcome], time: Duration) -> String {
 }
 
 pub(super) fn document(report: &Report) -> String {
-    let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
+    let mut xml = String::from(DECLARATION);
     xml += &format!("<testsuites name=\"throck\" {}>\n", totals(&report.outcomes, report.time));
     for outcomes in report.outcomes.chunk_by(|a, b| a.at.file == b.at.file) {
         let file = attribute(&outcomes[0].at.file.to_string_lossy());
@@ -27,6 +30,30 @@ pub(super) fn document(report: &Report) -> String {
         xml += "  </testsuite>\n";
     }
     xml + "</testsuites>\n"
+}
+
+/// One test, named `load`, that stands for all those that could not run.
+pub(crate) fn of_error(error: &Error) -> String {
+    const TOTALS: &str = r#"tests="1" failures="0" errors="1" time="0.000""#;
+    let file = match error {
+        Error::Story { at, .. } => Some(&*at.file),
+        Error::Malformed(lines) => lines.first().map(|(at, _)| &*at.file),
+        Error::Unreadable { path, .. } | Error::NotText(path) => Some(path.as_path()),
+        _ => None,
+    };
+    let file = file.map_or("throck".into(), |file| attribute(&file.to_string_lossy()));
+    let lines: Vec<_> = error.to_string().lines().map(attribute).collect();
+    let (message, text) = (lines.first().map_or("", String::as_str), lines.join("\n"));
+    format!(
+        r#"{DECLARATION}<testsuites name="throck" {TOTALS}>
+  <testsuite name="{file}" {TOTALS}>
+    <testcase name="load" classname="{file}" time="0.000">
+      <error message="{message}">{text}</error>
+    </testcase>
+  </testsuite>
+</testsuites>
+"#
+    )
 }
 
 fn test_case(outcome: &Outcome, file: &str) -> String {

@@ -2,7 +2,8 @@
 
 mod console;
 mod coverage;
-mod junit;
+pub(crate) mod junit;
+mod sources;
 
 use std::time::Duration;
 

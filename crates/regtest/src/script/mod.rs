@@ -18,12 +18,11 @@ pub(crate) use driver::Plan;
 pub(crate) use screen::{Screen, front_end};
 use span::split_while;
 
+use crate::discover::MAX_COMMANDS;
 use crate::error::{Error, Location, Malformed};
 use crate::files::beside;
 use crate::settings::{Format, Settings};
 
-/// The most commands and includes that one test may expand to.
-const MAX_STEPS: usize = 1_000_000;
 /// How deeply includes may nest.
 const MAX_INCLUDE_DEPTH: usize = 500;
 
@@ -75,6 +74,9 @@ impl Script {
             by_name: HashMap::new(),
         };
         let (mut reader, whole_file) = (CheckReader::default(), script.at(0));
+        if let Some(line) = line_past_limit(text) {
+            return Err(Malformed::TooManyCommands.at(&script.at(line)));
+        }
         for classes in &settings.check_classes {
             load_classes(&mut reader, classes).map_err(|what| what.at(&whole_file))?;
         }
@@ -196,6 +198,9 @@ impl Expansion<'_> {
         let script = self.script;
         for (index, step) in script.steps_of(test).iter().enumerate() {
             self.visits += 1;
+            if self.visits > MAX_COMMANDS {
+                return Err(Malformed::TooManyCommands.at(&script.at(step.line)));
+            }
             let Action::Include(name) = &step.action else {
                 self.steps.push((test, index));
                 continue;
@@ -204,7 +209,7 @@ impl Expansion<'_> {
             let &included = script.by_name.get(name).ok_or_else(|| Malformed::NoSuchTest(name.clone()).at(&at))?;
             if self.nested.contains(&included) {
                 return Err(Malformed::IncludesItself(name.clone()).at(&at));
-            } else if self.nested.len() >= MAX_INCLUDE_DEPTH || self.visits > MAX_STEPS {
+            } else if self.nested.len() >= MAX_INCLUDE_DEPTH {
                 return Err(Malformed::TooManyIncludes.at(&at));
             }
             self.nested.push(included);
@@ -219,6 +224,17 @@ impl Step {
     fn parse(command: &str, line: usize) -> Result<Step, Malformed> {
         Ok(Step { line, source: format!(">{command}"), action: Action::parse(command)?, checks: Vec::new() })
     }
+}
+
+/// The first command that is one too many for its test. It is found before anything is made of the lines.
+fn line_past_limit(text: &str) -> Option<usize> {
+    let mut commands = 0;
+    let index = text.lines().map(strip).position(|line| {
+        let starts_test = line.starts_with('*') && !line.starts_with("**");
+        commands = if starts_test { 0 } else { commands + usize::from(line.starts_with('>')) };
+        commands > MAX_COMMANDS
+    });
+    index.map(|index| index + 1)
 }
 
 fn load_classes(reader: &mut CheckReader, file: &Path) -> Result<(), Malformed> {

@@ -1,5 +1,6 @@
 //! `throck test`, and `--record`.
 
+mod blessing;
 mod reports;
 mod scripts;
 mod suites;

@@ -80,3 +80,37 @@ fn watching_reruns_when_a_script_or_the_story_changes() {
     watcher.kill().and_then(|()| watcher.wait()).unwrap();
     assert_eq!([first, second, third].map(Option::unwrap_or_default), ["Passed", "FAILED", "Passed"]);
 }
+
+#[test]
+fn junit_has_the_error_that_stopped_a_run() {
+    let scratch = folder_with(&[]);
+    for (script, words) in
+        [("** game: <absent>.ulx\n* a\n", "<absent>.ulx"), ("* a\n>{x}\n", "unknown kind"), ("", "no tests")]
+    {
+        scratch.write("a.regtest", script);
+        assert_ne!(test(&scratch, &["a.regtest", "--junit", "out.xml"]).status, 0);
+        let xml = text(&scratch, "out.xml");
+        let document = roxmltree::Document::parse(&xml).unwrap();
+        let error = document.descendants().find(|node| node.has_tag_name("error")).unwrap();
+        assert!(error.attribute("message").unwrap().contains(words), "{xml}");
+        assert_eq!(document.root_element().attribute("errors"), Some("1"));
+    }
+}
+
+#[test]
+fn coverage_finds_included_files_and_leaves_out_those_that_it_cannot() {
+    let scratch = folder_with(&["scribe.z5", "scribe.z5.dbg"]);
+    std::fs::create_dir_all(scratch.path("src/lib")).unwrap();
+    for (from, to) in
+        [("scribe.inf", "src/scribe.inf"), ("lib/meta.h", "src/lib/Meta.h"), ("lib/machine.h", "machine.h")]
+    {
+        std::fs::copy(crate::support::story(from), scratch.path(to)).unwrap();
+    }
+    scratch.write("meta", "A namesake.");
+    scratch.write("a.regtest", "** game: scribe.z5\n* a\n");
+    assert!(test(&scratch, &["a.regtest", "--coverage", "lcov.info"]).ok().contains("`zcode` was not found"));
+    let lcov = text(&scratch, "lcov.info");
+    let paths: Vec<_> = lcov.lines().filter_map(|line| line.strip_prefix("SF:")).collect();
+    assert!(paths.contains(&"src/lib/Meta.h") && paths.contains(&"src/scribe.inf"), "{paths:?}");
+    assert!(paths.iter().all(|path| scratch.path(path).is_file()), "{paths:?}");
+}
