@@ -21,7 +21,8 @@ pub const MAX_OWN_BYTES: usize = 256 << 20;
 pub const MAX_FILE_NAME_CHARS: usize = 100;
 /// The capacity of all open memory streams together, in cells.
 pub const MAX_MEMORY_STREAM_CELLS: usize = 256 << 20;
-/// Output between two updates: a byte of text counts as one, and a change of style, picture or sound as 64.
+/// Output between two updates, by about what it takes to hold and to send. A byte of text counts as one, a control
+/// character as 6, a line break, change of style, drawing or sound as 64, and erased text or a picture as 256 more.
 pub const MAX_OUTPUT_PER_UPDATE: usize = 16 << 20;
 /// The rows of a grid, and its columns.
 pub const MAX_GRID_SIDE: u32 = 2048;

@@ -10,6 +10,8 @@ use crate::log::Log;
 
 /// The most text that is kept for a transcript that has not yet been asked for. Past it, the oldest goes.
 const MAX_TRANSCRIPT_BYTES: usize = 16 << 20;
+/// A log forgets many pieces at a time, so they must be small beside its limit.
+const MAX_PIECE_BYTES: usize = 8 << 10;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Transcript {
@@ -23,7 +25,12 @@ impl Transcript {
         if text.is_empty() {
             return Ok(());
         }
-        self.pieces.push(text.to_owned(), MAX_TRANSCRIPT_BYTES);
+        let mut rest = text;
+        while !rest.is_empty() {
+            let cut = (MAX_PIECE_BYTES..rest.len()).find(|&at| rest.is_char_boundary(at)).unwrap_or(rest.len());
+            self.pieces.push(rest[..cut].to_owned(), MAX_TRANSCRIPT_BYTES);
+            rest = &rest[cut..];
+        }
         let Some(file) = &self.file else { return Ok(()) };
         disk().append(file, text.as_bytes()).inspect_err(|_| self.file = None)
     }

@@ -162,6 +162,49 @@ fn one_turns_output_is_limited() {
 }
 
 #[test]
+fn short_lines_control_characters_and_erasures_count_for_what_they_cost() {
+    let (scratch, glutton) = (Scratch::new(), story("glutton.ulx"));
+    for command in ["blanks", "bells", "wipe"] {
+        let input = format!(r#"{INIT} {{"type": "line", "gen": 1, "window": 1, "value": "{command}"}}"#);
+        assert!(capped(&scratch, 150, &[&glutton, "--remglk"], &input).ok().len() < 17 << 20, "{command}");
+    }
+    scratch.write("a.regtest", "* a\n> drone\n");
+    scratch.write("a.transcript", "Ready.\n>drone\n");
+    let run = capped(&scratch, 200, &["test", ".", "--story", &glutton, "--timeout", "1", "--jobs", "1"], "");
+    assert!(run.status == 1 && run.out.matches("still running").count() == 2, "{run:?}");
+}
+
+#[test]
+fn plain_mode_prints_a_long_turn_whole_and_holds_little_of_it() {
+    let out = capped(&Scratch::new(), 100, &[&story("glutton.ulx")], "lines\n").ok();
+    assert!(out.matches("line\n").count() == 300_000 && out.contains("Got 300000."));
+}
+
+#[test]
+fn an_input_that_is_too_large_is_refused_unread_and_the_limit_is_named() {
+    let (scratch, probe) = (Scratch::new(), story("probe.ulx"));
+    scratch.write("a.regtest", "* a\n");
+    for name in ["vast", "vast.transcript"] {
+        fs::File::create(scratch.path(name)).unwrap().set_len(600 << 20).unwrap();
+    }
+    for flag in ["--commands", "--restore", "--debug-file"] {
+        capped(&scratch, 64, &[&probe, flag, "vast"], "").fails(2, "the limit of 512 MiB");
+    }
+    let test = |args: &[&str]| capped(&scratch, 64, &[&["test", "--jobs", "1", "--story", &probe], args].concat(), "");
+    test(&["a.regtest", "--debug-file", "vast"]).fails(2, "the limit of 512 MiB");
+    test(&["vast.transcript"]).fails(2, "the limit of 256 MiB");
+
+    let (prompted, bare) = (">count\n".repeat(1_200_000), "z\n".repeat(4_200_000));
+    let included = format!("* a\n{}* _b\n{}", ">{include} _b\n".repeat(1001), ">z\n".repeat(1000));
+    let long = format!("* a\n{prompted}");
+    for (name, text) in [("a.regtest", long), ("b.regtest", included), ("a.txt", prompted), ("b.txt", bare)] {
+        scratch.write(name, text);
+        test(&[name]).fails(2, "the limit of 1,000,000 commands");
+    }
+    capped(&scratch, 64, &[&probe, "--commands", "b.txt"], "").fails(2, "the limit of 4,000,000 commands");
+}
+
+#[test]
 fn a_vast_picture_costs_nothing_where_it_is_not_shown() {
     let (scratch, code) = (Scratch::new(), fs::read(story("glutton.ulx")).unwrap());
     let png = b"\x89PNG\r\n\x1A\n\0\0\0\x0DIHDR\x7F\xFF\xFF\xFF\x7F\xFF\xFF\xFF\x08\x06\0\0\0....";

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::budget::cost_of;
 use super::format::{Format, color};
 use super::image::PlacedImage;
 use super::{Call, OPERATION_COST, OutputBudget};
@@ -47,10 +48,7 @@ impl Default for Buffer {
 impl Buffer {
     #[inline]
     pub fn put(&mut self, text: Text<'_>, format: Format, budget: &mut OutputBudget) -> Call<()> {
-        let size = match text {
-            Text::Str(text) => text.len(),
-            _ => text.count(),
-        };
+        let size = cost_of(text);
         if size == 0 {
             return Ok(());
         }
@@ -115,6 +113,8 @@ impl Buffer {
                             finished.push(std::mem::take(&mut paragraph));
                         }
                         if !line.is_empty() {
+                            // Most lines have one span, and a first push would make room for four.
+                            paragraph.content.reserve_exact(usize::from(paragraph.content.is_empty()));
                             paragraph.content.push(Inline::Text(format.span(line.to_owned())));
                         }
                     }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::budget::OBJECT_COST;
 use super::buffer::Piece;
 use super::canvas::Mark;
 use super::window::Body;
@@ -88,6 +89,7 @@ impl Core {
         let Some(resource) = self.outside.resources.image(number).filter(|_| self.support.graphics) else {
             return Ok(false);
         };
+        self.budget.spend(OBJECT_COST + resource.alt_text.map_or(0, str::len))?;
         let (window_width, _) = window.size(&self.metrics);
         match &mut window.body {
             Body::Buffer(buffer) => {

@@ -1,5 +1,6 @@
 //! The pure implementation of Glk.
 
+mod budget;
 mod buffer;
 mod calls;
 mod canvas;
@@ -33,8 +34,8 @@ use serde::{Deserialize, Serialize};
 pub use events::InputError;
 pub use snapshot::SnapshotError;
 
+use self::budget::{OPERATION_COST, OutputBudget};
 use self::table::Table;
-use crate::limits::MAX_OUTPUT_PER_UPDATE;
 use crate::protocol::{FilePrompt, Input, InputRequest, Metrics, StyleHints, Support, Update};
 use crate::{Event, Host, MemoryHost, Misuse, MisuseKind, NoResources, Resources, StreamId, WindowId};
 
@@ -99,6 +100,12 @@ impl Display {
     pub fn refresh(&mut self) -> Update {
         self.core.wants_refresh = true;
         self.update()
+    }
+
+    /// Whether so much has been printed since the last update that a front end should take one now, if it can. Output
+    /// past [`MAX_OUTPUT_PER_UPDATE`](crate::limits::MAX_OUTPUT_PER_UPDATE) is dropped.
+    pub fn has_backlog(&self) -> bool {
+        self.core.budget.has_backlog()
     }
 
     /// The generation of the last update, or 0 before the first.
@@ -260,24 +267,5 @@ impl Clone for Outside {
 impl fmt::Debug for Outside {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("Outside").finish_non_exhaustive()
-    }
-}
-
-/// What anything other than a byte of text counts for in the [`OutputBudget`].
-const OPERATION_COST: usize = 64;
-
-/// How much output has been gathered since the last update.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-struct OutputBudget(usize);
-
-impl OutputBudget {
-    fn allows_text(&self, count: usize) -> bool {
-        self.0.saturating_add(count + OPERATION_COST) <= MAX_OUTPUT_PER_UPDATE
-    }
-
-    #[inline]
-    fn spend(&mut self, amount: usize) -> Call<()> {
-        self.0 = self.0.saturating_add(amount);
-        if self.0 <= MAX_OUTPUT_PER_UPDATE { Ok(()) } else { Err(MisuseKind::TooMany("characters in one turn")) }
     }
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::budget::OBJECT_COST;
 use super::buffer::Buffer;
 use super::canvas::Canvas;
 use super::format::Format;
@@ -150,11 +151,19 @@ impl Core {
     fn remove_window(&mut self, id: WindowId) -> Option<Body> {
         let mut window = self.windows.remove(id)?;
         if let Body::Buffer(buffer) = &mut window.body {
-            self.erased.extend(buffer.clear(window.format.background).map(|old| (id, old)));
+            self.keep_erased(id, buffer.clear(window.format.background));
         }
         self.remove_stream(window.stream);
         self.drop_events_of(id);
         Some(window.body)
+    }
+
+    fn keep_erased(&mut self, id: WindowId, unsent: Option<Buffer>) {
+        if let Some(unsent) = unsent {
+            // Its text is paid for. If this is too much, the story learns so when it next prints.
+            _ = self.budget.spend(OBJECT_COST);
+            self.erased.push((id, unsent));
+        }
     }
 
     pub fn window_iterate(&mut self, after: Option<WindowId>) -> Call<Option<(WindowId, u32)>> {
@@ -196,7 +205,10 @@ impl Core {
         let window = self.windows.get_mut(id).ok_or(MisuseKind::NoSuchWindow)?;
         window.requests.check_no_line()?;
         match &mut window.body {
-            Body::Buffer(buffer) => self.erased.extend(buffer.clear(window.format.background).map(|old| (id, old))),
+            Body::Buffer(buffer) => {
+                let unsent = buffer.clear(window.format.background);
+                self.keep_erased(id, unsent);
+            }
             Body::Grid(grid) => grid.clear(window.format.background),
             Body::Graphics(canvas) => canvas.clear(),
             Body::Pair(_) | Body::Blank => {}

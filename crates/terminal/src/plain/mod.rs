@@ -18,7 +18,7 @@ use crate::meta::Meta;
 use crate::transcript::Transcript;
 
 /// The fuel between looks at the clock.
-const SLICE: u64 = 1 << 20;
+const SLICE: u64 = 1 << 16;
 /// A turn that takes longer than this shows what it has printed so far.
 const PATIENCE: Duration = Duration::from_millis(500);
 /// How long a pipe may take to give its next line before the story's timer starts to run.
@@ -91,7 +91,7 @@ impl Player<'_> {
         loop {
             let stop = self.session.run_for(SLICE);
             let is_busy = matches!(stop, Ok(Stop::OutOfFuel));
-            if !is_busy || shown.elapsed() > PATIENCE {
+            if !is_busy || shown.elapsed() > PATIENCE || self.session.has_backlog() {
                 let update = self.session.update();
                 if update.timer_restarted {
                     self.last_tick = Instant::now();

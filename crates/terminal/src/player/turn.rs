@@ -79,7 +79,7 @@ impl Player<'_> {
         let stop = loop {
             let stop = self.session.run_for(SLICE);
             self.progress.is_busy = matches!(stop, Ok(Stop::OutOfFuel));
-            if self.progress.is_busy && Instant::now() < next_look {
+            if self.progress.is_busy && Instant::now() < next_look && !self.session.has_backlog() {
                 continue;
             }
             let update = self.session.update();
@@ -88,6 +88,9 @@ impl Player<'_> {
                 break stop?;
             }
             has_unseen_text = update.content.iter().any(has_news) || has_unseen_text && !self.erases_main(&update);
+            if Instant::now() < next_look {
+                continue;
+            }
             self.draw()?;
             if self.console.is_interrupted()? {
                 self.interrupt()?;

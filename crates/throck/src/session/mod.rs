@@ -234,6 +234,12 @@ impl Session {
         self.display.refresh()
     }
 
+    /// Whether so much text is waiting that a front end that runs the story in slices should take an
+    /// [`update`](Session::update) now. What goes past the limit between two updates is dropped.
+    pub fn has_backlog(&self) -> bool {
+        self.display.has_backlog()
+    }
+
     /// The [`generation`](Update::generation) of the last update, or 0 before the first.
     pub fn generation(&self) -> u32 {
         self.display.generation()
