@@ -33,6 +33,8 @@ pub mod gestalt {
     pub const DRAW_IMAGE_SCALE: u32 = 24;
     /// Gargoyle's colours and reverse video.
     pub const GARGLK_TEXT: u32 = 0x1100;
+    /// throck's own: whether a key costs the player a line of input.
+    pub const KEYS_AS_LINES: u32 = 0x7468_0001;
 }
 
 /// Event types, as a Glulx story sees them (Glk 4).

@@ -65,3 +65,44 @@ fn map_runs(text: &[u32], convert: impl Fn(&mut dyn Iterator<Item = char>, &mut 
     }
     result
 }
+
+/// What a typewriter has for a typographic mark, such as a phone or a word processor puts into a command. It may be
+/// empty, for a mark that cannot be seen.
+fn plain_form(character: char) -> Option<String> {
+    let plain = match character {
+        '‘' | '’' | '‚' | '‛' | '′' | '‹' | '›' | '´' | 'ʼ' | 'ʻ' => "'",
+        '“' | '”' | '„' | '‟' | '″' | '«' | '»' => "\"",
+        '\u{2010}'..='\u{2015}' | '−' => "-",
+        '⁄' => "/",
+        '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' => "",
+        // That leaves the ellipsis, the spaces, ligatures and full-width letters.
+        _ => return Some(character.nfkc().collect::<String>()).filter(|plain| plain.is_ascii()),
+    };
+    Some(plain.into())
+}
+
+/// Typed text in the characters that a story `has`: accents are joined to their letters, and any other character becomes
+/// its plain form, as `"` is of `“`, or else `?`.
+pub fn narrow_input(typed: impl Iterator<Item = char>, has: impl Fn(char) -> bool) -> String {
+    let typed: String = typed.collect();
+    if typed.chars().all(&has) {
+        return typed;
+    }
+    let mut narrowed = String::new();
+    for character in typed.nfc() {
+        match has(character) {
+            true => narrowed.push(character),
+            false => narrowed += plain_form(character).as_deref().unwrap_or("?"),
+        }
+    }
+    narrowed
+}
+
+/// The same for a key, which stays one character.
+pub fn narrow_key(key: char, has: impl Fn(char) -> bool) -> char {
+    narrow_input(std::iter::once(key), has).parse().unwrap_or('?')
+}
+
+pub(crate) fn is_latin1(character: char) -> bool {
+    u8::try_from(character).is_ok()
+}

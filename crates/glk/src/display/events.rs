@@ -6,7 +6,7 @@ use super::requests::{KeyRequest, LineRequest, Requests};
 use super::{Call, Core};
 use crate::limits::MAX_QUEUED_EVENTS;
 use crate::protocol::Input;
-use crate::unicode::to_latin1;
+use crate::unicode::{is_latin1, narrow_key, to_char};
 use crate::{Event, Time, WindowId, keycode};
 
 /// Why input was refused. Nothing has changed.
@@ -74,7 +74,8 @@ impl Core {
                 let Some(KeyRequest::Char { unicode }) = requests.keys else { return Err(unwanted(window, "a key")) };
                 requests.end_keys();
                 let is_special = key >= keycode::COUNT.wrapping_neg();
-                Some(Event::Char { window, key: if unicode || is_special { key } else { to_latin1(key).into() } })
+                let key = if unicode || is_special { key } else { narrow_key(to_char(key), is_latin1).into() };
+                Some(Event::Char { window, key })
             }
             Input::Hyperlink { window, link } => {
                 let was_wanted = std::mem::take(&mut self.requests(window)?.hyperlink);

@@ -6,7 +6,7 @@ use super::format::Format;
 use super::window::{Body, Window};
 use super::{Call, Core};
 use crate::protocol::{InputRequest, Keyboard, Style, Support, key_name};
-use crate::unicode::{to_char, to_latin1};
+use crate::unicode::{is_latin1, narrow_input, to_char};
 use crate::{MisuseKind, Text, WindowId, keycode};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -43,8 +43,11 @@ pub(super) struct LineRequest {
 impl LineRequest {
     /// Keeps as much of `text` as the story has room for, in the characters that it can take.
     pub fn set_typed(&mut self, text: impl Iterator<Item = u32>) {
-        let narrow = |code| if self.unicode { code } else { to_latin1(code).into() };
-        self.typed = text.take(self.max_len as usize).map(narrow).collect();
+        let max_len = self.max_len as usize;
+        self.typed = match self.unicode {
+            true => text.take(max_len).collect(),
+            false => narrow_input(text.map(to_char), is_latin1).chars().take(max_len).map(u32::from).collect(),
+        };
     }
 }
 
@@ -174,7 +177,8 @@ impl Core {
     pub fn request_mouse_event(&mut self, id: WindowId) -> Call<()> {
         let generation = self.generation.wrapping_add(1);
         let Window { body: Body::Grid(_) | Body::Graphics(_), requests, .. } = self.window(id)? else {
-            return Err(MisuseKind::WrongWindowType);
+            // Where a window takes no clicks, the request is legal and has no effect (Glk 4.3).
+            return Ok(());
         };
         (requests.mouse, requests.generation) = (true, generation);
         Ok(())

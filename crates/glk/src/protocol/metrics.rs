@@ -188,6 +188,8 @@ features! {
     style_hints = "stylehints";
     /// It lets keys other than Return end a line.
     terminators = "terminators";
+    /// It spends a whole line of its input on each key, so a pause that throck adds to a story asks for none.
+    keys_as_lines = "keysaslines";
 }
 
 impl From<Vec<String>> for Support {

@@ -91,6 +91,31 @@ fn links_and_clicks_are_requested_one_at_a_time() {
 }
 
 #[test]
+fn asking_for_clicks_where_there_are_none_is_legal() {
+    let (mut display, story) = story_window(&[]);
+    let blank = display.window_open(Some(story), winmethod::ABOVE | winmethod::PROPORTIONAL, 10, wintype::BLANK, 0);
+    for window in [story, blank.unwrap(), display.window_get_root().unwrap()] {
+        display.request_mouse_event(window);
+        display.request_hyperlink_event(window);
+        assert_eq!((display.take_misuse(), display.requests()), (None, vec![]));
+    }
+}
+
+#[test]
+fn typographic_marks_become_plain_for_a_story_that_reads_latin_1() {
+    for (unicode, heard, key) in [(false, "\"it's\" - «é»...", '\''), (true, "“it’s” — «e\u{301}»…", '’')]
+    {
+        let (mut display, window) = story_window(&[]);
+        display.request_line_event(window, 80, &[], unicode);
+        display.accept(Input::Line { window, text: "“it’s” — «e\u{301}»…".into(), terminator: None }).unwrap();
+        assert_eq!(display.select(), Some(Event::Line { window, text: codes(heard), terminator: 0 }));
+        display.request_char_event(window, unicode);
+        display.accept(Input::Char { window, key: '’'.into() }).unwrap();
+        assert_eq!(display.select(), Some(Event::Char { window, key: key.into() }));
+    }
+}
+
+#[test]
 fn refused_input_changes_nothing() {
     let (mut display, window) = story_window(&[]);
     display.request_line_event(window, 9, &[], true);

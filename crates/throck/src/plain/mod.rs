@@ -78,7 +78,7 @@ impl Renderer {
     }
 
     fn start_with(session: &mut Session, has_sound: bool) -> Renderer {
-        let mut support = Support::default().with(["timer", "graphics"]);
+        let mut support = Support::default().with(["timer", "graphics", "keysaslines"]);
         support.sound = has_sound;
         session.configure(Metrics::cells(80, 50), support);
         Renderer::default()
