@@ -4,6 +4,7 @@
 //! [`Glk`](throck_glk::Glk). Comments cite the Z-Machine Standards Document by section.
 
 mod compile;
+mod corrections;
 pub mod decode;
 mod fault;
 mod header;

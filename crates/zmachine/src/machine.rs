@@ -76,6 +76,7 @@ pub struct Machine {
 impl Machine {
     /// A machine at the start of `story`.
     pub fn new(story: Arc<Story>, options: Options) -> Machine {
+        let story = if options.strict { story } else { story.corrected() };
         let mut machine = Machine {
             memory: Memory::new(Arc::clone(&story.image), story.len, 0..story.static_start),
             stack: Stack::new(),

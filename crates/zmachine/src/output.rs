@@ -78,8 +78,22 @@ impl Streams {
         self.transcript.write(glk, text);
     }
 
-    pub(crate) fn record(&self, glk: &mut dyn Glk, text: &str) {
-        self.record.write(glk, text);
+    pub(crate) fn record(&self, glk: &mut dyn Glk, entry: impl FnOnce() -> String) {
+        if self.record.on {
+            self.record.write(glk, &entry());
+        }
+    }
+
+    /// The character that a unit of UTF-16 completes, unless it begins a pair.
+    fn join_surrogates(&mut self, unit: u16) -> Option<char> {
+        let high = self.high_surrogate.take();
+        if (0xD800..0xDC00).contains(&unit) {
+            self.high_surrogate = Some(unit);
+            return None;
+        }
+        char::decode_utf16(high.into_iter().chain([unit]))
+            .last()
+            .map(|last| last.unwrap_or(char::REPLACEMENT_CHARACTER))
     }
 
     #[inline]
@@ -92,7 +106,12 @@ impl Streams {
     ) -> Result<(), FaultKind> {
         // While stream 3 is on, no other gets anything (§7.1.2.2).
         let Some(table) = self.tables.last_mut() else {
-            pending.extend(zscii.iter().filter_map(|&code| charset.to_unicode(code)));
+            if charset.has_surrogates() {
+                let units = zscii.iter().filter_map(|&code| charset.to_utf16(code));
+                pending.extend(units.filter_map(|unit| self.join_surrogates(unit)));
+            } else {
+                pending.extend(zscii.iter().filter_map(|&code| charset.to_unicode(code)));
+            }
             return Ok(());
         };
         for &code in zscii.iter().filter(|&&code| code != 0) {
@@ -135,18 +154,10 @@ impl Machine {
     }
 
     pub(crate) fn print_unicode(&mut self, glk: &mut dyn Glk, code: u16) -> Result<(), FaultKind> {
-        let high = self.state.streams.high_surrogate.take();
-        if (0xD800..0xDC00).contains(&code) {
-            self.state.streams.high_surrogate = Some(code);
-            return Ok(());
-        }
-        let character = char::decode_utf16(high.into_iter().chain([code]))
-            .last()
-            .and_then(Result::ok)
-            .filter(|&character| is_printable(character));
-        let character = character.unwrap_or(char::REPLACEMENT_CHARACTER);
+        let Some(character) = self.state.streams.join_surrogates(code) else { return Ok(()) };
+        let character = if is_printable(character) { character } else { char::REPLACEMENT_CHARACTER };
         if !self.state.streams.tables.is_empty() {
-            return self.print(glk, &[self.story.charset.to_zscii(character).unwrap_or(b'?')]);
+            return self.print(glk, &self.story.charset.codes_of(character).unwrap_or(vec![b'?']));
         }
         self.pending_text.push(character);
         self.printed(glk, 1);

@@ -172,7 +172,7 @@ impl Machine {
             RestoreUndo => return self.restore_undo(glk, story),
 
             Sread | Aread => return self.read_line(glk, arguments),
-            ReadChar => return self.read_key(glk, arguments),
+            ReadChar => return self.read_key(arguments),
             InputStream => self.select_input_stream(glk, a as i16)?,
             OutputStream => self.select_output_stream(glk, arguments)?,
             SoundEffect => self.state.sounds.effect(glk, story, arguments),

@@ -1,12 +1,13 @@
 //! A story file, and all that follows from its header.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use throck_formats::blorb::Blorb;
 use throck_inform::Runtime;
 use throck_memory::Image;
 
 use crate::compile::CodeCache;
+use crate::corrections::{self, Corrected};
 use crate::header;
 use crate::objects::ObjectTable;
 use crate::runtime::{Natives, Rom};
@@ -38,7 +39,13 @@ pub enum LoadError {
 /// A parsed story, which any number of machines can share.
 #[derive(Debug)]
 pub struct Story {
+    /// What is run, which may have corrections.
     pub(crate) image: Arc<Image>,
+    /// The file as it was loaded.
+    published: Arc<Image>,
+    corrected: OnceLock<Option<Arc<Story>>>,
+    /// The address of the instruction that a correction has made a pause.
+    pub(crate) pause: Option<u32>,
     pub(crate) version: u8,
     /// The bytes of `image` that count as memory.
     pub(crate) len: u32,
@@ -85,6 +92,9 @@ impl Story {
             routine_offset: offset(header::ROUTINE_OFFSET),
             string_offset: offset(header::STRING_OFFSET),
             image: Arc::clone(&image),
+            published: Arc::clone(&image),
+            corrected: OnceLock::new(),
+            pause: None,
         };
         if story.stated_len() > image.len() {
             return Err(cut_short(story.stated_len()));
@@ -112,8 +122,19 @@ impl Story {
     }
 
     /// The file as it was loaded.
+    #[expect(clippy::misnamed_getters, reason = "corrections are not part of the file")]
     pub fn image(&self) -> &Arc<Image> {
-        &self.image
+        &self.published
+    }
+
+    /// The story with its corrections, or itself if it has none.
+    pub(crate) fn corrected(self: Arc<Story>) -> Arc<Story> {
+        let corrected = self.corrected.get_or_init(|| {
+            let Corrected { bytes, pause } = corrections::correct(&self)?;
+            let story = Story::new(Arc::new(Image::new(bytes))).ok()?;
+            Some(Arc::new(Story { published: Arc::clone(&self.published), blorb: self.blorb.clone(), pause, ..story }))
+        });
+        corrected.clone().unwrap_or(self)
     }
 
     /// What is known of the Inform runtime in it.
@@ -170,7 +191,7 @@ impl Story {
     }
 
     pub(crate) fn checksum_is_right(&self) -> bool {
-        let body = self.image.get(header::LEN..self.stated_len()).unwrap_or_default();
+        let body = self.published.get(header::LEN..self.stated_len()).unwrap_or_default();
         body.iter().fold(0_u16, |sum, &byte| sum.wrapping_add(byte.into())) == self.word(header::CHECKSUM)
     }
 

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use throck_glk::keycode;
+use throck_glk::unicode::narrow_key;
 
 use crate::Story;
 use crate::text::NEWLINE;
@@ -32,7 +33,7 @@ pub(super) fn zscii_of(story: &Story, key: u32) -> Option<u8> {
     match (key, char::from_u32(key)) {
         (keycode::RETURN | 13, _) => Some(NEWLINE),
         (keycode::DELETE | 8 | 127, _) => Some(DELETE),
-        (_, Some(character)) if key != 27 => Some(story.charset.to_zscii(character).unwrap_or(b'?')),
+        (_, Some(character)) if key != 27 => Some(zscii_of_character(story, character)),
         // Infocom's version 4 interpreters had no such keys, and Bureaucracy would print them.
         _ if story.version == 4 => None,
         (keycode::ESCAPE | 27, _) => Some(ESCAPE),
@@ -40,14 +41,7 @@ pub(super) fn zscii_of(story: &Story, key: u32) -> Option<u8> {
     }
 }
 
-/// How a key is written in a record of commands. Control codes stand for the keys with those numbers in ZSCII.
-pub(super) fn recorded(story: &Story, zscii: u8) -> char {
-    let character = story.charset.to_unicode(zscii);
-    character.filter(|&character| character != char::REPLACEMENT_CHARACTER).unwrap_or(zscii.into())
-}
-
-/// The inverse of [`recorded`].
-pub(super) fn replayed(story: &Story, character: char) -> u8 {
-    let as_itself = u8::try_from(character).ok().filter(|&zscii| recorded(story, zscii) == character);
-    story.charset.to_zscii(character).or(as_itself).unwrap_or(b'?')
+pub(super) fn zscii_of_character(story: &Story, character: char) -> u8 {
+    let to_zscii = |character| story.charset.to_zscii(character);
+    to_zscii(narrow_key(character, |character| to_zscii(character).is_some())).unwrap_or(b'?')
 }

@@ -1,6 +1,7 @@
 //! Input (§10): `@read` and `@read_char`, from the keyboard or from a file of commands.
 
 mod keys;
+mod record;
 mod waiting;
 
 use serde::{Deserialize, Serialize};
@@ -12,9 +13,6 @@ use crate::output::ask_for_file;
 use crate::services::{Arguments, Reply};
 use crate::text::{NEWLINE, is_printable};
 use crate::{FaultKind, Machine};
-
-/// The longest line that is read from a file of commands at once.
-const MAX_COMMAND_CHARS: usize = 1024;
 
 /// The buffers of `@read`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -31,8 +29,15 @@ struct Line {
 struct Read {
     /// `None` for a single key.
     line: Option<Line>,
-    /// Tenths of a second, and the routine to call each time that they pass.
+    /// Tenths of a second, and the routine to call each time that they pass. A pause has routine 0.
     timer: Option<(u16, u16)>,
+}
+
+impl Read {
+    /// Whether it stands for a routine that was to take time by looping, and which returns when the time is up.
+    fn is_pause(&self) -> bool {
+        matches!(self.timer, Some((_, 0)))
+    }
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -71,16 +76,6 @@ impl Input {
     fn close_commands(&mut self, glk: &mut dyn Glk) {
         self.commands.take().into_iter().for_each(|file| _ = glk.stream_close(file));
     }
-
-    /// A line or a character from the file of commands. At its end the keyboard takes over.
-    fn next_command(&mut self, glk: &mut dyn Glk, max_len: usize) -> Option<String> {
-        let (file, mut buffer) = (self.commands?, vec![0; max_len]);
-        let len = glk.get_words(file, &mut buffer, true);
-        if len == 0 {
-            self.close_commands(glk);
-        }
-        (len > 0).then(|| buffer.into_iter().take(len).filter_map(char::from_u32).collect())
-    }
 }
 
 fn timer(tenths: u16, routine: u16) -> Option<(u16, u16)> {
@@ -110,27 +105,22 @@ impl Machine {
         Ok(())
     }
 
-    pub(crate) fn read_key(&mut self, glk: &mut dyn Glk, arguments: Arguments) -> Result<Reply, Exit> {
-        let input = &mut self.state.input;
-        let mut commands = std::iter::from_fn(|| input.next_command(glk, 1)?.chars().next());
-        // A file from another system ends its lines with two characters.
-        if let Some(character) = commands.find(|&character| character != '\r') {
-            return Ok(Reply::of(self.accept_key(glk, keys::replayed(&self.story, character))));
-        }
-        self.state.input.read = Some(Read { line: None, timer: timer(arguments.values[1], arguments.values[2]) });
+    pub(crate) fn read_key(&mut self, arguments: Arguments) -> Result<Reply, Exit> {
+        let [_, time, routine, _] = arguments.values;
+        let timer = match self.story.pause == Some(self.pc) {
+            true => Some((time.saturating_mul(10), 0)),
+            false => timer(time, routine),
+        };
+        self.state.input.read = Some(Read { line: None, timer });
         Err(Exit::Waiting)
     }
 
     pub(crate) fn read_line(&mut self, glk: &mut dyn Glk, arguments: Arguments) -> Result<Reply, Exit> {
         let [text, parse, tenths, routine] = arguments.values;
         self.show_status(glk)?;
-        let mut line = self.line_buffers(text, parse)?;
+        let line = self.line_buffers(text, parse)?;
         if !line.typed.is_empty() {
             self.state.screen.take_back(glk, &line.typed);
-        }
-        if let Some(command) = self.state.input.next_command(glk, MAX_COMMAND_CHARS) {
-            line.set_typed(command.chars());
-            return Ok(Reply::of(self.accept_line(glk, &line, NEWLINE, false)?));
         }
         let timer = timer(tenths, routine).filter(|_| self.story.version >= 4);
         self.state.input.read = Some(Read { line: Some(line), timer });
@@ -148,41 +138,48 @@ impl Machine {
             self.forgive(FaultKind::OverfullBuffer(preloaded))?;
         }
         let mut line = Line { text, parse, max_len: size, typed: Vec::new() };
-        let codes = self.memory.slice(u32::from(text) + 2, preloaded.min(size).into())?;
-        line.set_typed(codes.iter().filter_map(|&code| self.story.charset.to_unicode(code)));
+        line.set_typed(self.preloaded_text(&line)?.chars());
         Ok(line)
     }
 
-    /// Gives the result of the read.
-    fn accept_key(&mut self, glk: &mut dyn Glk, key: u8) -> u8 {
-        self.state.screen.answered(glk);
-        self.state.streams.record(glk, keys::recorded(&self.story, key).encode_utf8(&mut [0; 4]));
-        key
+    /// What the story put in the buffer, and has printed.
+    fn preloaded_text(&self, line: &Line) -> Result<String, FaultKind> {
+        let text = u32::from(line.text);
+        let len = if self.story.version >= 5 { self.memory.read_u8(text + 1)?.min(line.max_len) } else { 0 };
+        Ok(if len == 0 { String::new() } else { self.story.charset.decode(self.memory.slice(text + 2, len.into())?) })
     }
 
-    /// Stores and parses a finished line, and gives the result of the read.
+    /// Adds to the transcript what it lacks of a line. In version 6 that is left to the story (§7.1.1.1).
+    fn transcribe_line(&self, glk: &mut dyn Glk, line: &Line, ending: &str) -> Result<(), FaultKind> {
+        if self.story.version != 6 {
+            let typed = line.typed();
+            // A file cannot be unprinted, so a line whose start has been edited is given afresh.
+            let rest = typed.strip_prefix(&self.preloaded_text(line)?).map_or(format!("\n{typed}"), str::to_owned);
+            self.state.streams.transcribe(glk, &(rest + ending));
+        }
+        Ok(())
+    }
+
+    /// Stores and parses a finished line.
     fn accept_line(
         &mut self,
         glk: &mut dyn Glk,
         line: &Line,
         terminator: u8,
         shown_by_glk: bool,
-    ) -> Result<u8, FaultKind> {
+    ) -> Result<(), FaultKind> {
         let typed = line.typed();
         let ending = if terminator == NEWLINE { "\n" } else { "" };
         self.state.screen.echo(glk, &format!("{typed}{ending}"), shown_by_glk);
         self.state.screen.answered(glk);
-        for text in [&typed, "\n"] {
-            self.state.streams.transcribe(glk, text);
-            self.state.streams.record(glk, text);
-        }
-        let lower = typed.chars().map(|character| character.to_lowercase().next().unwrap_or(character));
-        let zscii: Vec<u8> = lower.map(|character| self.story.charset.to_zscii(character).unwrap_or(b'?')).collect();
+        self.transcribe_line(glk, line, ending)?;
+        let mut zscii = self.story.charset.encode_input(&typed, true);
+        zscii.truncate(line.max_len.into());
         self.store_line(line, &zscii)?;
         if line.parse != 0 {
             self.tokenise(line.text, line.parse, 0, false)?;
         }
-        Ok(terminator)
+        Ok(())
     }
 
     fn store_line(&mut self, line: &Line, zscii: &[u8]) -> Result<(), FaultKind> {

@@ -3,10 +3,12 @@
 use serde::{Deserialize, Serialize};
 use throck_glk::{Event, Glk, Stop, WindowId, gestalt};
 
+use super::record::TICK;
 use super::{Input, Read, keys};
 use crate::decode::Operand;
 use crate::header::{self, extension, flags2};
 use crate::interpreter::{Call, Cpu, Exit};
+use crate::screen::Screen;
 use crate::stack::Destination;
 use crate::text::NEWLINE;
 use crate::{FaultKind, Machine, Story};
@@ -54,34 +56,42 @@ impl Machine {
     /// Handles one event for the read that is waiting.
     pub(crate) fn await_input(&mut self, glk: &mut dyn Glk, story: &Story) -> Result<(), Exit> {
         if self.state.input.listening.is_none() {
+            let input = &self.state.input;
+            if let Some(pause) = input.read.as_ref().filter(|read| read.is_pause()) {
+                if pause.timer == Some((0, 0)) || input.commands.is_some() || glk.gestalt(gestalt::TIMER, 0) == 0 {
+                    return self.end_pause(glk, story);
+                }
+            } else if self.replay(glk, story)? {
+                return Ok(());
+            }
             self.listen(glk)?;
         }
         let event = glk.select().ok_or(Exit::Stop(Stop::WantsEvent))?;
         let input = &mut self.state.input;
         let Some(read) = &mut input.read else { return Ok(()) };
+        let is_pause = read.is_pause();
         match (event, &mut read.line) {
+            (Event::Timer | Event::Char { .. }, _) if is_pause => self.end_pause(glk, story),
             (Event::Line { text, terminator, .. }, Some(line)) => {
                 line.set_typed(text.into_iter().filter_map(char::from_u32));
-                self.end_read(glk, story, keys::function_key(terminator).unwrap_or(NEWLINE))
+                self.end_read(glk, story, keys::function_key(terminator).unwrap_or(NEWLINE), None)
             }
             (Event::Char { window, key }, None) => match keys::zscii_of(story, key) {
-                Some(key) => self.end_read(glk, story, key),
+                Some(key) => self.end_read(glk, story, key, None),
                 None => {
                     glk.request_char_event(window, true);
                     Ok(())
                 }
             },
             (Event::Mouse { window, x, y }, _) => {
-                let Some((x, y)) = self.state.screen.click(glk, window, x, y) else {
+                let Some(point) = self.state.screen.click(glk, window, x, y) else {
                     glk.request_mouse_event(window);
                     return Ok(());
                 };
-                self.set_extension_word(extension::MOUSE_X, x);
-                self.set_extension_word(extension::MOUSE_Y, y);
-                self.end_read(glk, story, keys::CLICK)
+                self.end_read(glk, story, keys::CLICK, Some(point))
             }
             (Event::Timer, _) => read.timer.map_or(Ok(()), |(_, routine)| self.interrupt(glk, story, routine, true)),
-            (Event::SoundNotify { notify, .. }, _) => match self.state.sounds.ended(notify) {
+            (Event::SoundNotify { notify, .. }, _) => match self.state.sounds.ended(glk, notify) {
                 0 => Ok(()),
                 routine => self.interrupt(glk, story, routine, false),
             },
@@ -113,6 +123,7 @@ impl Machine {
     }
 
     fn listen(&mut self, glk: &mut dyn Glk) -> Result<(), FaultKind> {
+        self.state.sounds.end_turn();
         let Some(read) = &self.state.input.read else { return Ok(()) };
         let window = self.state.screen.prepare_input(glk, read.line.is_some()).ok_or(FaultKind::NoWindow)?;
         let terminators = self.terminators();
@@ -133,7 +144,7 @@ impl Machine {
             glk.set_terminators_line_event(window, &keycodes);
             glk.set_echo_line_event(window, echoes);
             glk.request_line_event(window, line.max_len.into(), &line.typed, true);
-        } else {
+        } else if !read.is_pause() || glk.gestalt(gestalt::KEYS_AS_LINES, 0) == 0 {
             glk.request_char_event(window, true);
         }
         clickable.iter().for_each(|&window| glk.request_mouse_event(window));
@@ -145,13 +156,39 @@ impl Machine {
     }
 
     /// Ends the read with a key, or with the key that ended the line.
-    fn end_read(&mut self, glk: &mut dyn Glk, story: &Story, key: u8) -> Result<(), Exit> {
+    pub(super) fn end_read(
+        &mut self,
+        glk: &mut dyn Glk,
+        story: &Story,
+        key: u8,
+        click: Option<(u16, u16)>,
+    ) -> Result<(), Exit> {
         let shown_by_glk = self.state.input.stop_listening(glk);
-        let result = match self.state.input.read.take().and_then(|read| read.line) {
+        let line = self.state.input.read.take().and_then(|read| read.line);
+        self.state.sounds.end_turn();
+        self.record(glk, line.as_ref(), key, click);
+        click.into_iter().for_each(|point| self.note_click(point));
+        match line {
             Some(line) => self.accept_line(glk, &line, key, shown_by_glk)?,
-            None => self.accept_key(glk, key),
-        };
-        self.finish_read(story, result)
+            None => self.state.screen.answered(glk),
+        }
+        self.finish_read(story, key)
+    }
+
+    /// Tells the story where a click was, as x and y from 1.
+    fn note_click(&mut self, (x, y): (u16, u16)) {
+        self.set_extension_word(extension::MOUSE_X, x);
+        self.set_extension_word(extension::MOUSE_Y, y);
+        if let Screen::Windowed(stage) = &mut self.state.screen {
+            stage.press_mouse((x, y));
+        }
+    }
+
+    /// Returns from the routine that the pause stands for.
+    fn end_pause(&mut self, glk: &mut dyn Glk, story: &Story) -> Result<(), Exit> {
+        self.state.input.stop_listening(glk);
+        self.state.input.read = None;
+        Cpu::new(self, story).leave(1)
     }
 
     /// Completes the instruction at `pc`, whose operands were left on the stack.
@@ -165,10 +202,18 @@ impl Machine {
     }
 
     /// Calls a routine that will return to the read. It may read too.
-    fn interrupt(&mut self, glk: &mut dyn Glk, story: &Story, routine: u16, by_timer: bool) -> Result<(), Exit> {
+    pub(super) fn interrupt(
+        &mut self,
+        glk: &mut dyn Glk,
+        story: &Story,
+        routine: u16,
+        by_timer: bool,
+    ) -> Result<(), Exit> {
+        self.state.input.stop_listening(glk);
+        if let Some(read) = self.state.input.read.as_ref().filter(|_| by_timer) {
+            self.record(glk, read.line.as_ref(), TICK, None);
+        }
         let (input, screen, pc) = (&mut self.state.input, &mut self.state.screen, self.pc);
-        input.stop_listening(glk);
-
         input.interrupts.extend(input.read.take().map(|read| Interrupt { read, by_timer, window: screen.selected() }));
         Cpu::new(self, story).call(Call::without_arguments(routine), Destination::INTERRUPT, pc)
     }
@@ -184,6 +229,7 @@ impl Machine {
         }
         if let Some(line) = read.line {
             self.state.screen.echo(glk, &line.typed(), false);
+            self.transcribe_line(glk, &line, "")?;
             self.store_line(&line, &[])?;
         }
         self.finish_read(story, 0)

@@ -7,6 +7,7 @@ use throck_memory::History;
 
 use super::parse_position;
 use crate::machine::State;
+use crate::sound::Queue;
 use crate::{Machine, Options, Story};
 
 /// The first byte of a snapshot. It must change whenever `Snapshot` or anything in it does.
@@ -29,6 +30,7 @@ pub enum SnapshotError {
     Damaged,
 }
 
+/// The queue of sounds follows it, unless that is empty. A release that has no queue reads no further.
 #[derive(Serialize, Deserialize)]
 struct Snapshot<'a> {
     identity: &'a [u8],
@@ -48,13 +50,17 @@ impl Machine {
             undo: &self.history.export(&self.memory, UNDO_LEVELS),
             state: self.state.clone(),
         };
-        postcard::to_extend(&snapshot, vec![FORMAT]).expect("a vector takes any bytes")
+        let bytes = match &self.state.sounds.queue {
+            queue if *queue == Queue::default() => postcard::to_extend(&snapshot, vec![FORMAT]),
+            queue => postcard::to_extend(&(&snapshot, queue), vec![FORMAT]),
+        };
+        bytes.expect("a vector takes any bytes")
     }
 
     /// Resumes a snapshot, which need not be trusted.
     pub fn from_snapshot(story: Arc<Story>, options: Options, bytes: &[u8]) -> Result<Machine, SnapshotError> {
-        let snapshot: Snapshot = match bytes {
-            [FORMAT, rest @ ..] => postcard::from_bytes(rest).map_err(|_| SnapshotError::Damaged)?,
+        let (snapshot, queue): (Snapshot, _) = match bytes {
+            [FORMAT, rest @ ..] => postcard::take_from_bytes(rest).map_err(|_| SnapshotError::Damaged)?,
             [format, ..] => return Err(SnapshotError::Format(*format)),
             [] => return Err(SnapshotError::Damaged),
         };
@@ -71,6 +77,9 @@ impl Machine {
             History::import(budget, &mut machine.memory, snapshot.undo, len).map_err(|_| SnapshotError::Damaged)?;
         (machine.pc, machine.stack) = parse_position(snapshot.position).ok_or(SnapshotError::Damaged)?;
         machine.state = snapshot.state;
+        if !queue.is_empty() {
+            machine.state.sounds.queue = postcard::from_bytes(queue).map_err(|_| SnapshotError::Damaged)?;
+        }
         Ok(machine)
     }
 }

@@ -198,11 +198,4 @@ impl Printer {
         glk.set_style(style::INPUT);
         self.chosen = None;
     }
-
-    /// Takes text off the end of the current buffer, if Glk can. That comes in the same extension as colours.
-    pub(crate) fn take_back(&self, glk: &mut dyn Glk, text: &[u32]) {
-        if self.is_rich {
-            glk.unput(text);
-        }
-    }
 }

@@ -202,7 +202,7 @@ impl Model for SplitScreen {
         self.prepare_input(glk, true);
         match self.upper_for_input() {
             Some(upper) => upper.x = upper.x.saturating_sub(text.len() as u16),
-            None => self.printer.take_back(glk, text),
+            None => _ = glk.unput(text),
         }
     }
 

@@ -1,5 +1,7 @@
 //! A story's alphabets (§3.5) and its translation between ZSCII and Unicode (§3.8).
 
+use throck_glk::unicode::narrow_input;
+
 use crate::header;
 
 pub(crate) const NEWLINE: u8 = 13;
@@ -23,6 +25,8 @@ pub(crate) struct Charset {
     alphabets: Alphabets,
     /// For each code, what it prints as. NUL is nothing.
     unicode: [char; 256],
+    /// The codes that stand for half of a UTF-16 pair, with that half. Few stories have any.
+    surrogates: Vec<(u8, u16)>,
 }
 
 impl Charset {
@@ -55,16 +59,19 @@ impl Charset {
             .and_then(|extension| pointer(extension + 2 * index))
             .and_then(|table| story.get(table + 1..)?.get(..2 * usize::from(story[table])));
         let extras = &mut unicode[FIRST_EXTRA..][..MAX_EXTRAS];
+        let mut surrogates = Vec::new();
         match table {
             None => extras.iter_mut().zip(DEFAULT_EXTRAS.chars()).for_each(|(slot, character)| *slot = character),
             Some(table) => {
-                for (slot, &word) in extras.iter_mut().zip(table.as_chunks().0) {
-                    let character = char::from_u32(u16::from_be_bytes(word).into());
+                for (index, (slot, &word)) in extras.iter_mut().zip(table.as_chunks().0).enumerate() {
+                    let unit = u16::from_be_bytes(word);
+                    let character = char::from_u32(unit.into());
+                    surrogates.extend(character.is_none().then_some(((FIRST_EXTRA + index) as u8, unit)));
                     *slot = character.filter(|&character| is_printable(character)).unwrap_or(*slot);
                 }
             }
         }
-        Charset { alphabets, unicode }
+        Charset { alphabets, unicode, surrogates }
     }
 
     /// What a code prints as, if anything.
@@ -82,6 +89,42 @@ impl Charset {
                 .find(|&code| self.unicode[code] == character)
                 .map(|code| code as u8),
         }
+    }
+
+    #[inline]
+    pub(crate) fn has_surrogates(&self) -> bool {
+        !self.surrogates.is_empty()
+    }
+
+    /// As [`Charset::to_unicode`], but it may be half of a pair.
+    pub(crate) fn to_utf16(&self, zscii: u8) -> Option<u16> {
+        let surrogate = self.surrogates.iter().find(|(code, _)| *code == zscii);
+        surrogate.map(|&(_, unit)| unit).or_else(|| self.to_unicode(zscii).map(|character| character as u16))
+    }
+
+    /// The code for a character, or the two for its halves.
+    pub(crate) fn codes_of(&self, character: char) -> Option<Vec<u8>> {
+        let code_of = |unit: &u16| self.surrogates.iter().find(|(_, half)| half == unit).map(|&(code, _)| code);
+        match self.to_zscii(character) {
+            Some(code) => Some(vec![code]),
+            None => character.encode_utf16(&mut [0; 2]).iter().map(code_of).collect(),
+        }
+    }
+
+    /// The codes for what a player typed, in lower case if that is asked for or is all that the story has.
+    pub(crate) fn encode_input(&self, typed: &str, in_lower_case: bool) -> Vec<u8> {
+        let codes_of = |character: char| {
+            let lower = character.to_lowercase().next().unwrap_or(character);
+            let cases = if in_lower_case { [lower, character] } else { [character, lower] };
+            cases.into_iter().find_map(|character| self.codes_of(character))
+        };
+        let narrowed = narrow_input(typed.chars(), |character| codes_of(character).is_some());
+        narrowed.chars().filter_map(codes_of).flatten().collect()
+    }
+
+    /// The text that codes print as.
+    pub(crate) fn decode(&self, zscii: &[u8]) -> String {
+        String::from_utf16_lossy(&zscii.iter().filter_map(|&code| self.to_utf16(code)).collect::<Vec<_>>())
     }
 
     /// `z_character` is from 6 to 31.

@@ -7,6 +7,9 @@ use crate::{FaultKind, Machine, Story, header};
 /// The short commands that players expect, and that many of Infocom's early stories lack or use as nouns.
 const SHORT_COMMANDS: [(u8, &[u8]); 4] = [(b'x', b"examine"), (b'g', b"again"), (b'z', b"wait"), (b'o', b"oops")];
 
+/// In the first byte of the last word of a string.
+const END_BIT: u8 = 0x80;
+
 /// A word as a dictionary holds it: 4 bytes up to version 3, and 6 after.
 fn encode(story: &Story, word: &[u8]) -> Vec<u8> {
     let len = if story.version <= 3 { 6 } else { 9 };
@@ -32,7 +35,7 @@ fn encode(story: &Story, word: &[u8]) -> Vec<u8> {
     z_characters.resize(len, 5);
     let triples = z_characters.as_chunks().0.iter();
     let mut bytes: Vec<u8> = triples.flat_map(|&[a, b, c]| [a << 2 | b >> 3, b << 5 | c]).collect();
-    bytes[len / 3 * 2 - 2] |= 0x80;
+    bytes[len / 3 * 2 - 2] |= END_BIT;
     bytes
 }
 
@@ -53,19 +56,39 @@ impl Machine {
     }
 
     /// The address of a word's entry, or 0.
-    fn look_up(&self, dictionary: &Dictionary, word: &[u8]) -> Result<u16, FaultKind> {
+    fn look_up(&mut self, dictionary: &Dictionary, word: &[u8]) -> Result<u16, FaultKind> {
         let key = encode(&self.story, word);
-        let (mut low, mut high) = (0, u32::from(dictionary.count.unsigned_abs()));
+        let (mut low, mut high) = (0, dictionary.count.max(0) as u32);
         while low < high {
-            let index = if dictionary.count < 0 { low } else { (low + high) / 2 };
+            let index = (low + high) / 2;
             let entry = dictionary.entries + index * dictionary.entry_len;
             match self.memory.slice(entry, key.len() as u32)?.cmp(&key) {
                 Ordering::Equal => return Ok(entry as u16),
-                Ordering::Greater if dictionary.count > 0 => high = index,
-                _ => low = index + 1,
+                Ordering::Greater => high = index,
+                Ordering::Less => low = index + 1,
             }
         }
-        Ok(0)
+        Ok(self.scan(dictionary, &key).unwrap_or(0))
+    }
+
+    /// Tries every entry, since a dictionary that claims to be sorted may not be. Infocom's compiler left the end bit off
+    /// a word that it cut in the middle of a character (§3, remarks), and sorted it as if the bit were there.
+    fn scan(&mut self, dictionary: &Dictionary, key: &[u8]) -> Option<u16> {
+        let count = dictionary.count.unsigned_abs();
+        self.charge_for(count.into());
+        let mut unended = key.to_vec();
+        unended[key.len() - 2] &= !END_BIT;
+        let (memory, mut found) = (self.memory.bytes(), None);
+        for entry in (0..u32::from(count)).map(|index| dictionary.entries + index * dictionary.entry_len) {
+            let Some(word) = memory.get(entry as usize..entry as usize + key.len()) else { break };
+            match word {
+                _ if word[..2] != key[..2] => {}
+                _ if word == key => return Some(entry as u16),
+                _ if word == unended => found = found.or(Some(entry as u16)),
+                _ => {}
+            }
+        }
+        found
     }
 
     /// The text in a text buffer, and how far into the buffer it starts.
@@ -93,7 +116,6 @@ impl Machine {
         let stands_alone = |zscii: &u8| *zscii == b' ' || dictionary.separators.contains(zscii);
         for word in text.chunk_by(|a, b| !stands_alone(a) && !stands_alone(b)) {
             if word != b" " && found < room {
-                self.charge_for(if dictionary.count < 0 { dictionary.count.unsigned_abs().into() } else { 0 });
                 let mut entry = self.look_up(&dictionary, word)?;
                 if starts_command
                     && self.story.is_early_infocom()

@@ -39,8 +39,24 @@ fn keys_arrive_as_zscii() {
 #[test]
 fn preloaded_text_is_offered_for_editing_and_shown_once() {
     let source = r#"print "? go"; storew text 1 $676F; storeb text 1 2; aread text 0 -> sp; quit"#;
-    let game = Setup::supporting(&["colors"]).start(5, source);
-    assert_eq!((game.text().as_str(), offered(&game)), ("? ", (40, "go")));
+    for (version, support) in [(5, &["colors"][..]), (5, &[]), (6, &[])] {
+        let game = Setup::supporting(support).start(version, source);
+        assert_eq!((game.text().as_str(), offered(&game)), ("? ", (40, "go")));
+    }
+}
+
+#[test]
+fn typographic_marks_that_the_story_lacks_become_plain() {
+    let heard = |max_len: u8, line: &str| {
+        let mut game = start(5, &format!("store &g0 text; storeb text 0 {max_len}; aread text 0 -> sp; quit"));
+        game.line(line);
+        game.bytes(game.global(0) + 2, game.bytes(game.global(0) + 1, 1)[0].into()).to_vec()
+    };
+    assert_eq!(heard(40, "“Don’t”\u{A0}ﬁx—ＩＴ…\u{200B}Ж"), b"\"don't\" fix-it...?");
+    assert_eq!(heard(40, "«cafe\u{301}»"), b"\xA3caf\xAA\xA2");
+    assert_eq!(heard(3, "ab…"), b"ab.");
+    let mut game = start(5, "more: read_char 1 -> sp; print_char sp; jump more");
+    assert_eq!([game.key('’'), game.key('–'), game.key('…')], ["'", "-", "?"]);
 }
 
 #[test]

@@ -2,10 +2,12 @@
 
 mod assembler;
 mod core;
+mod corrections;
 mod engines;
 mod generator;
 mod input;
 mod objects;
+mod records;
 mod saves;
 mod screen;
 mod sound;

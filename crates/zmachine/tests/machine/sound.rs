@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use throck_formats::blorb::{self, Blorb};
 use throck_glk::protocol::{Input, SoundOp};
+use throck_zmachine::{Machine, Options};
 
 use crate::support::{Game, Setup};
 
@@ -66,4 +67,58 @@ fn stopping_names_the_sound_or_all_of_them() {
         ["sound_effect 4 3", "sound_effect 3 3", "sound_effect 5 4", "sound_effect 0 3"].map(stops),
         [0, 1, 1, 2]
     );
+}
+
+/// The sound that the samples' channel is left playing, with its repeats. It is then played to its end.
+fn hear(game: &mut Game) -> Option<(u32, u32)> {
+    let &SoundOp::Play { sound, repeats, notify, .. } = operations(game).first()?.last()? else { return None };
+    if repeats != u32::MAX {
+        game.send(Input::SoundFinished { sound, notify });
+    }
+    Some((sound, repeats))
+}
+
+fn heard(mut game: Game) -> Vec<(u32, u32)> {
+    let mut sounds = Vec::new();
+    while sounds.last().is_none_or(|&(_, repeats)| repeats != u32::MAX)
+        && let Some(sound) = hear(&mut game)
+    {
+        sounds.push(sound);
+    }
+    sounds
+}
+
+#[test]
+fn samples_that_begin_in_one_turn_are_each_heard() {
+    let turn = |effects: &str| heard(start(3, &format!("{effects}; sread text parse").replace('#', "sound_effect ")));
+    assert_eq!(turn("#3 2 8; #4 2 8; #4 3"), [(3, 1), (4, 1)]);
+    assert_eq!(turn("#3 2 8; #4 2 8; #0 3"), [(3, 1), (4, 1)]);
+    assert_eq!(turn("#4 2 8; #4 2 8; #4095 2 15; #3 2 8; #4 2 8"), [(4, 1), (4, 1), (3, 1), (4, u32::MAX)]);
+    assert_eq!(turn("#4 2 8; #4 3; #3 2 8"), [(3, 1)]);
+    assert_eq!(turn("more: #3 2 8; inc_chk &g0 1000 ?~more").len(), 9);
+}
+
+#[test]
+fn a_later_turn_cuts_in_on_the_queue() {
+    let later = |effect: &str| {
+        let source =
+            format!("sound_effect 3 2 8; sound_effect 4 2 $0208; read_char 1 -> sp; {effect}; read_char 1 -> sp");
+        let mut game = start(5, &source);
+        game.key(' ');
+        heard(game)
+    };
+    assert_eq!(later("sound_effect 3 2 $0308"), [(3, 3)]);
+    assert_eq!(later("sound_effect 3 3"), [(4, 2)]);
+    assert_eq!(later("sound_effect 0 3"), []);
+}
+
+#[test]
+fn the_queue_is_in_a_snapshot_and_only_its_last_sound_calls_a_routine() {
+    let source =
+        r#"sound_effect 3 2 8 done; sound_effect 4 2 8 done; read_char 1 -> sp; .routine done 0; print "done"; rtrue"#;
+    let mut game = start(5, source);
+    let story = Arc::clone(game.machine.story());
+    game.machine = Machine::from_snapshot(story, Options::default(), &game.machine.snapshot()).unwrap();
+    assert_eq!((hear(&mut game), game.text().as_str()), (Some((3, 1)), ""));
+    assert_eq!((hear(&mut game), game.text().as_str()), (Some((4, 1)), "done"));
 }

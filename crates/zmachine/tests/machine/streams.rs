@@ -1,7 +1,7 @@
-//! The four output streams, and commands from a file.
+//! The four output streams.
 
+use throck_glk::Stop;
 use throck_glk::protocol::Input;
-use throck_glk::{Stop, keycode};
 use throck_zmachine::FaultKind;
 
 use crate::support::{fault, output, start};
@@ -45,16 +45,21 @@ fn a_declined_transcript_clears_its_bit() {
 }
 
 #[test]
-fn recorded_commands_replay_and_then_the_keyboard_takes_over() {
-    let play = "more: storeb text 1 0; aread text 0 -> sp; loadb text 2 -> sp; print_num sp; read_char 1 -> sp; print_num sp; jump more";
-    let mut recorder = start(5, &format!("output_stream 4; {play}"));
-    recorder.file("commands");
-    let played =
-        [recorder.line("Äh"), recorder.key(keycode::UP), recorder.line("b"), recorder.key(keycode::RETURN)].concat();
-    assert_eq!(played, "Äh\n155129b\n9813");
+fn in_version_6_it_is_the_story_that_transcribes_input() {
+    let source = r#"output_stream 2; print ">"; aread text 0 -> sp; output_stream -1; print "go^"; quit"#;
+    let mut game = start(6, source);
+    game.file("story");
+    game.line("go");
+    assert_eq!(game.only_file(), b">go\n");
+}
 
-    let mut player = start(5, &format!("input_stream 1; {play}"));
-    player.files.insert(recorder.files.names().remove(0), recorder.only_file());
-    assert_eq!(player.file("commands"), played);
-    assert_eq!(player.line("c"), "c\n99");
+#[test]
+fn preloaded_text_is_in_the_transcript_once() {
+    let source = r#"output_stream 2; print ">go"; storew text 1 $676F; storeb text 1 2; aread text 0 -> sp; quit"#;
+    for (line, transcript) in [("go north", ">go north\n"), ("wait", ">go\nwait\n")] {
+        let mut game = start(5, source);
+        game.file("story");
+        game.line(line);
+        assert_eq!(game.only_file(), transcript.as_bytes());
+    }
 }

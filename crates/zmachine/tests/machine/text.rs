@@ -132,3 +132,37 @@ fn only_infocoms_early_stories_are_given_short_commands() {
     assert!(understands_x("$3834"));
     assert!(!understands_x("$3934"));
 }
+
+#[test]
+fn surrogates_in_the_unicode_table_are_joined_and_can_be_typed() {
+    let source =
+        "print \"\u{9b}\u{9c}a\"; print_char 155; print_unicode $DE03; print_char 156; store &g0 text; store &g1 parse
+        output_stream 3 parse; print_unicode $D83D; print_unicode $DE03; output_stream -3; aread text 0 -> sp; quit
+        extension: .words 3 0 0 table; table: .bytes 2; .words $D83D $DE03; .header $36 extension";
+    let mut game = start(5, source);
+    assert_eq!(game.text(), "😃a😃\u{FFFD}");
+    game.line("😃😈");
+    assert_eq!(game.bytes(game.global(0) + 1, 4), [3, 155, 156, b'?']);
+    assert_eq!(game.bytes(game.global(1), 4), [0, 2, 155, 156]);
+}
+
+#[test]
+fn a_word_is_found_in_a_dictionary_that_is_out_of_order_or_lacks_end_bits() {
+    for (version, read, end) in [(3, "sread text parse", 2), (5, "aread text parse -> sp", 4)] {
+        // The first `nasty` and `storm` lose their end bits.
+        let unend = |entry| format!("add {entry} {end} -> g1; loadb g1 0 -> sp; and sp $7F -> sp; storeb g1 0 sp");
+        let source = format!(
+            "sub #nasty {len} -> g2; {}; {}; store &g2 #zoo; more: storeb text 1 0; {read}; loadw parse 1 -> g0; jump more
+            .ram; .dictionary zoo yak nasty nasty storm apple; .rom",
+            unend("g2"),
+            unend("#storm"),
+            len = end + 2
+        );
+        let mut game = start(version, &source);
+        let places = ["zoo", "yak", "nasty", "storm", "apple", "pear"].map(|word| {
+            game.line(word);
+            game.global(0).checked_sub(game.global(2)).map(|offset| offset / (end + 2))
+        });
+        assert_eq!(places, [Some(0), Some(1), Some(3), Some(4), Some(5), None]);
+    }
+}

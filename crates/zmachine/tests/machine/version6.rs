@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use throck_formats::blorb::{self, Blorb};
-use throck_glk::protocol::{Alignment, Content, Draw, Inline, Input, Metrics, Pair, WindowKind};
+use throck_glk::protocol::{Alignment, Color, Content, Draw, Inline, Input, Metrics, Pair, WindowKind};
 use throck_glk::{Display, Rect, Stop};
 use throck_memory::Image;
 use throck_zmachine::decode::{Instruction, Opcode, Operand};
@@ -262,4 +262,18 @@ fn a_snapshot_keeps_the_screen_and_a_damaged_one_does_no_harm() {
         .step_by(snapshot.len() / 200)
         .filter(|&at| resume(&[&snapshot[..at], &[0x7F], &snapshot[at + 1..]].concat()).is_none());
     assert!(refused.count() > 0);
+}
+
+#[test]
+fn colours_that_are_set_in_two_steps_hold() {
+    let report = "get_wind_prop 0 11 -> g0; and g0 255 -> sp; print_num sp; div g0 256 -> sp; print_num sp";
+    let source = format!("set_colour 2 0; {report}; set_colour 0 9; {report}; set_colour 4 4; {report}; quit");
+    let game = Setup::supporting(&["colors"]).start(6, &source);
+    // Text in the colour of its background is shown in the display's own.
+    let shown =
+        game.spans().into_iter().map(|span| (span.text.as_str(), span.colors.foreground, span.colors.background));
+    assert_eq!(
+        shown.collect::<Vec<_>>(),
+        [("22", None, None), ("29", Some(Color(0)), Some(Color(0xFF_FFFF))), ("44", None, None)]
+    );
 }

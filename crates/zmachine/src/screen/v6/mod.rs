@@ -97,6 +97,11 @@ impl Stage {
         self.due_routine.take()
     }
 
+    /// Notes a click at a point of the screen, as x and y from 1.
+    pub(crate) fn press_mouse(&mut self, point: (u16, u16)) {
+        (self.mouse, self.is_button_down) = (point, true);
+    }
+
     pub(crate) fn character_width(&self) -> u16 {
         self.canvas.size().cell.0.into()
     }
@@ -137,7 +142,7 @@ impl Stage {
         let panes = layout.panes(flowing, self.flowed_top.map_or(flowing.top, i32::from));
         self.view.arrange(glk, buffer, panes, self.has_unread_text && !self.is_overwritten);
         self.view.write_text(glk, &canvas, &mut self.printer);
-        self.view.paint(glk, &self.canvas, buffer, self.windows[0].pen.background);
+        self.view.paint(glk, &self.canvas, buffer, self.windows[0].shown_pen().background);
         self.has_changed = false;
     }
 }
@@ -232,7 +237,7 @@ impl Model for Stage {
             glk.window_move_cursor(window, x, y);
             window
         });
-        let (window, pen) = (grid.or(self.buffer)?, self.window().pen);
+        let (window, pen) = (grid.or(self.buffer)?, self.window().shown_pen());
         self.printer.choose(glk, window, pen);
         Some(window)
     }
@@ -241,15 +246,15 @@ impl Model for Stage {
         let width = text.len() as i32 * self.canvas.cell_size().0;
         self.window_mut().cursor_x = narrow(i32::from(self.window().cursor_x) - width).max(1);
         if let Some(buffer) = self.buffer.filter(|_| self.is_flowing()) {
-            self.printer.choose(glk, buffer, self.windows[0].pen);
-            self.printer.take_back(glk, text);
+            self.printer.choose(glk, buffer, self.windows[0].shown_pen());
+            glk.unput(text);
         }
     }
 
     fn echo(&mut self, glk: &mut dyn Glk, text: &str, shown_by_glk: bool) {
         let Some(buffer) = self.buffer.filter(|_| self.is_flowing()) else { return self.write(glk, text, false) };
         if !shown_by_glk {
-            self.printer.choose(glk, buffer, self.windows[0].pen);
+            self.printer.choose(glk, buffer, self.windows[0].shown_pen());
             self.printer.use_input_style(glk);
             glk.put_str(text);
         }
@@ -269,9 +274,6 @@ impl Model for Stage {
     fn click(&mut self, glk: &mut dyn Glk, window: WindowId, x: u32, y: u32) -> Option<(u16, u16)> {
         let (x, y) = self.view.point(glk, &self.canvas, window, x, y)?;
         let allowed = self.mouse_window.map_or(self.canvas.area(), |number| self.windows[usize::from(number)].area());
-        allowed.has(x, y).then(|| {
-            (self.mouse, self.is_button_down) = (((x + 1) as u16, (y + 1) as u16), true);
-            self.mouse
-        })
+        allowed.has(x, y).then_some(((x + 1) as u16, (y + 1) as u16))
     }
 }

@@ -49,14 +49,14 @@ impl Stage {
             SetCursor => self.set_cursor(glk, self.number(arguments.get(2))?, a as i16, b as i16),
             ScrollWindow => {
                 let window = self.windows[self.number(Some(a))?];
-                self.canvas.scroll(window.area(), (b as i16).into(), window.pen.background);
+                self.canvas.scroll(window.area(), (b as i16).into(), window.shown_pen().background);
             }
 
             PictureData => return self.picture_data(blorb, memory, a, b).map(u16::from),
             DrawPicture => self.draw_picture(blorb, a, self.picture_area(blorb, a, b as i16, c as i16)?),
             ErasePicture => {
                 let area = self.picture_area(blorb, a, b as i16, c as i16)?.within(self.window().area());
-                self.erase_area(area, self.window().pen.background);
+                self.erase_area(area, self.window().shown_pen().background);
             }
 
             MouseWindow if a as i16 == -1 => self.mouse_window = None,
@@ -87,8 +87,8 @@ impl Stage {
         let window = &mut self.windows[number];
         match opcode {
             SetTextStyle => window.pen.add_style(a),
-            SetColour => window.set_colours(Colour::numbered(a), Colour::numbered(b)),
-            SetTrueColour => window.set_colours(Colour::from_true(a), Colour::from_true(b)),
+            SetColour => window.pen.set_colours(Colour::numbered(a), Colour::numbered(b)),
+            SetTrueColour => window.pen.set_colours(Colour::from_true(a), Colour::from_true(b)),
             SetFont => return Ok(window.font.choose(a)),
             BufferMode => window.attributes = window.attributes & !BUFFERED | if a == 0 { 0 } else { BUFFERED },
             SetMargins => {
@@ -131,20 +131,20 @@ impl Stage {
                 self.split(0);
                 self.selected = 0;
                 self.windows[0].home();
-                (self.canvas.area(), self.windows[0].pen.background)
+                (self.canvas.area(), self.windows[0].shown_pen().background)
             }
-            -2 => (self.canvas.area(), self.window().pen.background),
+            -2 => (self.canvas.area(), self.window().shown_pen().background),
             _ => {
                 let window = &mut self.windows[self.number(Some(number as u16))?];
                 window.home();
-                (window.area(), window.pen.background)
+                (window.area(), window.shown_pen().background)
             }
         };
         self.erase_area(area, colour);
         let main = self.windows[0];
         let covers_main = !main.area().is_empty() && main.area().within(self.canvas.area()).without(area).is_empty();
         if let Some(buffer) = self.buffer.filter(|_| covers_main || self.number(Some(number as u16)) == Ok(0)) {
-            self.printer.clear(glk, buffer, main.pen);
+            self.printer.clear(glk, buffer, main.shown_pen());
             (self.has_unread_text, self.is_mid_line, self.flowed_top) = (false, false, None);
             (self.flowed_bottom, self.is_overwritten) = (0, false);
             // What flowed where the window no longer is outlasts the buffer's copy.
@@ -163,7 +163,7 @@ impl Stage {
         let window = *self.window();
         let (x, y) = window.cursor_point();
         let width = if value == 1 { window.room() } else { window.room().min(i32::from(value) - 1) };
-        self.erase_area(Area::new(x, y, width, self.canvas.cell_size().1), window.pen.background);
+        self.erase_area(Area::new(x, y, width, self.canvas.cell_size().1), window.shown_pen().background);
     }
 
     /// Zero leaves a coordinate as it is.

@@ -23,10 +23,12 @@ impl Stage {
         match self.buffer.filter(|_| self.is_flowing()) {
             Some(buffer) => {
                 self.make_way_for_flow(glk);
-                self.printer.print_in_buffer(glk, buffer, window.pen, window.font, fixed, text);
+                self.printer.print_in_buffer(glk, buffer, window.shown_pen(), window.font, fixed, text);
                 self.flowed(text);
             }
-            None => window.font.shape(window.pen.without(FIXED), text, |pen, text| self.advance(text, Some(pen))),
+            None => {
+                window.font.shape(window.shown_pen().without(FIXED), text, |pen, text| self.advance(text, Some(pen)))
+            }
         }
     }
 
@@ -41,7 +43,7 @@ impl Stage {
     /// Ends the buffer's line, where a story has moved the cursor to another.
     pub(super) fn break_flow(&mut self, glk: &mut dyn Glk) {
         if let Some(buffer) = self.buffer.filter(|_| std::mem::take(&mut self.is_mid_line)) {
-            self.printer.choose(glk, buffer, self.windows[0].pen);
+            self.printer.choose(glk, buffer, self.windows[0].shown_pen());
             glk.put_str("\n");
         }
     }
@@ -50,7 +52,7 @@ impl Stage {
     fn make_way_for_flow(&mut self, glk: &mut dyn Glk) {
         let main = self.windows[0];
         if !self.has_unread_text {
-            self.canvas.erase_old_text(main.area(), main.pen.background);
+            self.canvas.erase_old_text(main.area(), main.shown_pen().background);
         }
         let floating: Vec<Mark> = self.canvas.marks.extract_if(.., |mark| mark.layer == Layer::Floating).collect();
         floating.into_iter().for_each(|mark| self.add_to_flow(glk, mark));
@@ -114,7 +116,11 @@ impl Stage {
                 self.is_overwritten |=
                     window.cursor_y < self.flowed_bottom && self.shadow.cell(column, row).character != ' ';
                 self.flowed_bottom = self.flowed_bottom.max(window.cursor_y);
-                self.shadow.set_cell(column, row, Cell { character, pen: window.pen.without(FIXED), is_new: false });
+                self.shadow.set_cell(
+                    column,
+                    row,
+                    Cell { character, pen: window.shown_pen().without(FIXED), is_new: false },
+                );
             }
         }
         self.window_mut().cursor_x = narrow(i32::from(window.cursor_x) + self.canvas.cell_size().0);
@@ -126,9 +132,9 @@ impl Stage {
         if !is_last || !window.has(SCROLLS) {
             self.window_mut().cursor_y = narrow(i32::from(window.cursor_y) + down);
         } else if in_cells {
-            self.canvas.scroll(window.area(), down, window.pen.background);
+            self.canvas.scroll(window.area(), down, window.shown_pen().background);
         } else {
-            self.shadow.scroll(window.area(), down, window.pen.background);
+            self.shadow.scroll(window.area(), down, window.shown_pen().background);
             self.is_overwritten = false;
         }
         self.window_mut().return_carriage();

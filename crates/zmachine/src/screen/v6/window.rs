@@ -29,6 +29,7 @@ pub(super) struct Window {
     newline_routine: i16,
     countdown: i16,
     line_count: i16,
+    /// As the story has set it. Print with [`Window::shown_pen`].
     pub(super) pen: Pen,
     pub(super) font: Font,
     pub(super) attributes: u16,
@@ -128,16 +129,16 @@ impl Window {
         self.line_count = self.line_count.min(0);
     }
 
-    /// The pair that the story was told is the default is left to the display, whose own may be light on dark or dark on
-    /// light. Any other pair is spelt out, since half of it might not show against the display's other half.
-    pub(super) fn set_colours(&mut self, foreground: Option<Colour>, background: Option<Colour>) {
-        self.pen.set_colours(foreground, background);
+    /// The pen as the display gets it. The pair that the story was told is the default is left to the display, whose own
+    /// may be light on dark or dark on light. Any other pair is spelt out, since half of it might not show against the
+    /// display's other half.
+    pub(super) fn shown_pen(&self) -> Pen {
         let (foreground, background) = self.true_colours();
         // Text that is meant to lie on a picture can end up the colour of its own background.
         let is_usual = foreground == background
             || (Colour::number_of(foreground), Colour::number_of(background)) == DEFAULT_COLOURS;
-        let colour = |bits| Some(if is_usual { Colour::Default } else { Colour::True(bits) });
-        self.pen.set_colours(colour(foreground), colour(background));
+        let colour = |bits| if is_usual { Colour::Default } else { Colour::True(bits) };
+        Pen { foreground: colour(foreground), background: colour(background), ..self.pen }
     }
 
     fn true_colours(&self) -> (u16, u16) {
@@ -181,7 +182,7 @@ impl Window {
     pub(super) fn set_property(&mut self, property: u16, value: u16) -> Option<()> {
         match property {
             10 => self.pen.styles = value as u8 & 0x0F,
-            11 => self.set_colours(Colour::numbered(value & 0xFF), Colour::numbered(value >> 8)),
+            11 => self.pen.set_colours(Colour::numbered(value & 0xFF), Colour::numbered(value >> 8)),
             12 => _ = self.font.choose(value),
             // There is one size of font.
             13 => {}
