@@ -25,7 +25,7 @@ RACE := python3 $(THROCK_SHARED)/tools/replay.py race '$(THROCK) --remglk --seed
 GLULX_CASES ?= compound rover scroll-thief bear-creek zork1-i7
 Z_CASES ?= hoosegow tristam sterne-de zork1 scriptorium-z
 
-.PHONY: build test test-c lint lint-c lint-js stories picture bench bench-crates bench-race fuzz
+.PHONY: build test test-c lint lint-c lint-js lint-sh stories picture bench bench-crates bench-race fuzz
 
 build:
 	$(CARGO) build --release
@@ -57,6 +57,9 @@ lint-c:
 lint-js:
 	npm install --silent --no-save --prefix target/eslint eslint@9.39.5 @eslint/js@9.39.5
 	NODE_PATH=target/eslint/node_modules target/eslint/node_modules/.bin/eslint --config .ci/eslint.config.cjs crates
+
+lint-sh:
+	shellcheck .ci/install .ci/run .ci/without-skips .ci/released-clients
 
 stories: $(foreach story,$(STORIES),story-tests/$(story).ulx story-tests/$(story).z5) story-tests/theatre.z6
 

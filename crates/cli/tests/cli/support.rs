@@ -1,12 +1,12 @@
 //! Running the binary in a scratch folder, and finding what the tests play.
 
 use std::ffi::OsStr;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
-use std::{env, fs, io};
+use std::{env, fs};
 
 use tempfile::TempDir;
+pub use throck_test_support::skip;
 
 pub const THROCK: &str = env!("CARGO_BIN_EXE_throck");
 pub const ENGINES: [&str; 4] = ["auto", "interpreter", "jit", "cross-check"];
@@ -24,11 +24,6 @@ pub fn story(name: &str) -> String {
 /// The paths of one of our stories on both machines.
 pub fn both(name: &str) -> [String; 2] {
     ["ulx", "z5"].map(|suffix| story(&format!("{name}.{suffix}")))
-}
-
-/// Says why a test does nothing. The harness would hide an `eprintln!`.
-pub fn skip(reason: &str) {
-    _ = writeln!(io::stderr(), "SKIPPED {}: {reason}", std::thread::current().name().unwrap_or("a test"));
 }
 
 /// A part of the folder of outside stories and tools, or else `None` and a word on why the test is skipped.

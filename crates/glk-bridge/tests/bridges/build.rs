@@ -1,11 +1,11 @@
 //! Building and linking each bridge as `docs/c.md` says to.
 
-use std::io::{self, Write};
 use std::path::Path;
 use std::sync::{LazyLock, Mutex, PoisonError};
 use std::{env, fs};
 
 use serde_json::Value;
+pub use throck_test_support::skip;
 
 use crate::support::{command, compile, dependencies, in_repository};
 
@@ -29,11 +29,6 @@ static ON_REMGLK: LazyLock<Option<String>> = LazyLock::new(|| {
     let remglk = format!("{folder}/libremglk.a");
     Some(compile("on-remglk", &[&remglk, &bridge("interpreter,image2"), &remglk]))
 });
-
-/// Says why a test does less than it could. The harness would hide an `eprintln!`.
-pub fn skip(reason: &str) {
-    _ = writeln!(io::stderr(), "SKIPPED {}: {reason}", std::thread::current().name().unwrap_or("a test"));
-}
 
 /// Our machines on RemGlk.
 pub fn on_remglk() -> Option<&'static str> {

@@ -4,6 +4,7 @@ use std::fs;
 use std::process::Command;
 
 use throck_inform::{Fingerprints, Sample};
+pub use throck_test_support::skip;
 
 use crate::story::Story;
 
@@ -34,10 +35,4 @@ pub fn taught(machine: &str, taught_change: u32, constants: &[(&str, u32)]) -> O
     let (mut story, _) = compile(machine, &[&[("LAYOUT", 2)], constants].concat())?;
     story.runtime_mut().set_fingerprints(fingerprints);
     Some(story)
-}
-
-/// Says so past the test harness, which would hide `eprintln!`.
-pub fn skip(why: &str) {
-    use std::io::Write;
-    let _ = writeln!(std::io::stderr(), "skipped: {why}");
 }

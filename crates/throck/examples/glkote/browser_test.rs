@@ -1,6 +1,6 @@
 //! Plays the site in headless Chromium, through ChromeDriver. `$GLKOTE` names GlkOte's folder.
 
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -103,8 +103,7 @@ fn glkote_plays_in_chromium() {
         .filter(|folder| !folder.is_empty())
         .and_then(|folder| Some((folder, Browser::start(profile.path())?)))
     else {
-        // Straight to standard error, which the test harness does not hide.
-        return writeln!(io::stderr(), "skipped: needs chromedriver, and GlkOte's folder in $GLKOTE").unwrap();
+        return throck_test_support::skip("needs chromedriver, and GlkOte's folder in $GLKOTE");
     };
     let site =
         Site::new(&Story::open("../../story-tests/lamp.ulx").unwrap(), glkote.as_ref(), saves.path(), 0).unwrap();

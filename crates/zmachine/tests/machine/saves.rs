@@ -135,8 +135,10 @@ fn dfrotz(version: u8, files: &[(&str, &[u8])], input: &str) -> Option<(String, 
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::null());
-    let mut child =
-        command.spawn().inspect_err(|error| eprintln!("skipped: set DFROTZ to run dfrotz: {error}")).ok()?;
+    let mut child = command
+        .spawn()
+        .inspect_err(|error| throck_test_support::skip(&format!("set DFROTZ to run dfrotz: {error}")))
+        .ok()?;
     child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
     Some((String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap(), folder))
 }
