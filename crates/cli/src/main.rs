@@ -8,8 +8,6 @@ mod json;
 mod manuals;
 mod play;
 mod profile;
-#[cfg(target_os = "linux")]
-mod quick_input;
 mod remglk;
 mod test;
 

@@ -164,10 +164,7 @@ pub fn run(path: &Path, args: &Args, width: Option<u32>, start: &args::Start, ma
     // The front end may be reading only standard output, and must not be left waiting.
     let tell_front_end = |failure: &Failure| _ = io::stdout().write_all(&error_reply(&failure.to_string()));
     let mut server = prepare(path, args, width, start, machine).inspect_err(tell_front_end)?;
-    let input = io::stdin().lock();
-    #[cfg(target_os = "linux")]
-    let input = crate::quick_input::QuickInput::new(input);
-    let served = server.serve(input, io::stdout().lock());
+    let served = server.serve(io::stdin().lock(), io::stdout().lock());
     // The process is about to end, and to free a large game first would only keep a single turn's caller waiting.
     std::mem::forget(server);
     match served {

@@ -157,7 +157,7 @@ fn a_save_that_is_declined_or_cannot_be_written_fails() {
 /// A library that is loaded first stands for a disk that takes every write, and fails when it has to keep one.
 #[test]
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
-#[cfg_attr(static_libc, ignore = "a static binary loads no library")]
+#[cfg_attr(target_feature = "crt-static", ignore = "a static binary loads no library")]
 fn a_save_counts_only_once_the_disk_has_it_and_no_turn_waits_for_that() {
     let (probe, (scratch, old)) = (story("probe.ulx"), with_save(&story("probe.ulx")));
     scratch.write("disk.c", "#include <errno.h>\nint fsync(int file) { errno = EIO; return -1; }\n");
