@@ -1,5 +1,6 @@
 //! A story's compiled code, and the counts that decide what joins it.
 
+use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crossbeam_utils::CachePadded;
@@ -7,8 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use throck_memory::arena::Arena;
 
 use crate::postponed::{MOST_USES, Postponed};
-use crate::reached::Reached;
+use crate::profile::BranchProfile;
 use crate::translate::{Entry, Refusals, Setting, translate};
+use crate::verify::{Flaw, verify};
 use crate::worker::TaskKind;
 use crate::{Engine, Guest, Layout, MAX_ARGUMENTS, ResumePoint, Source, Suspended, Task, portable};
 
@@ -45,6 +47,16 @@ pub(crate) struct Unit {
     pub(crate) extent: usize,
 }
 
+/// Panics unless `extent` words fit in `window`, and that lies in `stack`.
+///
+/// [`Guest::state`] is safe code, and may give another stack each time. So a back end asks this of the very slice that
+/// it is about to work on, and takes its pointers afresh after every use of the guest.
+#[inline(always)]
+pub(crate) fn check_window(stack: &[u32], window: &Range<usize>, extent: usize) {
+    let fits = window.start.checked_add(extent).is_some_and(|end| end <= window.end);
+    assert!(fits && window.end <= stack.len(), "the guest's stack has shrunk");
+}
+
 #[derive(Clone, Copy)]
 enum Progress {
     Counting(u32),
@@ -70,7 +82,7 @@ enum Backend {
 pub struct Code {
     pub(crate) layout: Layout,
     engine: Engine,
-    reached: Reached,
+    profile: BranchProfile,
     postponed: Postponed,
     /// Never held for long, so that a story does not wait for another thread's compiling.
     progress: CachePadded<Mutex<FxHashMap<Entry, Progress>>>,
@@ -88,11 +100,11 @@ impl std::fmt::Debug for Code {
 impl Code {
     /// Costs little until something is compiled. Under [`Engine::Reference`] nothing ever is.
     pub fn new(layout: Layout, engine: Engine) -> Code {
-        let reached = Reached::new(if engine == Engine::Reference { 0 } else { layout.constant.end });
+        let profile = BranchProfile::new(if engine == Engine::Reference { 0 } else { layout.constant.end });
         Code {
             layout,
             engine,
-            reached,
+            profile,
             postponed: Postponed::default(),
             progress: CachePadded::default(),
             compiler: CachePadded::default(),
@@ -103,7 +115,7 @@ impl Code {
     /// The interpreter must tell of each place that it goes on at after a conditional branch, taken or not.
     #[inline]
     pub fn note_reached(&self, pc: u32) {
-        self.reached.insert(pc);
+        self.profile.insert(pc);
     }
 
     /// Counts a call, and runs it if the routine is hot. Its frame is to start at `frame`.
@@ -122,7 +134,7 @@ impl Code {
     /// # Panics
     /// As for [`Code::call`].
     pub fn resume<G: Guest>(&self, guest: &mut G, point: ResumePoint, frame: usize) -> Outcome {
-        self.run(guest, Entry::Resume(point), &[], frame)
+        self.run(guest, Entry::Osr(point), &[], frame)
     }
 
     /// Gives `value` to the calls that are [waiting](crate::Suspended::waiting_for), and runs the rest of them.
@@ -177,7 +189,7 @@ impl Code {
         let needed = match (self.engine, entry) {
             (Engine::Jit, _) => EAGER_COUNT,
             (_, Entry::Call { .. }) => CALLS_TO_COMPILE,
-            (_, Entry::Resume(_)) => ROUNDS_TO_COMPILE,
+            (_, Entry::Osr(_)) => ROUNDS_TO_COMPILE,
         };
         let mut progress = self.progress();
         if progress.len() >= MAX_ENTRIES && !progress.contains_key(&entry) {
@@ -250,9 +262,10 @@ impl Code {
             }
         }
         let unit = arena.scope(|arena| {
-            let setting = Setting { arena, source, layout: &self.layout, reached: &self.reached };
+            let setting = Setting { arena, source, layout: &self.layout, profile: &self.profile };
             let program = translate(setting, refusals, entry)?;
             log::trace!("{entry:x?} is\n{program}");
+            let program = verify(arena, program, &self.layout).inspect_err(|flaw| report(entry, *flaw)).ok()?;
             match self.backend() {
                 Backend::Portable(backend) => backend.compile(arena, program),
                 #[cfg(native)]
@@ -265,6 +278,13 @@ impl Code {
             backend.forget_computed(address, argument_count);
         }
     }
+}
+
+/// The unit is left to the interpreter. The fault is the guest's or ours, so tests and fuzzers must not miss it.
+#[cold]
+fn report(entry: Entry, flaw: Flaw) {
+    log::error!("the intermediate code of {entry:x?} is refused: {flaw:?}");
+    debug_assert!(false, "the intermediate code of {entry:x?} is refused: {flaw:?}");
 }
 
 /// The least count from `uses` on at which an entry asks for its code.

@@ -119,7 +119,7 @@ pub struct ResumePoint {
 pub trait Guest {
     /// The story's code.
     fn source(&self) -> impl Source;
-    /// Its memory, stack and fuel.
+    /// Its memory, stack and fuel. Compiled code panics if the stack changes its size, and native code also if it moves.
     fn state(&mut self) -> State<'_>;
     /// Does the work that the guest named `helper` in a translation. `None` declines, having changed
     /// nothing. No frame reaches past word `above` of the stack.

@@ -4,7 +4,7 @@
 //! counted from the start of its frame. They live and die as a stack does, so one number says which
 //! are live.
 
-use crate::sites::{SiteId, SiteMap};
+use crate::deopt::{DeoptId, DeoptMap};
 
 /// The most arguments that a compiled call or helper takes.
 pub const MAX_ARGUMENTS: usize = 8;
@@ -16,7 +16,7 @@ pub(crate) type Slot = u16;
 pub enum Value {
     /// Known when compiling.
     Constant(u32),
-    /// A word of the frame. Only the [`Builder`](crate::Builder) makes these.
+    /// A word of the frame. Only the [`Builder`](crate::Builder) makes these, and a unit that has any other is refused.
     #[non_exhaustive]
     Slot(Slot),
 }
@@ -234,15 +234,15 @@ pub(crate) struct Arguments {
     pub(crate) len: u8,
 }
 
-/// `site` describes the frames during the call. The callee's starts at slot `frame`.
+/// `deopt` describes the frames during the call. The callee's starts at slot `frame`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Call {
     pub(crate) args: Arguments,
     pub(crate) frame: Slot,
-    pub(crate) site: SiteId,
+    pub(crate) deopt: DeoptId,
 }
 
-/// An operation with a `site` can fail, and then leaves for the interpreter there without having
+/// An operation with a `deopt` can fail, and then leaves for the interpreter there without having
 /// written its result.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Op {
@@ -266,7 +266,7 @@ pub(crate) enum Op {
         to: Slot,
         a: Value,
         b: Value,
-        site: SiteId,
+        deopt: DeoptId,
     },
     /// 1 if the condition holds, and otherwise 0.
     Test {
@@ -282,13 +282,13 @@ pub(crate) enum Op {
         width: Width,
         to: Slot,
         address: Address,
-        site: SiteId,
+        deopt: DeoptId,
     },
     Store {
         width: Width,
         address: Address,
         value: Value,
-        site: SiteId,
+        deopt: DeoptId,
     },
     /// A load from below the layout's `least_len`.
     LoadFixed {
@@ -311,13 +311,13 @@ pub(crate) enum Op {
         tag: u32,
         then_load: Option<Width>,
         helper: u32,
-        site: SiteId,
+        deopt: DeoptId,
     },
     Helper {
         helper: u32,
         to: Slot,
         args: Arguments,
-        site: SiteId,
+        deopt: DeoptId,
     },
     /// A helper that goes to a label if it declines.
     TryHelper {
@@ -332,7 +332,7 @@ pub(crate) enum Op {
         call: Call,
     },
     /// A call that is made only if a helper declines it.
-    CallBuiltIn {
+    CallIntrinsic {
         helper: u32,
         callee: u32,
         to: Slot,
@@ -349,13 +349,13 @@ pub(crate) enum Op {
         condition: Condition,
         a: Value,
         b: Value,
-        site: SiteId,
+        deopt: DeoptId,
     },
     Jump(Label),
     Label(Label),
     /// Burns one unit of fuel, and fails if there is none.
-    Tick(SiteId),
-    Exit(SiteId),
+    BurnFuel(DeoptId),
+    SideExit(DeoptId),
     Return(Value),
 }
 
@@ -374,7 +374,7 @@ impl Op {
             | Op::Helper { to, .. }
             | Op::TryHelper { to, .. }
             | Op::Call { to, .. }
-            | Op::CallBuiltIn { to, .. } => Some(to),
+            | Op::CallIntrinsic { to, .. } => Some(to),
             _ => None,
         }
     }
@@ -417,7 +417,7 @@ impl Op {
 
     /// Whether the next operation can run straight after this one.
     pub(crate) fn continues(&self) -> bool {
-        !matches!(self, Op::Jump(_) | Op::Exit(_) | Op::Return(_))
+        !matches!(self, Op::Jump(_) | Op::SideExit(_) | Op::Return(_))
     }
 }
 
@@ -441,18 +441,11 @@ pub(crate) struct Program<'a> {
     pub(crate) extent: Slot,
     #[cfg(native)]
     pub(crate) batched_helper: Option<u32>,
-    pub(crate) sites: SiteMap,
+    pub(crate) deopts: DeoptMap,
 }
 
-#[cfg(native)]
 impl Program<'_> {
     pub(crate) fn arguments(&self, args: Arguments) -> &[Value] {
         &self.arguments[args.start as usize..][..args.len.into()]
-    }
-}
-
-impl std::fmt::Display for Program<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.code.iter().try_for_each(|Instruction { op, live }| writeln!(f, "  {live:3} {op:x?}"))
     }
 }

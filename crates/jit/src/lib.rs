@@ -8,15 +8,17 @@
 //! as the guest's interpreter would have them and lets that finish the routine.
 
 mod code;
+mod deopt;
 mod guest;
 mod ir;
+mod listing;
 #[allow(unsafe_code)]
 mod portable;
 mod postponed;
-mod reached;
-mod sites;
+mod profile;
 mod suspended;
 mod translate;
+mod verify;
 mod worker;
 #[cfg(native)]
 #[allow(unsafe_code)]

@@ -6,8 +6,8 @@ use std::sync::atomic::AtomicPtr;
 use throck_memory::arena::Arena;
 
 use super::Routine;
+use crate::deopt::DeoptId;
 use crate::ir::{Address, Arguments, BinaryOp, Call, Condition, Op, Program, Slot, Value, Width};
-use crate::sites::SiteId;
 
 /// How many slots lowering adds to a unit's extent.
 pub(super) const SCRATCH_SLOTS: Slot = 3;
@@ -219,10 +219,10 @@ pub(super) struct Lowered {
     pub(super) code: Vec<Bytecode>,
     pub(super) arguments: Vec<Value>,
     pub(super) links: Vec<Link>,
-    /// The operations that can fail or be unwound, in order, each with its site.
-    pub(super) sites: Vec<(u32, SiteId)>,
-    /// The sites of the exits that go after the code.
-    guards: Vec<SiteId>,
+    /// The operations that can fail or be unwound, in order, each with its deopt point.
+    pub(super) deopts: Vec<(u32, DeoptId)>,
+    /// The deopt points of the exits that go after the code.
+    guards: Vec<DeoptId>,
     scratch: Slot,
 }
 
@@ -236,7 +236,7 @@ pub(super) fn lower(arena: &Arena, program: &Program<'_>) -> Lowered {
         }
     }
     let first_exit = lowered.code.len() as i32;
-    std::mem::take(&mut lowered.guards).into_iter().for_each(|site| lowered.operation(Op::Exit(site)));
+    std::mem::take(&mut lowered.guards).into_iter().for_each(|deopt| lowered.operation(Op::SideExit(deopt)));
     // Until here a jump holds its label, or the complement of its exit's number.
     for (next, bytecode) in (1..).zip(&mut lowered.code) {
         if let Some(jump) = bytecode.jump_mut() {
@@ -352,27 +352,27 @@ impl Lowered {
     }
 
     fn operation(&mut self, op: Op) {
-        let (bytecode, site) = match op {
+        let (bytecode, deopt) = match op {
             Op::Move { to, from } | Op::Spill { to, from } => match from {
                 Value::Slot(from) => (Bytecode::Move { to, from }, None),
                 Value::Constant(value) => (Bytecode::Set { to, value }, None),
             },
             Op::Binary { op, to, a, b } => (self.binary(op, to, a, b), None),
-            Op::Divide { remainder, to, a, b, site } => {
-                (Bytecode::Divide { remainder, to, a: self.slot(a, 0), b: self.slot(b, 1) }, Some(site))
+            Op::Divide { remainder, to, a, b, deopt } => {
+                (Bytecode::Divide { remainder, to, a: self.slot(a, 0), b: self.slot(b, 1) }, Some(deopt))
             }
             Op::Test { condition, to, a, b } => {
                 (Bytecode::Test { condition, to, a: self.slot(a, 0), b: self.slot(b, 1) }, None)
             }
             Op::MemorySize { to } => (Bytecode::MemorySize { to }, None),
-            Op::Load { width, to, address, site } => (self.load(width, to, address), Some(site)),
+            Op::Load { width, to, address, deopt } => (self.load(width, to, address), Some(deopt)),
             Op::LoadFixed { width: Width::Word, to, address } => (Bytecode::LoadFixedWord { to, address }, None),
             Op::LoadFixed { width: Width::Short, to, address } => (Bytecode::LoadFixedShort { to, address }, None),
             Op::LoadFixed { width, to, address } => {
                 let address = self.fixed(address);
                 (self.load(width, to, address), None)
             }
-            Op::Store { width, address, value, site } => (self.store(width, address, value), Some(site)),
+            Op::Store { width, address, value, deopt } => (self.store(width, address, value), Some(deopt)),
             Op::StoreFixed { width: Width::Word, address, value } => {
                 (Bytecode::StoreFixedWord { value: self.slot(value, 0), address }, None)
             }
@@ -380,7 +380,7 @@ impl Lowered {
                 let address = self.fixed(address);
                 (self.store(width, address, value), None)
             }
-            Op::Memo { to, subject, question, tag, then_load, helper, site } => {
+            Op::Memo { to, subject, question, tag, then_load, helper, deopt } => {
                 let first = self.arguments.len() as u32;
                 self.arguments.extend([subject, question]);
                 let subject = self.slot(subject, 0);
@@ -388,42 +388,42 @@ impl Lowered {
                     Value::Constant(question) => Bytecode::Memo { to, subject, question: question | tag, then_load },
                     Value::Slot(question) => Bytecode::MemoComputed { to, subject, question, tag, then_load },
                 });
-                (Bytecode::Helper { helper, to, first, count: 2 }, Some(site))
+                (Bytecode::Helper { helper, to, first, count: 2 }, Some(deopt))
             }
-            Op::Helper { helper, to, args: Arguments { start: first, len: count }, site } => {
-                (Bytecode::Helper { helper, to, first, count }, Some(site))
+            Op::Helper { helper, to, args: Arguments { start: first, len: count }, deopt } => {
+                (Bytecode::Helper { helper, to, first, count }, Some(deopt))
             }
             Op::TryHelper { helper, to, args: Arguments { start: first, len: count }, declined } => {
                 self.code.push(Bytecode::TryHelper { helper, to, first, count });
                 (Bytecode::Jump(declined.0 as i32), None)
             }
-            Op::CallBuiltIn { helper, callee, to, call } => {
+            Op::CallIntrinsic { helper, callee, to, call } => {
                 self.code.push(Bytecode::TryHelper { helper, to, first: call.args.start, count: call.args.len });
                 return self.operation(Op::Call { callee: callee.into(), to, call });
             }
-            Op::Call { callee, to, call: Call { args: Arguments { start: first, len: count }, frame, site } } => {
+            Op::Call { callee, to, call: Call { args: Arguments { start: first, len: count }, frame, deopt } } => {
                 match callee {
-                    Value::Slot(callee) => (Bytecode::CallComputed { callee, to, frame, first, count }, Some(site)),
+                    Value::Slot(callee) => (Bytecode::CallComputed { callee, to, frame, first, count }, Some(deopt)),
                     Value::Constant(address) => {
                         self.links.push(Link { address, routine: AtomicPtr::default() });
-                        (Bytecode::Call { link: self.links.len() as u32 - 1, to, frame, first, count }, Some(site))
+                        (Bytecode::Call { link: self.links.len() as u32 - 1, to, frame, first, count }, Some(deopt))
                     }
                 }
             }
             Op::Branch { condition, a, b, label } => (self.branch(condition, a, b, label.0 as i32), None),
-            Op::Guard { condition, a, b, site } => {
+            Op::Guard { condition, a, b, deopt } => {
                 let exit = self.guards.len() as i32;
-                self.guards.push(site);
+                self.guards.push(deopt);
                 (self.branch(condition, a, b, !exit), None)
             }
             Op::Jump(label) => (Bytecode::Jump(label.0 as i32), None),
             Op::Label(_) => unreachable!("the pass places labels"),
-            Op::Tick(site) => (Bytecode::Tick, Some(site)),
-            Op::Exit(site) => (Bytecode::Exit, Some(site)),
+            Op::BurnFuel(deopt) => (Bytecode::Tick, Some(deopt)),
+            Op::SideExit(deopt) => (Bytecode::Exit, Some(deopt)),
             Op::Return(Value::Slot(slot)) => (Bytecode::Return(slot), None),
             Op::Return(Value::Constant(value)) => (Bytecode::ReturnConstant(value), None),
         };
-        self.sites.extend(site.map(|site| (self.code.len() as u32, site)));
+        self.deopts.extend(deopt.map(|deopt| (self.code.len() as u32, deopt)));
         self.code.push(bytecode);
     }
 }

@@ -9,8 +9,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use throck_memory::arena::Arena;
 
 use crate::code::Unit;
-use crate::ir::{Program, Slot};
-use crate::sites::SiteMap;
+use crate::deopt::DeoptMap;
+use crate::ir::Slot;
+use crate::verify::Verified;
 use bytecode::{Lowered, SCRATCH_SLOTS};
 
 /// The most operations that one story gets. What comes after is interpreted.
@@ -20,7 +21,7 @@ const COMPUTED_BITS: u32 = 12;
 /// A lowered unit.
 struct Routine {
     body: Lowered,
-    sites: SiteMap,
+    deopts: DeoptMap,
     address: Option<u32>,
     parameters: Box<[Slot]>,
     extent: usize,
@@ -47,15 +48,16 @@ impl Default for Backend {
 
 impl Backend {
     /// `None` when there is no room for more code.
-    pub(crate) fn compile(&self, arena: &Arena, mut program: Program<'_>) -> Option<Unit> {
+    pub(crate) fn compile(&self, arena: &Arena, program: Verified<'_>) -> Option<Unit> {
+        let mut program = program.into_inner();
         let mut owned = self.owned.lock().unwrap_or_else(PoisonError::into_inner);
         if owned.operations > MAX_OPERATIONS {
             return None;
         }
         let (body, extent) = (bytecode::lower(arena, &program), usize::from(program.extent + SCRATCH_SLOTS));
         owned.operations += body.code.len();
-        let (sites, parameters) = (program.sites.finished(), program.parameters.into());
-        let routine = Arc::new(Routine { body, sites, address: program.address, parameters, extent });
+        let (deopts, parameters) = (program.deopts.finished(), program.parameters.into());
+        let routine = Arc::new(Routine { body, deopts, address: program.address, parameters, extent });
         let handle = Arc::as_ptr(&routine).expose_provenance();
         owned.routines.push(routine);
         Some(Unit { handle, extent })
@@ -71,7 +73,7 @@ impl Backend {
     #[inline(always)]
     fn linked(&self, link: &AtomicPtr<Routine>) -> Option<&Routine> {
         // SAFETY: links are null, or point at routines that this back end owns.
-        unsafe { link.load(Ordering::Acquire).as_ref() }.filter(|routine| !routine.sites.is_outdated())
+        unsafe { link.load(Ordering::Acquire).as_ref() }.filter(|routine| !routine.deopts.is_outdated())
     }
 
     #[inline(always)]

@@ -3,13 +3,15 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
+use throck_memory::Memory;
+
 use super::bytecode::{Access, Bytecode};
 use super::{Backend, Routine};
-use crate::code::Unit;
+use crate::code::{Unit, check_window};
+use crate::deopt::DeoptId;
 use crate::ir::{Slot, Value, Width, divide};
-use crate::sites::SiteId;
 use crate::translate::Entry;
-use crate::{Code, Guest, MAX_ARGUMENTS, QUESTION_BITS, Source};
+use crate::{Code, Guest, MAX_ARGUMENTS, QUESTION_BITS, Source, State};
 
 /// A routine that is waiting for the one that it called.
 #[derive(Clone, Copy)]
@@ -21,10 +23,9 @@ struct Caller<'a> {
     callee_frame: Slot,
 }
 
-struct Run<'a, G> {
+struct Run<'a> {
     backend: &'a Backend,
     code: &'a Code,
-    guest: &'a mut G,
     callers: Vec<Caller<'a>>,
     /// The length of the guest's stack, and how much of it this run may use.
     stack_len: usize,
@@ -32,7 +33,7 @@ struct Run<'a, G> {
 }
 
 impl Backend {
-    /// Runs a unit whose frame starts where `window` does. The caller has checked that it fits.
+    /// Runs a unit whose frame starts where `window` does.
     pub(crate) fn run<G: Guest>(
         &self,
         code: &Code,
@@ -42,57 +43,68 @@ impl Backend {
         window: Range<usize>,
     ) -> Option<u32> {
         let (routine, stack) = (self.routine(unit), guest.state().stack);
+        check_window(stack, &window, routine.extent);
         routine.parameters.iter().zip(args).for_each(|(slot, arg)| stack[window.start + usize::from(*slot)] = *arg);
         let stack_len = stack.len();
-        Run { backend: self, code, guest, callers: Vec::new(), stack_len, stack_end: window.end }
-            .execute(routine, window.start)
+        Run { backend: self, code, callers: Vec::new(), stack_len, stack_end: window.end }.execute(
+            guest,
+            routine,
+            window.start,
+        )
     }
 }
 
 impl Routine {
-    /// The site of the operation before `next`.
-    fn site_before(&self, next: *const Bytecode) -> SiteId {
+    /// The deopt point of the operation before `next`.
+    fn deopt_before(&self, next: *const Bytecode) -> DeoptId {
         let index = (next.addr() - self.body.code.as_ptr().addr()) / size_of::<Bytecode>() - 1;
-        let found = self.body.sites.binary_search_by_key(&(index as u32), |site| site.0);
-        self.body.sites[found.expect("every operation that can fail has a site")].1
+        let found = self.body.deopts.binary_search_by_key(&(index as u32), |deopt| deopt.0);
+        self.body.deopts[found.expect("every operation that can fail has a deopt point")].1
     }
 }
 
-impl<'a, G: Guest> Run<'a, G> {
-    /// A pointer to the frame that starts at `frame`. It is good until the guest is next used for more than its memory and fuel.
+impl<'a> Run<'a> {
+    /// A pointer to the frame that starts at `frame`, and the memory and fuel. The pointer is good for as long as the other
+    /// two are borrowed, so the compiler sees to it that all three are taken again after any use of the guest.
     #[inline(always)]
-    fn slots(&mut self, frame: usize) -> *mut u32 {
-        let stack = self.guest.state().stack;
-        assert!(stack.len() == self.stack_len);
-        stack[frame..].as_mut_ptr()
+    fn borrow<'g>(&self, guest: &'g mut impl Guest, frame: usize) -> (*mut u32, &'g mut Memory, &'g mut u64) {
+        let State { memory, stack, fuel } = guest.state();
+        assert!(stack.len() == self.stack_len, "the guest's stack has changed its size");
+        (stack[frame..].as_mut_ptr(), memory, fuel)
     }
 
     /// Finds code for a call, and keeps it in `link` for the next.
     #[cold]
-    fn link(&mut self, link: &AtomicPtr<Routine>, address: u32, argument_count: u8) -> Option<&'a Routine> {
-        let routine = self.backend.routine(self.code.unit(self.guest, Entry::Call { address, argument_count })?);
+    fn link(
+        &self,
+        guest: &impl Guest,
+        link: &AtomicPtr<Routine>,
+        address: u32,
+        argument_count: u8,
+    ) -> Option<&'a Routine> {
+        let routine = self.backend.routine(self.code.unit(guest, Entry::Call { address, argument_count })?);
         link.store(std::ptr::from_ref(routine).cast_mut(), Ordering::Release);
         Some(routine)
     }
 
     /// Lays out the frames of all callers, given where the innermost callee's starts.
     #[cold]
-    fn unwind(&mut self, mut frame: usize) -> Option<u32> {
+    fn unwind(&mut self, guest: &mut impl Guest, mut frame: usize) -> Option<u32> {
         while let Some(Caller { routine, next, callee_frame, .. }) = self.callers.pop() {
             frame -= usize::from(callee_frame);
-            routine.sites.lay_out(self.guest, routine.site_before(next), frame, true);
+            routine.deopts.lay_out(guest, routine.deopt_before(next), frame, true);
         }
         None
     }
 
-    fn execute(&mut self, mut routine: &'a Routine, mut frame: usize) -> Option<u32> {
+    fn execute(&mut self, guest: &mut impl Guest, mut routine: &'a Routine, mut frame: usize) -> Option<u32> {
         let mut next = routine.body.code.as_ptr();
-        let mut slots = self.slots(frame);
+        let (mut slots, mut memory, mut fuel) = self.borrow(guest, frame);
         let mut args = [0; MAX_ARGUMENTS];
 
         macro_rules! get {
             ($slot:expr) => {
-                // SAFETY: a routine's slots are below its extent, which was checked against the stack when it was called.
+                // SAFETY: verified slots are below the extent, which was checked against the stack at the call.
                 unsafe { slots.add($slot.into()).read() }
             };
         }
@@ -131,14 +143,9 @@ impl<'a, G: Guest> Run<'a, G> {
         loop {
             // The inner loop ends when the routine does: with its result, or with `None` to let the interpreter finish it.
             let result = loop {
-                // SAFETY: a routine's last operation does not run on, and its jumps stay within it.
+                // SAFETY: a verified routine's last operation does not run on, and its jumps stay within it.
                 let bytecode = unsafe { &*next };
                 next = next.wrapping_add(1);
-                macro_rules! memory {
-                    () => {
-                        self.guest.state().memory
-                    };
-                }
                 macro_rules! or_exit {
                     ($result:expr) => {
                         match $result {
@@ -151,9 +158,9 @@ impl<'a, G: Guest> Run<'a, G> {
                     ($to:expr, $answer:expr, $then_load:expr) => {
                         if let Some(value) = $answer.and_then(|answer| match $then_load {
                             None => Some(answer),
-                            Some(Width::Word) => memory!().read_u32(answer).ok(),
-                            Some(Width::Short) => memory!().read_u16(answer).ok().map(u32::from),
-                            Some(Width::Byte) => memory!().read_u8(answer).ok().map(u32::from),
+                            Some(Width::Word) => memory.read_u32(answer).ok(),
+                            Some(Width::Short) => memory.read_u16(answer).ok().map(u32::from),
+                            Some(Width::Byte) => memory.read_u8(answer).ok().map(u32::from),
                         }) {
                             set!($to, value);
                             next = next.wrapping_add(1);
@@ -163,7 +170,7 @@ impl<'a, G: Guest> Run<'a, G> {
                 macro_rules! call {
                     ($callee:expr, $address:expr, $to:expr, $offset:expr, $first:expr, $count:expr) => {{
                         let (callee, address, args) = ($callee, $address, gather!($first, $count));
-                        let (inner, fuel) = (frame + usize::from($offset), self.guest.state().fuel);
+                        let inner = frame + usize::from($offset);
                         let caller = Caller { routine, next, to: $to, callee_frame: $offset };
                         if let Some(callee) =
                             callee.filter(|callee| inner + callee.extent <= self.stack_end && *fuel > 0)
@@ -173,12 +180,12 @@ impl<'a, G: Guest> Run<'a, G> {
                             (routine, next, frame) = (callee, callee.body.code.as_ptr(), inner);
                             slots = slots.wrapping_add($offset.into());
                             callee.parameters.iter().zip(args).for_each(|(slot, arg)| set!(*slot, *arg));
-                        } else if let Some(value) = self.guest.call(address, args, inner) {
-                            slots = self.slots(frame);
+                        } else if let Some(value) = guest.call(address, args, inner) {
+                            (slots, memory, fuel) = self.borrow(guest, frame);
                             set!($to, value);
                         } else {
                             self.callers.push(caller);
-                            return self.unwind(inner);
+                            return self.unwind(guest, inner);
                         }
                     }};
                 }
@@ -201,37 +208,37 @@ impl<'a, G: Guest> Run<'a, G> {
                         set!(to, or_exit!(divide(get!(a), get!(b), remainder).ok_or(())))
                     }
                     Bytecode::Test { condition, to, a, b } => set!(to, condition.holds(get!(a), get!(b)).into()),
-                    Bytecode::MemorySize { to } => set!(to, memory!().len()),
-                    Bytecode::LoadByte(at) => set!(at.value, or_exit!(memory!().read_u8(address(at))).into()),
-                    Bytecode::LoadShort(at) => set!(at.value, or_exit!(memory!().read_u16(address(at))).into()),
-                    Bytecode::LoadWord(at) => set!(at.value, or_exit!(memory!().read_u32(address(at)))),
+                    Bytecode::MemorySize { to } => set!(to, memory.len()),
+                    Bytecode::LoadByte(at) => set!(at.value, or_exit!(memory.read_u8(address(at))).into()),
+                    Bytecode::LoadShort(at) => set!(at.value, or_exit!(memory.read_u16(address(at))).into()),
+                    Bytecode::LoadWord(at) => set!(at.value, or_exit!(memory.read_u32(address(at)))),
                     Bytecode::LoadElement { to, array, index } => {
-                        set!(to, or_exit!(memory!().read_u32(get!(array).wrapping_add(get!(index) << 2))));
+                        set!(to, or_exit!(memory.read_u32(get!(array).wrapping_add(get!(index) << 2))));
                     }
-                    Bytecode::LoadFixedShort { to, address } => set!(to, or_exit!(memory!().read_u16(address)).into()),
-                    Bytecode::LoadFixedWord { to, address } => set!(to, or_exit!(memory!().read_u32(address))),
-                    Bytecode::StoreByte(at) => or_exit!(memory!().write_u8(address(at), get!(at.value) as u8)),
-                    Bytecode::StoreShort(at) => or_exit!(memory!().write_u16(address(at), get!(at.value) as u16)),
-                    Bytecode::StoreWord(at) => or_exit!(memory!().write_u32(address(at), get!(at.value))),
-                    Bytecode::StoreFixedWord { value, address } => or_exit!(memory!().write_u32(address, get!(value))),
+                    Bytecode::LoadFixedShort { to, address } => set!(to, or_exit!(memory.read_u16(address)).into()),
+                    Bytecode::LoadFixedWord { to, address } => set!(to, or_exit!(memory.read_u32(address))),
+                    Bytecode::StoreByte(at) => or_exit!(memory.write_u8(address(at), get!(at.value) as u8)),
+                    Bytecode::StoreShort(at) => or_exit!(memory.write_u16(address(at), get!(at.value) as u16)),
+                    Bytecode::StoreWord(at) => or_exit!(memory.write_u32(address(at), get!(at.value))),
+                    Bytecode::StoreFixedWord { value, address } => or_exit!(memory.write_u32(address, get!(value))),
                     Bytecode::Memo { to, subject, question, then_load } => {
-                        memo!(to, memory!().memo(get!(subject), question), then_load)
+                        memo!(to, memory.memo(get!(subject), question), then_load)
                     }
                     Bytecode::MemoComputed { to, subject, question, tag, then_load } => {
                         let question = get!(question);
-                        let answer = memory!().memo(get!(subject), question | tag);
+                        let answer = memory.memo(get!(subject), question | tag);
                         memo!(to, answer.filter(|_| question >> QUESTION_BITS == 0), then_load);
                     }
                     Bytecode::Helper { helper, to, first, count } => {
                         let value = or_exit!(
-                            ask_helper(self.guest, helper, gather!(first, count), frame + routine.extent).ok_or(())
+                            ask_helper(guest, helper, gather!(first, count), frame + routine.extent).ok_or(())
                         );
-                        slots = self.slots(frame);
+                        (slots, memory, fuel) = self.borrow(guest, frame);
                         set!(to, value);
                     }
                     Bytecode::TryHelper { helper, to, first, count } => {
-                        let value = ask_helper(self.guest, helper, gather!(first, count), frame + routine.extent);
-                        slots = self.slots(frame);
+                        let value = ask_helper(guest, helper, gather!(first, count), frame + routine.extent);
+                        (slots, memory, fuel) = self.borrow(guest, frame);
                         if let Some(value) = value {
                             set!(to, value);
                             next = next.wrapping_add(1);
@@ -239,10 +246,11 @@ impl<'a, G: Guest> Run<'a, G> {
                     }
                     Bytecode::Call { link, to, frame: offset, first, count } => {
                         let link = &routine.body.links[link as usize];
-                        let callee = self
-                            .backend
-                            .linked(&link.routine)
-                            .or_else(|| self.link(&link.routine, link.address, count));
+                        let mut callee = self.backend.linked(&link.routine);
+                        if callee.is_none() {
+                            callee = self.link(guest, &link.routine, link.address, count);
+                            (slots, memory, fuel) = self.borrow(guest, frame);
+                        }
                         call!(callee, link.address, to, offset, first, count);
                     }
                     Bytecode::CallComputed { callee, to, frame: offset, first, count } => {
@@ -251,10 +259,13 @@ impl<'a, G: Guest> Run<'a, G> {
                         let is_it = |callee: &&Routine| {
                             callee.address == Some(address) && callee.parameters.len() == count.into()
                         };
-                        let callee = backend.linked(entry).filter(is_it).or_else(|| {
-                            let is_built_in = self.guest.source().is_built_in(address);
-                            if is_built_in { None } else { self.link(entry, address, count) }
-                        });
+                        let mut callee = backend.linked(entry).filter(is_it);
+                        if callee.is_none() {
+                            if !guest.source().is_built_in(address) {
+                                callee = self.link(guest, entry, address, count);
+                            }
+                            (slots, memory, fuel) = self.borrow(guest, frame);
+                        }
                         call!(callee, address, to, offset, first, count);
                     }
                     Bytecode::IfEqual(c) => jump_if!(get!(c.a) == get!(c.b), c.jump),
@@ -273,7 +284,6 @@ impl<'a, G: Guest> Run<'a, G> {
                     Bytecode::IfSharesNoBits(c) => jump_if!(get!(c.a) & c.b == 0, c.jump),
                     Bytecode::Jump(jump) => next = next.wrapping_offset(jump as isize),
                     Bytecode::Tick => {
-                        let fuel = self.guest.state().fuel;
                         *fuel = or_exit!(fuel.checked_sub(1).ok_or(()));
                     }
                     Bytecode::Exit => break None,
@@ -282,13 +292,13 @@ impl<'a, G: Guest> Run<'a, G> {
                 }
             };
             let Some(value) =
-                result.or_else(|| routine.sites.exit(self.code, self.guest, routine.site_before(next), frame))
+                result.or_else(|| routine.deopts.exit(self.code, guest, routine.deopt_before(next), frame))
             else {
-                return self.unwind(frame);
+                return self.unwind(guest, frame);
             };
             let Some(caller) = self.callers.pop() else { return Some(value) };
             (routine, next, frame) = (caller.routine, caller.next, frame - usize::from(caller.callee_frame));
-            slots = self.slots(frame);
+            (slots, memory, fuel) = self.borrow(guest, frame);
             set!(caller.to, value);
         }
     }

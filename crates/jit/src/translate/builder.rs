@@ -3,8 +3,8 @@
 use throck_memory::arena::{Arena, ArenaVec};
 
 use super::frame::{FrameState, Results, Word};
+use crate::deopt::{DeoptId, DeoptMap, DeoptPoint};
 use crate::ir::{self, Address, Arguments, BinaryOp, Condition, Instruction, Label, LabelInfo, Op, Slot, Value, Width};
-use crate::sites::{Site, SiteId, SiteMap};
 use crate::{Layout, MAX_ARGUMENTS};
 
 /// Compiled code does not do this instruction, and leaves it to the interpreter.
@@ -63,7 +63,7 @@ pub struct Builder<'a> {
     pub(super) code: ArenaVec<'a, Instruction>,
     pub(super) arguments: ArenaVec<'a, Value>,
     pub(super) labels: ArenaVec<'a, LabelInfo>,
-    pub(super) sites: SiteMap,
+    pub(super) deopts: DeoptMap,
     pub(super) extent: Slot,
     pub(super) frame: FrameState<'a>,
     pub(super) current: Current,
@@ -80,13 +80,13 @@ pub(super) struct Current {
     first_op: usize,
     /// The next free temporary.
     free: Slot,
-    site: Option<SiteId>,
+    deopt: Option<DeoptId>,
     has_written: bool,
 }
 
 impl Current {
     pub(super) fn new(pc: u32, len: usize, first_op: usize, free: Slot) -> Current {
-        Current { pc, next: pc, ending: Ending::Continues, len, first_op, free, site: None, has_written: false }
+        Current { pc, next: pc, ending: Ending::Continues, len, first_op, free, deopt: None, has_written: false }
     }
 }
 
@@ -113,8 +113,8 @@ impl Builder<'_> {
 
     /// Leaves the current instruction to the interpreter.
     pub(super) fn exit(&mut self) {
-        let site = self.site();
-        self.emit(Op::Exit(site));
+        let deopt = self.deopt();
+        self.emit(Op::SideExit(deopt));
         self.current.ending = Ending::Leaves;
     }
 
@@ -129,15 +129,16 @@ impl Builder<'_> {
     }
 
     /// The state in which the current instruction began.
-    pub(super) fn site(&mut self) -> SiteId {
+    pub(super) fn deopt(&mut self) -> DeoptId {
         assert!(!self.current.has_written, "the instruction at {:#x} can fail after it has written", self.current.pc);
-        let site = self.current.site.unwrap_or_else(|| self.site_with(self.current.len));
-        *self.current.site.insert(site)
+        let deopt = self.current.deopt.unwrap_or_else(|| self.deopt_with(self.current.len));
+        *self.current.deopt.insert(deopt)
     }
 
-    /// A site at the current instruction, where the frame has `len` words.
-    pub(super) fn site_with(&mut self, len: usize) -> SiteId {
-        let (frame, map) = (&self.frame, &mut self.sites);
+    /// A deopt point at the current instruction, where the frame has `len` words.
+    pub(super) fn deopt_with(&mut self, len: usize) -> DeoptId {
+        let (frame, map) = (&self.frame, &mut self.deopts);
+        self.extent = self.extent.max(frame.slot(len));
         let start = map.unwritten.len();
         for (index, word) in frame.words[..len].iter().enumerate() {
             if let Word::Unwritten(value) = word {
@@ -151,21 +152,21 @@ impl Builder<'_> {
             map.unwritten.truncate(start);
         }
         let unwritten = (run.start as u32, run.end as u32);
-        map.sites.push(Site {
+        map.points.push(DeoptPoint {
             pc: self.current.pc,
             top: frame.slot(len),
             activation: frame.activation,
             is_unreached: false,
             unwritten,
         });
-        SiteId(map.sites.len() as u32 - 1)
+        DeoptId(map.points.len() as u32 - 1)
     }
 
-    /// A site for going on at `pc`, which has been left out, with the frame as it is now.
-    pub(super) fn unreached_site(&mut self, pc: u32) -> SiteId {
-        let id = self.site_with(self.frame.len);
-        let site = &mut self.sites.sites[id.0 as usize];
-        (site.pc, site.is_unreached) = (pc, true);
+    /// A deopt point for going on at `pc`, which has been left out, with the frame as it is now.
+    pub(super) fn unreached_deopt(&mut self, pc: u32) -> DeoptId {
+        let id = self.deopt_with(self.frame.len);
+        let deopt = &mut self.deopts.points[id.0 as usize];
+        (deopt.pc, deopt.is_unreached) = (pc, true);
         id
     }
 
@@ -306,8 +307,8 @@ impl Builder<'_> {
         if let Some(result) = a.constant().zip(b.constant()).and_then(|(a, b)| ir::divide(a, b, remainder)) {
             return result.into();
         }
-        let site = self.site();
-        self.compute(|to| Op::Divide { remainder, to, a, b, site })
+        let deopt = self.deopt();
+        self.compute(|to| Op::Divide { remainder, to, a, b, deopt })
     }
 
     /// 1 if the condition holds, and otherwise 0.
@@ -338,8 +339,8 @@ impl Builder<'_> {
         if let Some(address) = within(0, self.layout.least_len) {
             return self.compute(|to| Op::LoadFixed { width, to, address });
         }
-        let site = self.site();
-        self.compute(|to| Op::Load { width, to, address, site })
+        let deopt = self.deopt();
+        self.compute(|to| Op::Load { width, to, address, deopt })
     }
 
     /// Whether a store to `address` can never fail.
@@ -353,8 +354,8 @@ impl Builder<'_> {
         match address.constant().filter(|at| self.is_always_writable(*at, width)) {
             Some(address) => self.emit(Op::StoreFixed { width, address, value }),
             None => {
-                let site = self.site();
-                self.emit(Op::Store { width, address, value, site });
+                let deopt = self.deopt();
+                self.emit(Op::Store { width, address, value, deopt });
             }
         }
     }
@@ -362,18 +363,18 @@ impl Builder<'_> {
     /// A cached look-up. It fails if its helper declines.
     pub fn look_up(&mut self, lookup: Lookup) -> Value {
         let Lookup { subject, question, tag, then_load, helper } = lookup;
-        let site = self.site();
+        let deopt = self.deopt();
         if question.constant().is_some_and(|question| question >> QUESTION_BITS != 0) {
             let args = self.list(&[subject, question]).expect("two arguments are few enough");
-            return self.compute(|to| Op::Helper { helper, to, args, site });
+            return self.compute(|to| Op::Helper { helper, to, args, deopt });
         }
-        self.compute(|to| Op::Memo { to, subject, question, tag, then_load, helper, site })
+        self.compute(|to| Op::Memo { to, subject, question, tag, then_load, helper, deopt })
     }
 
     /// Calls [`Guest::helper`](crate::Guest::helper). It fails if that declines.
     pub fn helper(&mut self, helper: u32, args: &[Value]) -> Result<Value, Unsupported> {
-        let (args, site) = (self.list(args)?, self.site());
-        Ok(self.compute(|to| Op::Helper { helper, to, args, site }))
+        let (args, deopt) = (self.list(args)?, self.deopt());
+        Ok(self.compute(|to| Op::Helper { helper, to, args, deopt }))
     }
 
     /// As [`Builder::helper`], but goes to `declined` instead of failing.
@@ -432,9 +433,9 @@ impl Builder<'_> {
     fn guard(&mut self, condition: Condition, a: Value, b: Value, pc: u32) -> bool {
         let known = condition.known(a, b);
         if known != Some(false) {
-            let site = self.unreached_site(pc);
+            let deopt = self.unreached_deopt(pc);
             let (condition, a, b) = condition.with_constant_last(a, b);
-            self.emit(if known.is_some() { Op::Exit(site) } else { Op::Guard { condition, a, b, site } });
+            self.emit(if known.is_some() { Op::SideExit(deopt) } else { Op::Guard { condition, a, b, deopt } });
         }
         known == Some(true)
     }

@@ -1,6 +1,6 @@
 //! What the translator knows of the frame that it is in, and how that meets at joins.
 //!
-//! A constant or a copy need not be written to its slot: a site records it instead. At a join, only a
+//! A constant or a copy need not be written to its slot: a deopt point records it instead. At a join, only a
 //! local that nothing has written yet may stay unwritten, since all paths agree on it.
 
 use throck_memory::arena::{Arena, ArenaVec};
@@ -123,6 +123,7 @@ impl<'a> FrameState<'a> {
 
     #[inline]
     pub(super) fn push(&mut self, word: Word) {
+        debug_assert!(self.len <= self.words.len(), "the frame has no gap below its top");
         self.words.truncate(self.len);
         self.words.push(word);
         self.len += 1;
@@ -162,6 +163,7 @@ impl Builder<'_> {
     pub(super) fn write_out(&mut self, index: usize) {
         if let Word::Unwritten(from) = self.frame.words[index] {
             let to = self.frame.slot(index);
+            self.extent = self.extent.max(to + 1);
             let is_likely_dead = from.constant().is_some() && index < self.frame.locals;
             self.emit(if is_likely_dead { Op::Spill { to, from } } else { Op::Move { to, from } });
             self.frame.words[index] = from.constant().map_or(Word::Unknown, Word::Written);
@@ -216,6 +218,7 @@ impl Builder<'_> {
     /// Forgets what the loop can change, and marks its start. False if the interpreter is to run it instead.
     fn begin_loop(&mut self, pc: u32) -> bool {
         let frame = &mut self.frame;
+        debug_assert!(frame.outline.is_header(pc), "only the target of a backward jump starts a loop");
         let versions = frame.loops.iter().filter(|join| join.pc == pc).count();
         if versions == MAX_LOOP_VERSIONS {
             frame.unsettled_loop.get_or_insert(pc);
@@ -234,8 +237,8 @@ impl Builder<'_> {
         let join = self.frame.remember(pc, label);
         self.frame.loops.push(join);
         self.bind(label);
-        let site = self.site();
-        self.emit(Op::Tick(site));
+        let deopt = self.deopt();
+        self.emit(Op::BurnFuel(deopt));
         true
     }
 }

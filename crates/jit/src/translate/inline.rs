@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::frame::{FrameState, Results, Word};
 use super::outline::Outline;
 use super::{Destination, MAX_LOCALS, MAX_SLOT, Translator, fill_frame};
+use crate::deopt::Activation;
 use crate::ir::{Arguments, Value};
-use crate::sites::Activation;
 use crate::{MAX_ARGUMENTS, Source};
 
 /// Longer routines are not tried, however much their arguments might fold away.
@@ -60,14 +60,15 @@ impl<S: Source> Translator<'_, '_, S> {
         fill_frame(&mut frame, source, address, routine, &words[..values.len()]);
         frame.nesting = caller.nesting + 1;
         frame.called_in_loop = in_loop;
-        frame.activation = u16::try_from(builder.sites.activations.len()).ok()?;
+        frame.activation = u16::try_from(builder.deopts.activations.len()).ok()?;
         let limit = builder.code.len() + OPS_ALLOWED[usize::from(in_loop && !outline.has_loops())];
 
         let before =
             (builder.code.len(), builder.labels.len(), builder.arguments.len(), builder.extent, builder.current);
-        let sites_before = (builder.sites.sites.len(), builder.sites.activations.len(), builder.sites.unwritten.len());
-        let call = builder.site_with(builder.frame.len);
-        builder.sites.activations.push(Activation { start, called: Some((address, args.len)), caller: Some(call) });
+        let deopts_before =
+            (builder.deopts.points.len(), builder.deopts.activations.len(), builder.deopts.unwritten.len());
+        let call = builder.deopt_with(builder.frame.len);
+        builder.deopts.activations.push(Activation { start, called: Some((address, args.len)), caller: Some(call) });
         builder.extent = builder.extent.max(frame.top());
         let caller = std::mem::replace(&mut builder.frame, frame);
         let outer_limit = self.op_limit;
@@ -76,6 +77,7 @@ impl<S: Source> Translator<'_, '_, S> {
         self.op_limit = outer_limit;
         let builder = &mut self.builder;
         let callee = std::mem::replace(&mut builder.frame, caller);
+        debug_assert_eq!(callee.nesting, builder.frame.nesting + 1, "an inlined call ends in its own frame");
         if builder.code.len() <= limit.min(outer_limit) {
             return Some(callee.returns);
         }
@@ -84,9 +86,9 @@ impl<S: Source> Translator<'_, '_, S> {
         builder.labels.truncate(before.1);
         builder.arguments.truncate(before.2);
         (builder.extent, builder.current) = (before.3, before.4);
-        builder.sites.sites.truncate(sites_before.0);
-        builder.sites.activations.truncate(sites_before.1);
-        builder.sites.unwritten.truncate(sites_before.2);
+        builder.deopts.points.truncate(deopts_before.0);
+        builder.deopts.activations.truncate(deopts_before.1);
+        builder.deopts.unwritten.truncate(deopts_before.2);
         None
     }
 }

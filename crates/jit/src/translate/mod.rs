@@ -16,9 +16,9 @@ use frame::{FrameState, Results, Word};
 pub(crate) use inline::Refusals;
 use outline::Outline;
 
+use crate::deopt::{Activation, DeoptMap};
 use crate::ir::{Op, Program, Slot, Value};
-use crate::reached::Reached;
-use crate::sites::{Activation, SiteMap};
+use crate::profile::BranchProfile;
 use crate::{Layout, ResumePoint, Routine, Source};
 
 /// Larger routines are interpreted.
@@ -37,11 +37,9 @@ const MAX_LOCALS: u16 = 128;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Entry {
     /// A routine is translated once for each count of arguments that it is called with.
-    Call {
-        address: u32,
-        argument_count: u8,
-    },
-    Resume(ResumePoint),
+    Call { address: u32, argument_count: u8 },
+    /// On-stack replacement: the rest of a frame that the interpreter began.
+    Osr(ResumePoint),
 }
 
 /// What a translation reads, and where it keeps its arrays.
@@ -49,7 +47,7 @@ pub(crate) struct Setting<'a, S> {
     pub(crate) arena: &'a Arena,
     pub(crate) source: &'a S,
     pub(crate) layout: &'a Layout,
-    pub(crate) reached: &'a Reached,
+    pub(crate) profile: &'a BranchProfile,
 }
 
 /// Translates the unit that starts at `entry`, unless it is better interpreted.
@@ -61,7 +59,7 @@ pub(crate) fn translate<'a>(
     let Setting { arena, source, layout, .. } = setting;
     let (routine, called) = match entry {
         Entry::Call { address, argument_count } => (source.routine(address)?, Some((address, argument_count))),
-        Entry::Resume(ResumePoint { pc, header_words, locals, .. }) => {
+        Entry::Osr(ResumePoint { pc, header_words, locals, .. }) => {
             (Routine { code: pc, header_words, locals, stack_arguments: false }, None)
         }
     };
@@ -73,8 +71,8 @@ pub(crate) fn translate<'a>(
     let mut frame = FrameState::new(arena, routine.header_words, routine.locals, outline, returns);
     let mut parameters = arena.vec();
     match entry {
-        Entry::Resume(point) if point.depth > MAX_SLOT => return None,
-        Entry::Resume(point) => (0..point.locals + point.depth).for_each(|_| frame.push(Word::Unknown)),
+        Entry::Osr(point) if point.depth > MAX_SLOT => return None,
+        Entry::Osr(point) => (0..point.locals + point.depth).for_each(|_| frame.push(Word::Unknown)),
         Entry::Call { address, argument_count } => {
             let args = [Word::Unknown; crate::MAX_ARGUMENTS];
             fill_frame(&mut frame, source, address, routine, args.get(..argument_count.into())?);
@@ -93,7 +91,7 @@ pub(crate) fn translate<'a>(
         code: ArenaVec::with_capacity(arena, 2 * outline.size + 64),
         arguments: arena.vec(),
         labels: arena.vec(),
-        sites: SiteMap { entry: Some(entry), activations, ..SiteMap::default() },
+        deopts: DeoptMap { entry: Some(entry), activations, ..DeoptMap::default() },
         extent: frame.top() + 1,
         current: Current::new(routine.code, frame.len, 0, frame.top()),
         frame,
@@ -113,8 +111,8 @@ pub(crate) fn translate<'a>(
     if is_futile || usize::from(builder.extent) > MAX_EXTENT {
         return None;
     }
-    builder.sites.patience = (2 + translator.work as i32 / WORK_PER_EXIT).into();
-    tidy::tidy(arena, &mut builder.code, &builder.labels, &builder.sites.sites);
+    builder.deopts.patience = (2 + translator.work as i32 / WORK_PER_EXIT).into();
+    tidy::tidy(arena, &mut builder.code, &builder.labels, &builder.deopts.points);
     Some(Program {
         code: builder.code.into_slice(),
         arguments: builder.arguments.into_slice(),
@@ -124,7 +122,7 @@ pub(crate) fn translate<'a>(
         extent: builder.extent,
         #[cfg(native)]
         batched_helper: source.batched_helper(),
-        sites: builder.sites,
+        deopts: builder.deopts,
     })
 }
 
@@ -179,8 +177,8 @@ impl<S: Source> Translator<'_, '_, S> {
         let builder = &mut self.builder;
         builder.begin_instruction(pc);
         if builder.frame.outline.is_unreached(pc) {
-            let site = builder.unreached_site(pc);
-            builder.emit(Op::Exit(site));
+            let deopt = builder.unreached_deopt(pc);
+            builder.emit(Op::SideExit(deopt));
             return None;
         }
         self.work += 1;

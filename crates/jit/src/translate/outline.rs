@@ -104,7 +104,7 @@ fn reachable<'a>(
     limit: usize,
     unreached: &mut ArenaVec<'a, u32>,
 ) -> Option<ArenaVec<'a, (u32, Flow)>> {
-    let &Setting { arena, source, reached, .. } = setting;
+    let &Setting { arena, source, profile, .. } = setting;
     let (mut ahead, mut behind) = (arena.vec::<u32>(), arena.vec::<u32>());
     let mut nodes = ArenaVec::<(u32, Flow)>::with_capacity(arena, 32);
     behind.push(entry);
@@ -121,8 +121,8 @@ fn reachable<'a>(
             }
             let mut flow = source.flow(pc).unwrap_or_default();
             if flow.is_test {
-                unreached.extend(flow.target.take_if(|target| *target > pc && !reached.contains(*target)));
-                flow.continues = reached.contains(flow.next);
+                unreached.extend(flow.target.take_if(|target| *target > pc && !profile.contains(*target)));
+                flow.continues = profile.contains(flow.next);
                 unreached.extend((!flow.continues).then_some(flow.next));
             }
             nodes.push((pc, flow));

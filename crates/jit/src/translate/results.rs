@@ -104,7 +104,7 @@ impl Builder<'_> {
     ) -> Result<(), Unsupported> {
         let args = self.list(args)?;
         let call = self.prepare_call(args);
-        let result = self.compute(|to| Op::CallBuiltIn { helper, callee, to, call });
+        let result = self.compute(|to| Op::CallIntrinsic { helper, callee, to, call });
         match self.current.ending {
             Ending::Chooses(_) => self.choose(result, destination),
             _ => _ = self.assign(destination, result),
@@ -120,9 +120,9 @@ impl Builder<'_> {
     }
 
     fn prepare_call(&mut self, args: Arguments) -> Call {
-        let (site, frame) = (self.site_with(self.frame.len), self.frame.top() + self.layout.link_words);
+        let (deopt, frame) = (self.deopt_with(self.frame.len), self.frame.top() + self.layout.link_words);
         self.extent = self.extent.max(frame);
-        Call { args, frame, site }
+        Call { args, frame, deopt }
     }
 }
 

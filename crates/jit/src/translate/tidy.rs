@@ -2,10 +2,10 @@
 
 use throck_memory::arena::{Arena, ArenaVec};
 
+use crate::deopt::DeoptPoint;
 use crate::ir::{BinaryOp, Condition, Instruction, Label, LabelInfo, Op, Value};
-use crate::sites::Site;
 
-pub(super) fn tidy(arena: &Arena, code: &mut ArenaVec<'_, Instruction>, labels: &[LabelInfo], sites: &[Site]) {
+pub(super) fn tidy(arena: &Arena, code: &mut ArenaVec<'_, Instruction>, labels: &[LabelInfo], deopts: &[DeoptPoint]) {
     let finals = final_targets(arena, code, labels);
     let uses = arena.alloc_slice_fill(labels.len(), 0u32);
     // A loop's label is first reached from above, so one pass finds all that can be reached.
@@ -18,11 +18,11 @@ pub(super) fn tidy(arena: &Arena, code: &mut ArenaVec<'_, Instruction>, labels: 
         }
         if reachable {
             // A branch over an exit is a guard and a jump, which leaves the exit out of the way.
-            if let (Op::Branch { condition, a, b, label }, Some(&Instruction { op: Op::Exit(site), live })) =
+            if let (Op::Branch { condition, a, b, label }, Some(&Instruction { op: Op::SideExit(deopt), live })) =
                 (instruction.op, code.get(index + 1))
             {
                 instruction = Instruction {
-                    op: Op::Guard { condition: condition.negated(), a, b, site },
+                    op: Op::Guard { condition: condition.negated(), a, b, deopt },
                     live: labels[label.0 as usize].live,
                 };
                 code[index + 1] = Instruction { op: Op::Jump(label), live };
@@ -52,7 +52,7 @@ pub(super) fn tidy(arena: &Arena, code: &mut ArenaVec<'_, Instruction>, labels: 
         }
         code[kept] = instruction;
         kept += 1;
-        kept -= fuse_test(&mut code[..kept], labels, sites);
+        kept -= fuse_test(&mut code[..kept], labels, deopts);
     }
     code.truncate(kept);
 }
@@ -95,7 +95,7 @@ fn drop_jump_to_next(code: &mut [Instruction], label: Label, labels: &[LabelInfo
 }
 
 /// Joins a test or a mask with the branch or guard that is its only use. Returns how many operations went.
-fn fuse_test(code: &mut [Instruction], labels: &[LabelInfo], sites: &[Site]) -> usize {
+fn fuse_test(code: &mut [Instruction], labels: &[LabelInfo], deopts: &[DeoptPoint]) -> usize {
     let [.., first, second] = code else { return 0 };
     let (to, fused) = match first.op {
         Op::Test { condition, to, a, b } => (to, (condition, a, b)),
@@ -104,7 +104,7 @@ fn fuse_test(code: &mut [Instruction], labels: &[LabelInfo], sites: &[Site]) -> 
     };
     let (condition, a, b, live_if_taken) = match &mut second.op {
         Op::Branch { condition, a, b, label } => (condition, a, b, labels[label.0 as usize].live),
-        Op::Guard { condition, a, b, site } => (condition, a, b, sites[site.0 as usize].top),
+        Op::Guard { condition, a, b, deopt } => (condition, a, b, deopts[deopt.0 as usize].top),
         _ => return 0,
     };
     let is_only_use = (*a, *b) == (Value::Slot(to), Value::Constant(0)) && to >= second.live.max(live_if_taken);

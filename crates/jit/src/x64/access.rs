@@ -5,8 +5,8 @@ use throck_memory::{MEMO_ROW_BITS, MEMO_ROW_FACTOR, PAGE_SHIFT, memo_row};
 use super::asm::{self, Assembler, EAX, ECX, EDX, Place, Register, x64};
 use super::context::{GATES, MEMO, READ_LIMITS, WRITE_LIMITS};
 use super::emit::{Cold, Emitter};
+use crate::deopt::DeoptId;
 use crate::ir::{Address, Slot, Value, Width};
-use crate::sites::SiteId;
 use crate::{Lookup, QUESTION_BITS};
 
 /// Emits a big-endian load of `$width` from `$address`.
@@ -84,9 +84,9 @@ impl Emitter<'_> {
         x64!(self.linker.assembler; mov Rd(register), [BYTE r14 + READ_LIMITS]);
     }
 
-    pub(super) fn load_memory(&mut self, width: Width, to: Slot, address: Address, site: SiteId, live: Slot) {
+    pub(super) fn load_memory(&mut self, width: Width, to: Slot, address: Address, deopt: DeoptId, live: Slot) {
         self.address(address);
-        let exit = self.cold(Cold::Exit(site));
+        let exit = self.cold(Cold::Exit(deopt));
         let a = &mut self.linker.assembler;
         x64!(*a; cmp eax, [BYTE r14 + READ_LIMITS + 4 * width as i8]; jae =>exit);
         let register = self.registers.define(a, to, live);
@@ -99,11 +99,11 @@ impl Emitter<'_> {
         read!(a, width, register, rbx + address);
     }
 
-    pub(super) fn store_memory(&mut self, width: Width, address: Address, value: Value, site: SiteId) {
+    pub(super) fn store_memory(&mut self, width: Width, address: Address, value: Value, deopt: DeoptId) {
         self.address(address);
         let (value, [in_place, back]) =
             (self.registers.place(value), [(); 2].map(|()| self.linker.assembler.new_dynamic_label()));
-        let slow = self.cold(Cold::Store { width, address: None, value, site: Some(site), in_place, back });
+        let slow = self.cold(Cold::Store { width, address: None, value, deopt: Some(deopt), in_place, back });
         let a = &mut self.linker.assembler;
         x64!(*a; cmp eax, [BYTE r14 + WRITE_LIMITS + 4 * width as i8]; jae =>slow);
         x64!(*a; mov ecx, eax; shr ecx, PAGE_SHIFT as i8; add rcx, [BYTE r14 + GATES]; cmp BYTE [rcx], 0; jne =>slow);
@@ -115,7 +115,7 @@ impl Emitter<'_> {
     pub(super) fn store_fixed(&mut self, width: Width, address: u32, value: Value) {
         let (value, [in_place, back]) =
             (self.registers.place(value), [(); 2].map(|()| self.linker.assembler.new_dynamic_label()));
-        let slow = self.cold(Cold::Store { width, address: Some(address), value, site: None, in_place, back });
+        let slow = self.cold(Cold::Store { width, address: Some(address), value, deopt: None, in_place, back });
         let (a, address) = (&mut self.linker.assembler, displacement(address));
         x64!(*a; mov rax, [BYTE r14 + GATES]; cmp BYTE [rax + (address >> PAGE_SHIFT)], 0; jne =>slow);
         x64!(*a; =>in_place);
@@ -124,10 +124,10 @@ impl Emitter<'_> {
     }
 
     /// Leaves the result in `eax`. The table's layout is described with the memory.
-    pub(super) fn memo(&mut self, Lookup { subject, question, tag, then_load, helper }: Lookup, site: SiteId) {
+    pub(super) fn memo(&mut self, Lookup { subject, question, tag, then_load, helper }: Lookup, deopt: DeoptId) {
         let (subject, question) = (self.registers.place(subject), self.registers.place(question));
         let back = self.linker.assembler.new_dynamic_label();
-        let miss = self.cold(Cold::Memo { subject, question, helper, site, back });
+        let miss = self.cold(Cold::Memo { subject, question, helper, deopt, back });
         let (a, spacing) = (&mut self.linker.assembler, self.layout.memo_spacing as i8);
         x64!(*a; mov rax, [BYTE r14 + MEMO]);
         let subject = if let Place::Immediate(question) = question {

@@ -47,13 +47,13 @@ impl Emitter<'_> {
     }
 
     fn registers_across(&self, call: Call) -> Registers {
-        let (mut registers, top) = (self.registers, self.program.sites.sites[call.site.0 as usize].top);
+        let (mut registers, top) = (self.registers, self.program.deopts.points[call.deopt.0 as usize].top);
         registers.retain(|slot| slot < top);
         registers
     }
 
     /// Leaves the result in `eax`. `None` if there is no room for another callee.
-    pub(super) fn call(&mut self, callee: Value, Call { args, frame, site }: Call) -> Option<()> {
+    pub(super) fn call(&mut self, callee: Value, Call { args, frame, deopt }: Call) -> Option<()> {
         let link = match callee {
             Value::Constant(address) => Some(*self.backend.callee(self.linker, address, args.len)?),
             Value::Slot(_) => None,
@@ -62,7 +62,7 @@ impl Emitter<'_> {
             self.load(ECX, callee);
         }
         let (a, values) = (&mut self.linker.assembler, self.program.arguments(args));
-        self.registers.write_for(a, &Registers::EMPTY, self.program.sites.sites[site.0 as usize].top);
+        self.registers.write_for(a, &Registers::EMPTY, self.program.deopts.points[deopt.0 as usize].top);
         asm::load_all(a, std::array::from_fn(|index| values.get(index).map(|value| self.registers.place(*value))));
         self.registers = Registers::EMPTY;
         let distance = 4 * i32::from(frame);
@@ -80,7 +80,7 @@ impl Emitter<'_> {
                 x64!(*a; mov al, (link::COMPUTED as u8 | args.len) as i8; call rdx);
             }
         }
-        self.point(site, frame);
+        self.point(deopt, frame);
         move_frame(&mut self.linker.assembler, -distance);
         Some(())
     }

@@ -9,19 +9,19 @@ use super::joins::Join;
 use super::registers::Registers;
 use super::{Backend, Linker, Point};
 use crate::Layout;
+use crate::deopt::DeoptId;
 use crate::ir::{BinaryOp, Call, Instruction, Label, Op, Program, Slot, Value, Width};
-use crate::sites::SiteId;
 
 /// A rare path. It starts with the registers that its jump left.
 #[derive(Clone, Copy)]
 pub(super) enum Cold {
-    Exit(SiteId),
+    Exit(DeoptId),
     /// The address is in `eax`, unless it is fixed.
     Store {
         width: Width,
         address: Option<u32>,
         value: Place,
-        site: Option<SiteId>,
+        deopt: Option<DeoptId>,
         in_place: DynamicLabel,
         back: DynamicLabel,
     },
@@ -29,7 +29,7 @@ pub(super) enum Cold {
         subject: Place,
         question: Place,
         helper: u32,
-        site: SiteId,
+        deopt: DeoptId,
         back: DynamicLabel,
     },
     Declined {
@@ -69,7 +69,7 @@ pub(super) fn unit(
     layout: &Layout,
 ) -> Option<Vec<Point>> {
     let (joins, calls_before) = Join::survey(arena, &mut linker.assembler, program);
-    let mut points = Vec::with_capacity(program.sites.sites.len());
+    let mut points = Vec::with_capacity(program.deopts.points.len());
     let (registers, cold) = (Registers::EMPTY, arena.vec());
     let mut emitter = Emitter {
         backend,
@@ -125,20 +125,20 @@ impl Emitter<'_> {
     }
 
     /// Notes that the interpreter may take over from the call that was just emitted.
-    pub(super) fn point(&mut self, site: SiteId, callee_frame: Slot) {
+    pub(super) fn point(&mut self, deopt: DeoptId, callee_frame: Slot) {
         let offset = (self.linker.end + self.linker.assembler.offset().0) as u32;
-        self.points.push(Point { offset, site, callee_frame, unsaved: self.registers.unsaved() });
+        self.points.push(Point { offset, deopt, callee_frame, unsaved: self.registers.unsaved() });
     }
 
-    pub(super) fn request(&mut self, request: Request, site: Option<SiteId>) {
+    pub(super) fn request(&mut self, request: Request, deopt: Option<DeoptId>) {
         asm::transfer(
             &mut self.linker.assembler,
             true,
             self.linker.end,
             self.backend.thunks.requests[request as usize],
         );
-        if let Some(site) = site {
-            self.point(site, 0);
+        if let Some(deopt) = deopt {
+            self.point(deopt, 0);
         }
     }
 
@@ -149,7 +149,7 @@ impl Emitter<'_> {
         let a = &mut self.linker.assembler;
         x64!(*a; lea rax, [rbp + 4 * i32::from(program.extent)]; cmp rax, [BYTE r14 + STACK_LIMIT]; ja =>refuse);
         // A unit that calls nothing cannot take long without a loop, which has its own check.
-        if program.code.iter().any(|instruction| matches!(instruction.op, Op::Call { .. } | Op::CallBuiltIn { .. })) {
+        if program.code.iter().any(|instruction| matches!(instruction.op, Op::Call { .. } | Op::CallIntrinsic { .. })) {
             x64!(*a; dec r15; js =>refuse);
         }
         for (index, slot) in program.parameters.iter().enumerate() {
@@ -172,8 +172,8 @@ impl Emitter<'_> {
                 registers.forget(to);
             }
             Op::Binary { op, to, a, b } => self.binary(op, to, a, b, live),
-            Op::Divide { remainder, to, a, b, site } => {
-                self.divide(a, b, remainder, site);
+            Op::Divide { remainder, to, a, b, deopt } => {
+                self.divide(a, b, remainder, deopt);
                 self.result(to, live);
             }
             Op::Test { condition, to, a: left, b: right } => {
@@ -183,18 +183,18 @@ impl Emitter<'_> {
                 x64!(*a; movzx Rd(to), al);
             }
             Op::MemorySize { to } => self.memory_size(to, live),
-            Op::Load { width, to, address, site } => self.load_memory(width, to, address, site, live),
+            Op::Load { width, to, address, deopt } => self.load_memory(width, to, address, deopt, live),
             Op::LoadFixed { width, to, address } => self.load_fixed(width, to, address, live),
-            Op::Store { width, address, value, site } => self.store_memory(width, address, value, site),
+            Op::Store { width, address, value, deopt } => self.store_memory(width, address, value, deopt),
             Op::StoreFixed { width, address, value } => self.store_fixed(width, address, value),
-            Op::Memo { to, subject, question, tag, then_load, helper, site } => {
-                self.memo(crate::Lookup { subject, question, tag, then_load, helper }, site);
+            Op::Memo { to, subject, question, tag, then_load, helper, deopt } => {
+                self.memo(crate::Lookup { subject, question, tag, then_load, helper }, deopt);
                 self.result(to, live);
             }
-            Op::Helper { helper, to, args, site } => {
+            Op::Helper { helper, to, args, deopt } => {
                 self.helper_arguments(helper, args);
                 let is_batched = Some(helper) == self.program.batched_helper && args.len == 1;
-                self.request(if is_batched { Request::Batched } else { Request::Helper }, Some(site));
+                self.request(if is_batched { Request::Batched } else { Request::Helper }, Some(deopt));
                 self.result(to, live);
             }
             Op::TryHelper { helper, to, args, declined } => {
@@ -207,7 +207,7 @@ impl Emitter<'_> {
                 self.call(callee, call)?;
                 self.result(to, live);
             }
-            Op::CallBuiltIn { helper, callee, to, call } => {
+            Op::CallIntrinsic { helper, callee, to, call } => {
                 self.call_built_in(helper, callee, call);
                 self.result(to, live);
             }
@@ -215,18 +215,18 @@ impl Emitter<'_> {
                 asm::compare(a, condition, registers.place(left), registers.place(right));
                 self.branch(condition, label);
             }
-            Op::Guard { condition, a: left, b: right, site } => {
+            Op::Guard { condition, a: left, b: right, deopt } => {
                 asm::compare(a, condition, registers.place(left), registers.place(right));
-                let exit = self.cold(Cold::Exit(site));
+                let exit = self.cold(Cold::Exit(deopt));
                 asm::jump_if(&mut self.linker.assembler, condition, exit);
             }
             Op::Jump(label) => self.jump(label),
             Op::Label(_) => unreachable!("the pass places labels"),
-            Op::Tick(site) => {
-                let exit = self.cold(Cold::Exit(site));
+            Op::BurnFuel(deopt) => {
+                let exit = self.cold(Cold::Exit(deopt));
                 x64!(self.linker.assembler; dec r15; js =>exit);
             }
-            Op::Exit(site) => self.cold_path(Cold::Exit(site))?,
+            Op::SideExit(deopt) => self.cold_path(Cold::Exit(deopt))?,
             Op::Return(value) => {
                 self.load(EAX, value);
                 x64!(self.linker.assembler; ret);
@@ -263,7 +263,7 @@ impl Emitter<'_> {
     }
 
     /// Leaves the result in `eax`.
-    fn divide(&mut self, dividend: Value, divisor: Value, remainder: bool, site: SiteId) {
+    fn divide(&mut self, dividend: Value, divisor: Value, remainder: bool, deopt: DeoptId) {
         self.load(EAX, dividend);
         if let Some(divisor @ 2..0x8000_0000) = divisor.constant() {
             // Multiplying by a rounded-up reciprocal is exact for every 32-bit dividend.
@@ -279,7 +279,7 @@ impl Emitter<'_> {
         }
         self.load(ECX, divisor);
         // Dividing by -1 is rare and may overflow, so the interpreter gets that too.
-        let exit = self.cold(Cold::Exit(site));
+        let exit = self.cold(Cold::Exit(deopt));
         x64!(self.linker.assembler; lea edx, [rcx + 1]; cmp edx, 1; jbe =>exit; cdq; idiv ecx);
         if remainder {
             x64!(self.linker.assembler; mov eax, edx);
@@ -290,24 +290,24 @@ impl Emitter<'_> {
     fn cold_path(&mut self, path: Cold) -> Option<()> {
         let a = &mut self.linker.assembler;
         match path {
-            Cold::Exit(site) => {
-                self.request(Request::Exit, Some(site));
+            Cold::Exit(deopt) => {
+                self.request(Request::Exit, Some(deopt));
                 x64!(self.linker.assembler; ret);
             }
-            Cold::Store { width, address, value, site, in_place, back } => {
+            Cold::Store { width, address, value, deopt, in_place, back } => {
                 asm::load(a, EAX, address.map_or(Place::Register(EAX), |address| Place::Immediate(address as i32)));
                 asm::transfer(a, true, self.linker.end, self.backend.thunks.is_harmless);
                 x64!(*a; jz =>in_place; mov ecx, eax);
                 asm::load(a, EDX, value);
                 x64!(*a; mov eax, width.bytes() as i32);
-                self.request(Request::Store, site);
+                self.request(Request::Store, deopt);
                 x64!(self.linker.assembler; jmp =>back);
             }
-            Cold::Memo { subject, question, helper, site, back } => {
+            Cold::Memo { subject, question, helper, deopt, back } => {
                 asm::load(a, ECX, subject);
                 asm::load(a, EDX, question);
                 x64!(*a; mov eax, (helper << 4 | 2) as i32);
-                self.request(Request::Helper, Some(site));
+                self.request(Request::Helper, Some(deopt));
                 x64!(self.linker.assembler; jmp =>back);
             }
             Cold::Declined { callee, call, back } => self.call_declined(callee, call, back)?,

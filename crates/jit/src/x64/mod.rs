@@ -20,8 +20,9 @@ use throck_memory::arena::Arena;
 
 use crate::Layout;
 use crate::code::Unit;
-use crate::ir::{Program, Slot};
-use crate::sites::{SiteId, SiteMap};
+use crate::deopt::{DeoptId, DeoptMap};
+use crate::ir::Slot;
+use crate::verify::Verified;
 use asm::Assembler;
 use context::Thunks;
 use links::MAX_CELLS;
@@ -33,7 +34,7 @@ const UNIT_ALIGNMENT: usize = 32;
 #[derive(Clone, Copy, Debug)]
 struct Point {
     offset: u32,
-    site: SiteId,
+    deopt: DeoptId,
     /// After a call, the slot that the callee's frame started at.
     callee_frame: Slot,
     /// After a request, the slot that each register has not been written to.
@@ -45,7 +46,7 @@ struct UnitMap {
     start: usize,
     /// In order of offset.
     points: Box<[Point]>,
-    sites: Arc<SiteMap>,
+    deopts: Arc<DeoptMap>,
 }
 
 /// How to call a routine with some count of arguments.
@@ -70,7 +71,7 @@ pub(crate) struct Backend {
     /// In order of offset.
     units: RwLock<Vec<UnitMap>>,
     /// The points that have been looked for, by offset. Every turn leaves through the same few.
-    used_points: Mutex<FxHashMap<usize, (Arc<SiteMap>, Point)>>,
+    used_points: Mutex<FxHashMap<usize, (Arc<DeoptMap>, Point)>>,
     /// Tells its suspended calls from those of any other back end.
     identity: Arc<()>,
 }
@@ -97,7 +98,8 @@ impl Backend {
     }
 
     /// `None` when there is no room for more code.
-    pub(crate) fn compile(&self, arena: &Arena, mut program: Program<'_>, layout: &Layout) -> Option<Unit> {
+    pub(crate) fn compile(&self, arena: &Arena, program: Verified<'_>, layout: &Layout) -> Option<Unit> {
+        let mut program = program.into_inner();
         let mut linker = self.linker.lock().unwrap_or_else(PoisonError::into_inner);
         let start = linker.end;
         linker.assembler.reserve_ops(24 * program.code.len() + 64);
@@ -107,8 +109,8 @@ impl Backend {
         self.pages.write(start, &code).inspect_err(|error| log::info!("no more native code: {error}")).ok()?;
         log::debug!("compiled {:x?} to {:#x}, {} bytes", program.address, self.pages.base() + start, code.len());
         linker.end = (start + code.len()).next_multiple_of(UNIT_ALIGNMENT);
-        let sites = Arc::new(program.sites.finished());
-        self.units.write().unwrap_or_else(PoisonError::into_inner).push(UnitMap { start, points, sites });
+        let deopts = Arc::new(program.deopts.finished());
+        self.units.write().unwrap_or_else(PoisonError::into_inner).push(UnitMap { start, points, deopts });
         if let Some(address) = program.address {
             let argument_count = program.parameters.len() as u8;
             let callee = self.callee(&mut linker, address, argument_count)?;
@@ -132,16 +134,16 @@ impl Backend {
         }))
     }
 
-    fn point(&self, offset: usize) -> (Arc<SiteMap>, Point) {
+    fn point(&self, offset: usize) -> (Arc<DeoptMap>, Point) {
         let mut used = self.used_points.lock().unwrap_or_else(PoisonError::into_inner);
         used.entry(offset).or_insert_with(|| self.find_point(offset)).clone()
     }
 
     #[cold]
-    fn find_point(&self, offset: usize) -> (Arc<SiteMap>, Point) {
+    fn find_point(&self, offset: usize) -> (Arc<DeoptMap>, Point) {
         let units = self.units.read().unwrap_or_else(PoisonError::into_inner);
         let unit = &units[units.partition_point(|unit| unit.start < offset) - 1];
         let index = unit.points.binary_search_by_key(&(offset as u32), |point| point.offset);
-        (Arc::clone(&unit.sites), unit.points[index.expect("every request that can fail has a point")])
+        (Arc::clone(&unit.deopts), unit.points[index.expect("every request that can fail has a point")])
     }
 }

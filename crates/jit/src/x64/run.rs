@@ -12,7 +12,7 @@ use super::asm::FRAME_BIAS;
 use super::context::{Answer, BATCH_LEN, Context, Enter, Next, link};
 use super::registers::NO_SLOT;
 use super::{Backend, Point};
-use crate::code::Unit;
+use crate::code::{Unit, check_window};
 use crate::suspended::Chain;
 use crate::translate::{Entry, MAX_EXTENT};
 use crate::{Code, Guest, Outcome, Source};
@@ -35,7 +35,7 @@ struct Run<'a, G> {
 }
 
 impl Backend {
-    /// Runs a unit whose frame starts where `window` does. The caller has checked that it fits.
+    /// Runs a unit whose frame starts where `window` does.
     pub(crate) fn run<G: Guest>(
         &self,
         code: &Code,
@@ -46,7 +46,7 @@ impl Backend {
     ) -> Option<u32> {
         // SAFETY: a unit starts from its arguments, and from a frame that fits.
         unsafe {
-            self.enter(code, guest, unit.handle, window, |context| {
+            self.enter(code, guest, unit.handle, window, unit.extent, |context| {
                 context.registers = std::array::from_fn(|index| args.get(index).copied().unwrap_or(0));
             })
         }
@@ -63,7 +63,7 @@ impl Backend {
         *state.fuel = state.fuel.saturating_sub(return_addresses.len() as u64);
         // SAFETY: the code, window, frames and return addresses are those that the calls had, and there is at least one.
         let result = unsafe {
-            self.enter(code, guest, self.thunks.rewind, window.clone(), |context| {
+            self.enter(code, guest, self.thunks.rewind, window.clone(), words.len(), |context| {
                 context.frame += 4 * words.len();
                 context.stack_now = return_addresses.as_ptr();
                 (context.args[0], context.args[1]) = (return_addresses.len() as u32, value);
@@ -73,7 +73,7 @@ impl Backend {
     }
 
     /// # Safety
-    /// `offset` must be of this back end's code, and `prepare` must give the context what that expects.
+    /// `offset` must be of this back end's code, which uses `extent` words unchecked, and `prepare` must give the context what that expects.
     #[inline(always)]
     unsafe fn enter<G: Guest>(
         &self,
@@ -81,9 +81,12 @@ impl Backend {
         guest: &mut G,
         offset: usize,
         window: Range<usize>,
+        extent: usize,
         prepare: impl FnOnce(&mut Context),
     ) -> Option<u32> {
-        let stack = guest.state().stack.as_mut_ptr_range();
+        let stack = guest.state().stack;
+        check_window(stack, &window, extent);
+        let stack = stack.as_mut_ptr_range();
         let biased = |index: usize| stack.start as usize + 4 * index + FRAME_BIAS as usize;
         let context = Context {
             read_limits: [0; 3],
@@ -172,7 +175,7 @@ impl<G: Guest> Run<'_, G> {
     fn refresh(&mut self) {
         let state = self.guest.state();
         self.context.fuel = *state.fuel as i64;
-        if !(state.memory.is_still(&self.memory) & (state.stack.as_mut_ptr() == self.stack.start)) {
+        if !(state.memory.is_still(&self.memory) & (state.stack.as_mut_ptr_range() == self.stack)) {
             self.reload_memory();
         }
     }
@@ -181,7 +184,8 @@ impl<G: Guest> Run<'_, G> {
     fn reload_memory(&mut self) {
         let (state, context) = (self.guest.state(), &mut self.context);
         let memory = state.memory.raw();
-        assert!(memory.len >= self.code.layout.least_len && state.stack.as_mut_ptr_range() == self.stack);
+        assert!(memory.len >= self.code.layout.least_len, "the guest's memory is smaller than its layout says");
+        assert!(state.stack.as_mut_ptr_range() == self.stack, "the guest's stack has moved");
         let limits = |end: u32| [end, end.saturating_sub(1), end.saturating_sub(3)];
         (context.read_limits, context.write_limits) = (limits(memory.len), limits(memory.write_end));
         context.near_watches = memory.near_watches;
@@ -238,12 +242,12 @@ impl<G: Guest> Run<'_, G> {
     #[cold]
     fn exit(&mut self, then: Next) -> Answer {
         let (mut offsets, frame) = (self.return_offsets(), self.frame());
-        let (sites, Point { site, unsaved, .. }) = self.backend.point(offsets.next().expect("a unit has asked"));
+        let (deopts, Point { deopt, unsaved, .. }) = self.backend.point(offsets.next().expect("a unit has asked"));
         let slots = &mut self.guest.state().stack[frame..];
         for (slot, value) in unsaved.into_iter().zip(self.context.registers).filter(|(slot, _)| *slot != NO_SLOT) {
             slots[usize::from(slot)] = value;
         }
-        match sites.exit(self.code, self.guest, site, frame) {
+        match deopts.exit(self.code, self.guest, deopt, frame) {
             Some(value) => Answer { value: value.into(), next: then },
             None => self.unwind(offsets),
         }
@@ -280,9 +284,9 @@ impl<G: Guest> Run<'_, G> {
         // Laying frames out overwrites the arguments of inlined calls.
         let words = is_kept.then(|| self.guest.state().stack[self.window.start..frame].to_vec());
         for address in &return_addresses {
-            let (sites, point) = self.backend.point(address - base);
+            let (deopts, point) = self.backend.point(address - base);
             frame -= usize::from(point.callee_frame);
-            sites.lay_out(self.guest, point.site, frame, true);
+            deopts.lay_out(self.guest, point.deopt, frame, true);
         }
         if let Some((words, suspended)) = words.zip(self.guest.suspended()) {
             let (owner, window) = (Arc::clone(&self.backend.identity), self.window.clone());

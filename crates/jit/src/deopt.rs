@@ -1,7 +1,7 @@
-//! How to get from compiled code back to the stack that the interpreter would have.
+//! Deoptimisation: from compiled code back to the stack that the interpreter would have.
 //!
-//! A site is a place where that may be needed. It knows its frames, inlined ones too, and which of
-//! their words compiled code has not written because it knew what they hold.
+//! A deopt point is a place where that may be needed. It knows its frames, inlined ones too, and which of their words
+//! compiled code has not written because it knew what they hold.
 
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
@@ -10,7 +10,7 @@ use crate::translate::Entry;
 use crate::{Code, Frame, Guest};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct SiteId(pub(crate) u32);
+pub(crate) struct DeoptId(pub(crate) u32);
 
 /// One activation of a routine within a unit.
 #[derive(Clone, Copy, Debug)]
@@ -18,11 +18,11 @@ pub(crate) struct Activation {
     pub(crate) start: Slot,
     pub(crate) called: Option<(u32, u8)>,
     /// The call that it was inlined at.
-    pub(crate) caller: Option<SiteId>,
+    pub(crate) caller: Option<DeoptId>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Site {
+pub(crate) struct DeoptPoint {
     pub(crate) pc: u32,
     pub(crate) top: Slot,
     pub(crate) activation: u16,
@@ -33,55 +33,63 @@ pub(crate) struct Site {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct SiteMap {
+pub(crate) struct DeoptMap {
     pub(crate) entry: Option<Entry>,
     /// How many more exits to unreached code it takes for the unit to be compiled again.
     pub(crate) patience: AtomicI32,
-    pub(crate) sites: Vec<Site>,
+    pub(crate) points: Vec<DeoptPoint>,
     pub(crate) activations: Vec<Activation>,
     /// A slot and what it stands for. A slot that is stood for is itself written.
     pub(crate) unwritten: Vec<(Slot, Value)>,
 }
 
-impl SiteMap {
+impl DeoptMap {
     /// Takes the map, without its room to grow.
-    pub(crate) fn finished(&mut self) -> SiteMap {
-        self.sites.shrink_to_fit();
+    pub(crate) fn finished(&mut self) -> DeoptMap {
+        self.points.shrink_to_fit();
         self.activations.shrink_to_fit();
         self.unwritten.shrink_to_fit();
         std::mem::take(self)
     }
 
-    /// The site and the calls that it is inlined in, innermost first.
-    fn chain(&self, site: SiteId) -> impl Iterator<Item = (&Site, &Activation)> {
-        let entry = |id: SiteId| {
-            let site = &self.sites[id.0 as usize];
-            (site, &self.activations[usize::from(site.activation)])
+    /// The deopt point and the calls that it is inlined in, innermost first.
+    pub(crate) fn chain(&self, deopt: DeoptId) -> impl Iterator<Item = (&DeoptPoint, &Activation)> {
+        let entry = |id: DeoptId| {
+            let deopt = &self.points[id.0 as usize];
+            (deopt, &self.activations[usize::from(deopt.activation)])
         };
-        std::iter::successors(Some(entry(site)), move |(_, activation)| activation.caller.map(entry))
+        std::iter::successors(Some(entry(deopt)), move |(_, activation)| activation.caller.map(entry))
+    }
+
+    pub(crate) fn unwritten_at(&self, point: &DeoptPoint) -> &[(Slot, Value)] {
+        &self.unwritten[point.unwritten.0 as usize..point.unwritten.1 as usize]
     }
 
     /// Completes the frames of a unit whose slots start at `base`, and returns the innermost.
-    pub(crate) fn lay_out(&self, guest: &mut impl Guest, site: SiteId, base: usize, calling: bool) -> Frame {
+    pub(crate) fn lay_out(&self, guest: &mut impl Guest, deopt: DeoptId, base: usize, calling: bool) -> Frame {
         // Arguments of inlined calls lie where headers and linkage go, so all values are copied first.
         let slots = &mut guest.state().stack[base..];
-        for (site, _) in self.chain(site) {
-            for &(slot, value) in &self.unwritten[site.unwritten.0 as usize..site.unwritten.1 as usize] {
+        for (deopt, _) in self.chain(deopt) {
+            for &(slot, value) in self.unwritten_at(deopt) {
                 slots[usize::from(slot)] = match value {
                     Value::Constant(constant) => constant,
                     Value::Slot(source) => slots[usize::from(source)],
                 };
             }
         }
-        let mut frames = self.chain(site).map(|(site, activation)| Frame {
+        let mut frames = self.chain(deopt).map(|(deopt, activation)| Frame {
             start: base + usize::from(activation.start),
-            top: base + usize::from(site.top),
-            pc: site.pc,
+            top: base + usize::from(deopt.top),
+            pc: deopt.pc,
             called: activation.called,
         });
-        let innermost = frames.next().expect("a chain starts with its own site");
+        let innermost = frames.next().expect("a chain starts with its own point");
+        debug_assert!(innermost.start <= innermost.top, "a frame ends after it starts");
         guest.lay_out(&innermost, calling);
-        frames.for_each(|frame| guest.lay_out(&frame, true));
+        for frame in frames {
+            debug_assert!(frame.top <= innermost.start, "a caller's values lie below what is inlined in it");
+            guest.lay_out(&frame, true);
+        }
         innermost
     }
 
@@ -90,10 +98,10 @@ impl SiteMap {
         self.patience.load(Relaxed) <= 0
     }
 
-    /// Lets the interpreter finish a unit from `site`.
-    pub(crate) fn exit(&self, code: &Code, guest: &mut impl Guest, site: SiteId, base: usize) -> Option<u32> {
-        let innermost = self.lay_out(guest, site, base, false);
-        if self.sites[site.0 as usize].is_unreached && !self.is_outdated() {
+    /// Lets the interpreter finish a unit from `deopt`.
+    pub(crate) fn exit(&self, code: &Code, guest: &mut impl Guest, deopt: DeoptId, base: usize) -> Option<u32> {
+        let innermost = self.lay_out(guest, deopt, base, false);
+        if self.points[deopt.0 as usize].is_unreached && !self.is_outdated() {
             code.note_reached(innermost.pc);
             if let (1, Some(entry)) = (self.patience.fetch_sub(1, Relaxed), self.entry) {
                 code.compile_again(guest, entry);

@@ -7,11 +7,11 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 const BYTES_PER_BIT: u32 = 4;
 
 /// A bit for each few bytes of code.
-pub(crate) struct Reached(Box<[AtomicU32]>);
+pub(crate) struct BranchProfile(Box<[AtomicU32]>);
 
-impl Reached {
-    pub(crate) fn new(end: u32) -> Reached {
-        Reached((0..end.div_ceil(32 * BYTES_PER_BIT)).map(|_| AtomicU32::new(0)).collect())
+impl BranchProfile {
+    pub(crate) fn new(end: u32) -> BranchProfile {
+        BranchProfile((0..end.div_ceil(32 * BYTES_PER_BIT)).map(|_| AtomicU32::new(0)).collect())
     }
 
     #[inline]
