@@ -75,7 +75,7 @@ struct Compiler {
 enum Backend {
     Portable(portable::Backend),
     #[cfg(native)]
-    Native(Box<crate::x64::Backend>),
+    Native(Box<crate::native::Backend>),
 }
 
 /// The compiled code of one story. Any number of machines, on any threads, can share it.
@@ -169,7 +169,7 @@ impl Code {
         self.backend.get_or_init(|| {
             #[cfg(native)]
             if self.engine != Engine::Interpreter {
-                match crate::x64::Backend::new() {
+                match crate::native::Backend::new() {
                     Ok(backend) => return Backend::Native(Box::new(backend)),
                     Err(error) => log::info!("no native code here ({error}), so bytecode is used"),
                 }

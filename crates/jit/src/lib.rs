@@ -12,16 +12,19 @@ mod deopt;
 mod guest;
 mod ir;
 mod listing;
+#[cfg(native)]
+#[allow(unsafe_code)]
+mod native;
 #[allow(unsafe_code)]
 mod portable;
 mod postponed;
+mod process;
 mod profile;
 mod suspended;
 mod translate;
 mod verify;
 mod worker;
 #[cfg(native)]
-#[allow(unsafe_code)]
 #[allow(clippy::useless_conversion, reason = "the assembler's macro converts every register")]
 mod x64;
 

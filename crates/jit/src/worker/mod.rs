@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, JoinHandle};
 
+use crate::process::{Process, between_forks};
 use crate::translate::Entry;
 use placement::{keep_apart, processor};
 
@@ -26,13 +27,16 @@ pub(crate) enum TaskKind {
 }
 
 /// A handle on the thread. That starts with the first task, and ends after the last once every handle is dropped.
+///
+/// The system's `fork` waits for the task in hand. The child has no such thread, and does its own compiling.
 #[derive(Clone, Default)]
 pub struct Worker(Arc<Handle>);
 
 #[derive(Default)]
 struct Handle {
     queue: Arc<Queue>,
-    thread: OnceLock<Option<JoinHandle<()>>>,
+    /// With the process that it runs in.
+    thread: OnceLock<Option<(JoinHandle<()>, Process)>>,
 }
 
 #[derive(Default)]
@@ -60,7 +64,11 @@ impl Worker {
     /// Queues a call of `perform`. Gives `false` where there is no thread to be had, or no processor to spare for it.
     pub fn submit(&self, task: Task, perform: impl FnOnce(Task) + Send + 'static) -> bool {
         let Handle { queue, thread } = &*self.0;
-        let Some(thread) = thread.get_or_init(|| Queue::start(queue)) else { return false };
+        let Some((thread, process)) = thread.get_or_init(|| Queue::start(queue)) else { return false };
+        if *process != Process::current() {
+            queue.finish_inherited_jobs();
+            return false;
+        }
         let mut state = queue.state();
         if state.is_asleep && state.kept_from != Some(processor()) {
             state.kept_from = Some(processor());
@@ -79,6 +87,12 @@ impl Worker {
 
 impl Drop for Handle {
     fn drop(&mut self) {
+        if let Some((thread, process)) = self.thread.take().flatten()
+            && process != Process::current()
+        {
+            // The thread is not in this process to be detached, and may have had the queue locked.
+            return std::mem::forget(thread);
+        }
         let mut state = self.queue.state();
         state.is_closed = true;
         self.queue.announce(state);
@@ -98,10 +112,20 @@ impl Queue {
         }
     }
 
-    fn start(queue: &Arc<Queue>) -> Option<JoinHandle<()>> {
+    /// A unit asks only once to be compiled again, so these are worth doing, if the queue was not locked at the fork.
+    #[cold]
+    fn finish_inherited_jobs(&self) {
+        let jobs = self.state.try_lock().map(|mut state| std::mem::take(&mut state.jobs)).unwrap_or_default();
+        jobs.into_iter().for_each(|job| job());
+    }
+
+    fn start(queue: &Arc<Queue>) -> Option<(JoinHandle<()>, Process)> {
+        let process = Process::current();
         let queue = keep_apart(None).then(|| Arc::clone(queue))?;
-        let serve = move || std::iter::from_fn(|| queue.next()).for_each(|job| job());
-        thread::Builder::new().name("compiler".into()).spawn(serve).ok().inspect(|thread| _ = keep_apart(Some(thread)))
+        let serve = move || std::iter::from_fn(|| queue.next()).for_each(between_forks);
+        let thread = thread::Builder::new().name("compiler".into()).spawn(serve).ok()?;
+        keep_apart(Some(&thread));
+        Some((thread, process))
     }
 
     fn next(&self) -> Option<Box<dyn FnOnce() + Send>> {

@@ -1,20 +1,10 @@
-//! The registers that compiled code uses, and instructions on operands that may be anywhere.
-//!
-//! | Register | Holds |
-//! |---|---|
-//! | `rbx` | story memory |
-//! | `rbp` | the unit's frame, plus [`FRAME_BIAS`] |
-//! | `r14` | the [`Context`](super::context::Context) |
-//! | `r15` | fuel |
-//! | `rax`, `rcx`, `rdx` | scratch; `eax` returns a result |
-//! | the other eight | slots, and arguments in a call |
-//!
-//! No register survives a call, and the machine stack holds only return addresses.
+//! Instructions on operands that may be anywhere.
 
 use dynasmrt::x64::X64Relocation;
-use dynasmrt::{DynamicLabel, DynasmApi, VecAssembler};
+use dynasmrt::{DynamicLabel, VecAssembler};
 
 use crate::ir::{BinaryOp, Condition, Slot};
+use crate::native::target::{Place, Register};
 
 pub(super) type Assembler = VecAssembler<X64Relocation>;
 
@@ -28,23 +18,11 @@ macro_rules! x64 {
 }
 pub(super) use x64;
 
-/// A register's number in an instruction.
-pub(super) type Register = u8;
 pub(super) const EAX: Register = 0;
 pub(super) const ECX: Register = 1;
 pub(super) const EDX: Register = 2;
-/// The registers that hold slots.
-pub(super) const REGISTERS: [Register; 8] = [6, 7, 8, 9, 10, 11, 12, 13];
 /// With this added to the frame's address, 64 slots are within a one-byte displacement.
 pub(super) const FRAME_BIAS: i32 = 128;
-
-/// Where a value is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Place {
-    Register(Register),
-    Frame(Slot),
-    Immediate(i32),
-}
 
 /// Emits `$before [slot] $after`, with the shortest displacement.
 macro_rules! on_slot {
@@ -189,31 +167,4 @@ conditions! {
     Condition::NotBelow => jae setae,
     Condition::Above => ja seta,
     Condition::NotAbove => jbe setbe,
-}
-
-/// Calls or jumps to `target`, from code that will be placed at `origin`. Both are offsets in the story's code.
-pub(super) fn transfer(a: &mut Assembler, is_call: bool, origin: usize, target: usize) {
-    a.push(if is_call { 0xE8 } else { 0xE9 });
-    a.push_i32(target as i32 - (origin + a.offset().0 + 4) as i32);
-}
-
-/// Loads several registers at once, even if they are each other's sources. Leaves the flags alone, and may use `edx`.
-pub(super) fn load_all(a: &mut Assembler, mut sources: [Option<Place>; REGISTERS.len()]) {
-    for (source, register) in sources.iter_mut().zip(REGISTERS) {
-        source.take_if(|source| *source == Place::Register(register));
-    }
-    while let Some(first) = sources.iter().position(Option::is_some) {
-        let is_needed = |index: usize| sources.contains(&Some(Place::Register(REGISTERS[index])));
-        match (first..sources.len()).find(|&index| sources[index].is_some() && !is_needed(index)) {
-            Some(index) => load(a, REGISTERS[index], sources[index].take().expect("it was just seen")),
-            None => {
-                let blocked = Place::Register(REGISTERS[first]);
-                load(a, EDX, blocked);
-                sources
-                    .iter_mut()
-                    .filter(|source| **source == Some(blocked))
-                    .for_each(|source| *source = Some(Place::Register(EDX)));
-            }
-        }
-    }
 }

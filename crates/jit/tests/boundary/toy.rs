@@ -13,6 +13,7 @@ pub const STACK_WORDS: usize = 1 << 16;
 pub const INTERPRETED: u32 = 0xC01D;
 
 type Instruction = Box<dyn Fn(&mut Builder<'_>)>;
+type StackHook = Box<dyn FnMut(&mut Vec<u32>)>;
 
 /// The address of an instruction is its place in the list. A routine can start at any, and has `locals` locals.
 #[derive(Default)]
@@ -71,7 +72,7 @@ pub struct Toy {
     pub stack: Vec<u32>,
     pub fuel: u64,
     /// Runs whenever the compiler asks for the state.
-    pub on_state: Box<dyn FnMut(&mut Vec<u32>)>,
+    pub on_state: StackHook,
     /// Is every helper.
     pub on_helper: fn(&mut Toy),
 }

@@ -3,9 +3,10 @@
 use dynasmrt::DynamicLabel;
 use throck_memory::arena::Arena;
 
-use super::asm::{self, Assembler, x64};
-use super::emit::{Cold, Emitter};
+use super::Assembler;
+use super::emit::{Emitter, SlowPath};
 use super::registers::Registers;
+use super::target::Target;
 use crate::ir::{Condition, Label, Op, Program, Slot, Value};
 
 /// How many registers a loop may keep its own slots in. The rest are for its temporaries.
@@ -30,7 +31,7 @@ impl Join {
         a: &mut Assembler,
         program: &Program<'_>,
     ) -> (&'a mut [Join], &'a [u32]) {
-        let unused = |_| Join { label: a.new_dynamic_label(), registers: None, position: 0, last_jump: 0, ways_in: 0 };
+        let unused = |_| Join { label: a.new_label(), registers: None, position: 0, last_jump: 0, ways_in: 0 };
         let joins = arena.alloc_slice_with(program.labels.len(), unused);
         let calls_before = arena.alloc_slice_fill(program.code.len() + 1, 0);
         let mut runs_on = true;
@@ -97,16 +98,16 @@ impl Emitter<'_> {
     pub(super) fn label(&mut self, label: Label, runs_on: bool) {
         let (expected, live) = self.expected(label);
         if runs_on {
-            self.registers.conform(&mut self.linker.assembler, &expected, live);
+            self.registers.conform(self.assembler, &expected, live);
         }
         self.registers = expected;
-        x64!(self.linker.assembler; =>self.joins[label.0 as usize].label);
+        self.assembler.bind(self.joins[label.0 as usize].label);
     }
 
     pub(super) fn jump(&mut self, label: Label) {
         let (expected, live) = self.expected(label);
-        self.registers.conform(&mut self.linker.assembler, &expected, live);
-        x64!(self.linker.assembler; jmp =>self.joins[label.0 as usize].label);
+        self.registers.conform(self.assembler, &expected, live);
+        self.assembler.jump(self.joins[label.0 as usize].label);
     }
 
     /// Branches on the flags.
@@ -114,12 +115,12 @@ impl Emitter<'_> {
         let (expected, live) = self.expected(label);
         // What a call is about to write anyway is written on both paths, to spare the branch a detour.
         if expected == Registers::EMPTY {
-            self.registers.write_for(&mut self.linker.assembler, &expected, live);
+            self.registers.write_for(self.assembler, &expected, live);
         }
         let target = match self.registers.suits(&expected, live) {
             true => self.joins[label.0 as usize].label,
-            false => self.cold(Cold::Edge(label)),
+            false => self.defer(SlowPath::Edge(label)),
         };
-        asm::jump_if(&mut self.linker.assembler, condition, target);
+        self.assembler.jump_if(condition, target);
     }
 }

@@ -1,9 +1,10 @@
-//! Which slots are in which registers at a point in the code.
+//! Register allocation: which slots are in which registers at a point in the code.
 
-use super::asm::{self, Assembler, Place, REGISTERS, Register};
+use super::Assembler;
+use super::target::{Place, Register, SLOT_REGISTERS as COUNT, Target};
 use crate::ir::{Slot, Value};
 
-pub(super) const COUNT: usize = REGISTERS.len();
+const REGISTERS: [Register; COUNT] = Assembler::REGISTERS;
 pub(super) const NO_SLOT: Slot = Slot::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +43,7 @@ impl Registers {
 
     /// Says that register `index` holds `slot`, and no other does.
     pub(super) fn hold(&mut self, index: usize, slot: Slot, dirty: bool) {
+        debug_assert_ne!(slot, NO_SLOT);
         self.forget(slot);
         self.slots[index] = slot;
         self.dirty = self.dirty & !(1 << index) | u8::from(dirty) << index;
@@ -77,7 +79,7 @@ impl Registers {
         Some(REGISTERS[index])
     }
 
-    /// A register for a new value of `slot`, when the operands have been read or are not in the way.
+    /// A register for a new value of `slot`. It may be that of an operand, which stays there until it is overwritten.
     /// Slots from `live` on are dropped. Leaves the flags and the scratch registers alone.
     pub(super) fn define(&mut self, a: &mut Assembler, slot: Slot, live: Slot) -> Register {
         self.retain(|held| held < live || held == slot);
@@ -85,7 +87,7 @@ impl Registers {
             let index = usize::from(self.hand);
             self.hand = (index as u8 + 1) % COUNT as u8;
             if self.is_dirty(index) {
-                asm::store(a, self.slots[index], Place::Register(REGISTERS[index]));
+                a.spill(self.slots[index], Place::Register(REGISTERS[index]));
             }
             index
         });
@@ -114,7 +116,7 @@ impl Registers {
     /// Writes the slots that `target` does not hold dirty. Leaves the flags alone.
     pub(super) fn write_for(&mut self, a: &mut Assembler, target: &Registers, live: Slot) {
         for index in self.to_write(target, live) {
-            asm::store(a, self.slots[index], Place::Register(REGISTERS[index]));
+            a.spill(self.slots[index], Place::Register(REGISTERS[index]));
             self.dirty &= !(1 << index);
         }
     }
@@ -122,6 +124,27 @@ impl Registers {
     /// Emits what makes the registers as `target` says. Leaves the flags alone.
     pub(super) fn conform(mut self, a: &mut Assembler, target: &Registers, live: Slot) {
         self.write_for(a, target, live);
-        asm::load_all(a, target.slots.map(|slot| (slot != NO_SLOT).then(|| self.place(Value::Slot(slot)))));
+        debug_assert!(self.to_write(target, live).next().is_none(), "no live slot is left stale");
+        move_in_parallel(a, target.slots.map(|slot| (slot != NO_SLOT).then(|| self.place(Value::Slot(slot)))));
+    }
+}
+
+/// Loads several registers at once, even if they are each other's sources. Leaves the flags alone.
+pub(super) fn move_in_parallel(a: &mut Assembler, mut sources: [Option<Place>; COUNT]) {
+    for (source, register) in sources.iter_mut().zip(REGISTERS) {
+        source.take_if(|source| *source == Place::Register(register));
+    }
+    let spare = Some(Place::Register(Assembler::SPARE));
+    while let Some(first) = sources.iter().position(Option::is_some) {
+        let is_needed = |index: usize| sources.contains(&Some(Place::Register(REGISTERS[index])));
+        match (first..COUNT).find(|&index| sources[index].is_some() && !is_needed(index)) {
+            Some(index) => a.load(REGISTERS[index], sources[index].take().expect("it was just seen")),
+            None => {
+                debug_assert!(!sources.contains(&spare), "one cycle is done before the next is broken");
+                let blocked = Place::Register(REGISTERS[first]);
+                a.load(Assembler::SPARE, blocked);
+                sources.iter_mut().filter(|source| **source == Some(blocked)).for_each(|source| *source = spare);
+            }
+        }
     }
 }

@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use throck_memory::RawMemory;
 
-use super::asm::FRAME_BIAS;
-use super::context::{Answer, BATCH_LEN, Context, Enter, Next, link};
+use super::context::{Answer, BATCH_LEN, COUNT_BITS, Context, Enter, Next, Request, link};
 use super::registers::NO_SLOT;
-use super::{Backend, Point};
+use super::target::Target;
+use super::{Assembler, Backend, Safepoint};
 use crate::code::{Unit, check_window};
 use crate::suspended::Chain;
 use crate::translate::{Entry, MAX_EXTENT};
@@ -59,11 +59,12 @@ impl Backend {
             return Outcome::Cold;
         };
         frames[..words.len()].copy_from_slice(words);
+        debug_assert!(!return_addresses.is_empty(), "only calls are suspended");
         // This pays for the unwinding, which a story could otherwise repeat for nothing.
         *state.fuel = state.fuel.saturating_sub(return_addresses.len() as u64);
         // SAFETY: the code, window, frames and return addresses are those that the calls had, and there is at least one.
         let result = unsafe {
-            self.enter(code, guest, self.thunks.rewind, window.clone(), words.len(), |context| {
+            self.enter(code, guest, self.trampolines.rewind, window.clone(), words.len(), |context| {
                 context.frame += 4 * words.len();
                 context.stack_now = return_addresses.as_ptr();
                 (context.args[0], context.args[1]) = (return_addresses.len() as u32, value);
@@ -87,11 +88,11 @@ impl Backend {
         let stack = guest.state().stack;
         check_window(stack, &window, extent);
         let stack = stack.as_mut_ptr_range();
-        let biased = |index: usize| stack.start as usize + 4 * index + FRAME_BIAS as usize;
+        let biased = |index: usize| stack.start as usize + 4 * index + Assembler::FRAME_BIAS;
         let context = Context {
             read_limits: [0; 3],
             write_limits: [0; 3],
-            gates: std::ptr::null(),
+            barriers: std::ptr::null(),
             near_watches: std::ptr::null(),
             memo: std::ptr::null(),
             code: self.pages.base(),
@@ -124,38 +125,41 @@ impl Backend {
         // stays within the window, checks story addresses against the limits that `refresh` keeps true, and restores the
         // registers that the ABI asks for.
         let answer = unsafe {
-            let enter = std::mem::transmute::<usize, Enter>(self.pages.base() + self.thunks.enter);
+            let enter = std::mem::transmute::<usize, Enter>(self.pages.base() + self.trampolines.enter);
             enter((&raw mut run).cast(), self.pages.base() + offset)
         };
         if let Some(panic) = run.panic {
             resume_unwind(panic);
         }
+        debug_assert!(matches!(answer.next, Next::Continue | Next::Unwind), "a trampoline acts on the others");
         run.close_batch();
         *run.guest.state().fuel = run.context.fuel.max(0) as u64;
         (answer.next == Next::Continue).then_some(answer.value as u32)
     }
 }
 
-/// `REQUEST` is a [`Request`](super::context::Request).
+/// `REQUEST` is the number of a [`Request`].
 ///
 /// # Safety
 /// `context` must be that of a `Run<G>` whose native code is waiting for this answer.
-unsafe extern "sysv64" fn callback<G: Guest, const REQUEST: usize>(context: *mut Context, word: u32) -> Answer {
+unsafe extern "C" fn callback<G: Guest, const REQUEST: usize>(context: *mut Context, word: u32) -> Answer {
     // SAFETY: as required above; nothing else touches the run until this returns.
     let run = unsafe { &mut *context.cast::<Run<'_, G>>() };
     let answer = catch_unwind(AssertUnwindSafe(|| {
         *run.guest.state().fuel = run.context.fuel.max(0) as u64;
-        if !matches!(REQUEST, 1 | 2) {
+        let request = const { Request::ALL[REQUEST] };
+        if !matches!(request, Request::TryHelper | Request::Store) {
             run.close_batch();
         }
-        let answer = match REQUEST {
-            0 => run.helper(word).map_or_else(|| run.exit(Next::Return), proceed),
-            1 => run.helper(word).map_or(Answer { value: 0, next: Next::Declined }, proceed),
-            2 => run.store(word).map_or_else(|| run.exit(Next::Return), |()| proceed(0)),
-            3 => run.exit(Next::Continue),
-            4 => run.open_batch(word).map_or_else(|| run.exit(Next::Return), proceed),
-            _ => run.link(word),
+        let answer = match request {
+            Request::Helper => run.helper(word).map_or_else(|| run.exit(Next::Return), proceed),
+            Request::TryHelper => run.helper(word).map_or(Answer { value: 0, next: Next::Declined }, proceed),
+            Request::Store => run.store(word).map_or_else(|| run.exit(Next::Return), |()| proceed(0)),
+            Request::SideExit => run.exit(Next::Continue),
+            Request::Batched => run.open_batch(word).map_or_else(|| run.exit(Next::Return), proceed),
+            Request::Link => run.link(word),
         };
+        // Nothing may use the guest after this, which could outdate the context again.
         run.refresh();
         answer
     }));
@@ -163,6 +167,10 @@ unsafe extern "sysv64" fn callback<G: Guest, const REQUEST: usize>(context: *mut
         run.panic = Some(panic);
         Answer { value: 0, next: Next::Unwind }
     })
+}
+
+fn argument_count(word: u32) -> u8 {
+    (word % (1 << COUNT_BITS)) as u8
 }
 
 fn proceed(value: u32) -> Answer {
@@ -189,19 +197,22 @@ impl<G: Guest> Run<'_, G> {
         let limits = |end: u32| [end, end.saturating_sub(1), end.saturating_sub(3)];
         (context.read_limits, context.write_limits) = (limits(memory.len), limits(memory.write_end));
         context.near_watches = memory.near_watches;
-        (context.memory, context.gates, context.memo, self.memory) = (memory.bytes, memory.gates, memory.memo, memory);
+        (context.memory, context.barriers, context.memo, self.memory) =
+            (memory.bytes, memory.gates, memory.memo, memory);
     }
 
     /// Where in the guest's stack the innermost frame starts.
     #[inline(always)]
     fn frame(&self) -> usize {
-        (self.context.frame - FRAME_BIAS as usize - self.stack.start as usize) / 4
+        let frame = (self.context.frame - Assembler::FRAME_BIAS - self.stack.start as usize) / 4;
+        debug_assert!((self.window.start..=self.window.end).contains(&frame), "native code stays in its window");
+        frame
     }
 
     #[inline(always)]
     fn helper(&mut self, word: u32) -> Option<u32> {
         let above = self.frame() + MAX_EXTENT;
-        self.guest.helper(word >> 4, &self.context.args[..word as usize & 0xF], above)
+        self.guest.helper(word >> COUNT_BITS, &self.context.args[..argument_count(word).into()], above)
     }
 
     fn open_batch(&mut self, word: u32) -> Option<u32> {
@@ -214,6 +225,7 @@ impl<G: Guest> Run<'_, G> {
     fn close_batch(&mut self) {
         self.context.batch_room = 0;
         if let len @ 1.. = self.context.batch_len as usize {
+            debug_assert!(len <= BATCH_LEN, "a batch is filled no further than its room");
             self.context.batch_len = 0;
             // SAFETY: native code fills a word before it counts it, and counts no more than there is room for.
             self.guest.helper_batch(unsafe { std::slice::from_raw_parts(self.context.batch.as_ptr().cast(), len) });
@@ -242,7 +254,8 @@ impl<G: Guest> Run<'_, G> {
     #[cold]
     fn exit(&mut self, then: Next) -> Answer {
         let (mut offsets, frame) = (self.return_offsets(), self.frame());
-        let (deopts, Point { deopt, unsaved, .. }) = self.backend.point(offsets.next().expect("a unit has asked"));
+        let (deopts, Safepoint { deopt, unsaved, .. }) =
+            self.backend.safepoint(offsets.next().expect("a unit has asked"));
         let slots = &mut self.guest.state().stack[frame..];
         for (slot, value) in unsaved.into_iter().zip(self.context.registers).filter(|(slot, _)| *slot != NO_SLOT) {
             slots[usize::from(slot)] = value;
@@ -254,7 +267,7 @@ impl<G: Guest> Run<'_, G> {
     }
 
     fn link(&mut self, word: u32) -> Answer {
-        let (address, argument_count, frame) = (self.context.args[0], word as u8 & 0xF, self.frame());
+        let (address, argument_count, frame) = (self.context.args[0], argument_count(word), self.frame());
         let (entry, is_computed) = (Entry::Call { address, argument_count }, word & link::COMPUTED != 0);
         if word & link::REFUSED == 0
             && let Some(unit) = self.code.unit(self.guest, entry)
@@ -284,10 +297,11 @@ impl<G: Guest> Run<'_, G> {
         // Laying frames out overwrites the arguments of inlined calls.
         let words = is_kept.then(|| self.guest.state().stack[self.window.start..frame].to_vec());
         for address in &return_addresses {
-            let (deopts, point) = self.backend.point(address - base);
-            frame -= usize::from(point.callee_frame);
-            deopts.lay_out(self.guest, point.deopt, frame, true);
+            let (deopts, safepoint) = self.backend.safepoint(address - base);
+            frame -= usize::from(safepoint.callee_frame);
+            deopts.lay_out(self.guest, safepoint.deopt, frame, true);
         }
+        debug_assert_eq!(frame, self.window.start, "the calls lead back to the frame that was entered");
         if let Some((words, suspended)) = words.zip(self.guest.suspended()) {
             let (owner, window) = (Arc::clone(&self.backend.identity), self.window.clone());
             suspended.insert(Chain { owner, window, words, return_addresses });

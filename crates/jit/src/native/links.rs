@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::MAX_ARGUMENTS;
 
 /// A routine's address times this, shifted down to `COMPUTED_BITS`, is its place in a table of computed calls.
-pub(super) const COMPUTED_FACTOR: u32 = 0x9E37_79B1;
-pub(super) const COMPUTED_BITS: u32 = 12;
+pub(crate) const COMPUTED_FACTOR: u32 = 0x9E37_79B1;
+pub(crate) const COMPUTED_BITS: u32 = 12;
 const FIRST_CELL: usize = (MAX_ARGUMENTS + 1) << COMPUTED_BITS;
 pub(super) const MAX_CELLS: usize = 1 << 17;
 pub(super) const LINK_WORDS: usize = FIRST_CELL + MAX_CELLS;
@@ -31,6 +31,7 @@ impl Links<'_> {
     }
 
     pub(super) fn set_cell(&self, cell: usize, code_address: usize) {
+        debug_assert!(code_address != 0, "native code calls a cell without looking");
         self.0[FIRST_CELL + cell].store(code_address as u64, Ordering::Release);
     }
 
