@@ -19,7 +19,7 @@ pub mod unicode;
 pub use api::Glk;
 pub use constants::*;
 pub use dispatch::{DispatchError, Dispatcher, Guest, Outcome};
-pub use display::{Display, InputError, SnapshotError};
+pub use display::{Display, InputError, Scene, SnapshotError};
 pub use host::{DiskHost, FileName, Host, MemoryHost};
 pub use resources::{DataResource, ImageFormat, ImageResource, NoResources, Resources};
 pub use types::*;

@@ -6,6 +6,7 @@
 mod accel;
 mod compile;
 pub mod decode;
+mod experiment;
 mod fault;
 mod float;
 mod interpret;
@@ -19,6 +20,8 @@ mod stand_ins;
 mod story;
 mod strings;
 
+#[doc(hidden)]
+pub use experiment::{Moment, Strings};
 pub use fault::{Fault, FaultKind};
 pub use machine::{Machine, Options};
 pub use save::RestoreError;

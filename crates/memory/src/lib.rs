@@ -10,8 +10,8 @@ mod story;
 
 pub use history::History;
 pub use story::{
-    AccessError, BadPatch, Image, MEMO_ROW_BITS, MEMO_ROW_FACTOR, MemoTag, Memory, PAGE_SHIFT, RawMemory, WATCHED,
-    memo_row,
+    AccessError, BadPatch, Image, MEMO_ROW_BITS, MEMO_ROW_FACTOR, MemoTag, Memory, PAGE_SHIFT, Pages, RawMemory,
+    WATCHED, memo_row,
 };
 
 /// Tells the compiler to keep the branch that it is in out of the way.

@@ -6,6 +6,7 @@
 mod compile;
 mod corrections;
 pub mod decode;
+mod experiment;
 mod fault;
 mod header;
 mod input;
@@ -25,6 +26,8 @@ mod story;
 mod tables;
 mod text;
 
+#[doc(hidden)]
+pub use experiment::{Moment, Strings};
 pub use fault::{Fault, FaultKind};
 pub use machine::Machine;
 pub use options::Options;

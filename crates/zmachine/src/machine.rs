@@ -69,8 +69,10 @@ pub struct Machine {
     /// Text that has not yet gone to Glk. There is none between runs.
     pub(crate) pending_text: String,
     pub(crate) entered: Option<BTreeSet<u32>>,
-    fault: Option<Fault>,
+    pub(crate) fault: Option<Fault>,
     forgiven: Vec<Discriminant<FaultKind>>,
+    /// Whether what is forgiven goes unlogged.
+    pub(crate) is_quiet: bool,
 }
 
 impl Machine {
@@ -100,6 +102,7 @@ impl Machine {
             entered: None,
             fault: None,
             forgiven: Vec::new(),
+            is_quiet: false,
             story,
             options,
         };
@@ -251,7 +254,7 @@ impl Machine {
         if self.options.strict {
             return Err(kind);
         }
-        if !self.forgiven.contains(&discriminant(&kind)) {
+        if !self.is_quiet && !self.forgiven.contains(&discriminant(&kind)) {
             self.forgiven.push(discriminant(&kind));
             log::warn!("{kind}; this and any more like it are ignored");
         }

@@ -85,6 +85,11 @@ impl Stack {
         Stack { words, sp: 0, fp: 0 }
     }
 
+    /// The words below `sp`.
+    pub(crate) fn used(&self) -> &[u32] {
+        &self.words[..self.sp as usize]
+    }
+
     pub(crate) fn clear(&mut self) {
         (self.sp, self.fp) = (0, 0);
     }

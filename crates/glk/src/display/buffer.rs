@@ -7,7 +7,7 @@ use super::format::{Format, color};
 use super::image::PlacedImage;
 use super::{Call, OPERATION_COST, OutputBudget};
 use crate::limits::SCROLLBACK_BYTES;
-use crate::protocol::{Content, Inline, Paragraph};
+use crate::protocol::{Content, Inline, Paragraph, Style};
 use crate::unicode::{lower_case, to_char};
 use crate::{Resources, Text, WindowId, zcolor};
 
@@ -24,6 +24,9 @@ pub(super) struct Buffer {
     is_cleared: bool,
     /// The colour that the window was last erased to.
     background: u32,
+    /// How much text there was when the player last typed. A snapshot does not say.
+    #[serde(skip)]
+    turn_start: Option<usize>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -41,7 +44,14 @@ pub(super) enum Piece {
 
 impl Default for Buffer {
     fn default() -> Self {
-        Self { text: String::new(), runs: Vec::new(), sent: 0, is_cleared: false, background: zcolor::DEFAULT }
+        Self {
+            text: String::new(),
+            runs: Vec::new(),
+            sent: 0,
+            is_cleared: false,
+            background: zcolor::DEFAULT,
+            turn_start: Some(0),
+        }
     }
 }
 
@@ -146,7 +156,42 @@ impl Buffer {
         self.runs.iter_mut().for_each(|run| run.start = run.start.saturating_sub(cut));
         self.runs.shrink_to(SCROLLBACK_BYTES);
         self.text.drain(..cut);
+        self.turn_start = self.turn_start.map(|start| start.saturating_sub(cut));
         self.text.shrink_to(4 * SCROLLBACK_BYTES);
+    }
+
+    pub fn start_turn(&mut self) {
+        self.turn_start = Some(self.text.len());
+    }
+
+    /// Where the text starts that follows what the player last typed, and any echo of that.
+    fn reply_start(&self) -> usize {
+        let is_echo = |run: &Run| matches!(run.piece, Piece::Text(format) if format.style == Style::Input);
+        let (start, echo) = match self.turn_start.filter(|&start| self.text.is_char_boundary(start)) {
+            Some(start) => {
+                let run = self.run_at(start);
+                (start, self.runs.get(run).is_some_and(is_echo).then_some(run))
+            }
+            None => (0, self.runs.iter().rposition(is_echo)),
+        };
+        let line_end = |from: usize| Some(from + self.text[from..].find('\n')? + 1);
+        echo.and_then(|run| line_end(self.runs[run].start.max(start))).unwrap_or(start)
+    }
+
+    /// The text since the player last typed. Pictures are U+FFFC.
+    pub fn reply(&self) -> &str {
+        &self.text[self.reply_start()..]
+    }
+
+    /// A copy with only the end of the [reply](Buffer::reply), which counts as sent.
+    pub fn without_scrollback(&self) -> Self {
+        let earliest = self.reply_start().max(self.text.len().saturating_sub(SCROLLBACK_BYTES / 2));
+        let cut = (earliest..self.text.len()).find(|&at| self.text.is_char_boundary(at)).unwrap_or(self.text.len());
+        let kept = if cut < self.text.len() { &self.runs[self.run_at(cut)..] } else { &[] };
+        let runs =
+            kept.iter().map(|run| Run { start: run.start.saturating_sub(cut), piece: run.piece.clone() }).collect();
+        let text = self.text[cut..].to_owned();
+        Self { sent: text.len(), text, runs, background: self.background, ..Self::default() }
     }
 
     pub fn is_valid(&self) -> bool {

@@ -21,7 +21,7 @@ impl Display {
     fn note_misuse(&mut self, call: &'static str, kind: MisuseKind) {
         let misuse = Misuse { call, kind };
         self.misuse.get_or_insert(misuse);
-        if !self.logged.contains(&misuse) {
+        if !self.is_quiet && !self.logged.contains(&misuse) {
             log::warn!("{misuse}");
             self.logged.push(misuse);
         }

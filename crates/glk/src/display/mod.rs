@@ -18,6 +18,7 @@ mod memory;
 mod quota;
 mod requests;
 mod resume;
+mod scene;
 mod snapshot;
 mod sound;
 mod stream;
@@ -32,6 +33,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use events::InputError;
+pub use scene::Scene;
 pub use snapshot::SnapshotError;
 
 use self::budget::{OPERATION_COST, OutputBudget};
@@ -64,6 +66,8 @@ pub struct Display {
     misuse: Option<Misuse>,
     /// The misuses that have been logged. Each is logged once, however often a story repeats it.
     logged: Vec<Misuse>,
+    /// Whether none is logged.
+    is_quiet: bool,
 }
 
 impl Display {
@@ -85,7 +89,11 @@ impl Display {
     /// If the story is not waiting for such input.
     pub fn accept(&mut self, input: Input) -> Result<(), InputError> {
         let is_refresh = input == Input::Refresh;
+        let starts_turn = matches!(input, Input::Line { .. } | Input::Char { .. } | Input::FileName(_));
         self.core.accept(input)?;
+        if starts_turn {
+            self.start_turn();
+        }
         self.core.is_ahead_of_front_end |= !is_refresh;
         Ok(())
     }

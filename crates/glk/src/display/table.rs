@@ -93,6 +93,12 @@ impl<T> Table<T> {
         self.slots.iter_mut().flatten().map(|(_, object)| object)
     }
 
+    /// A table with the same ids, and what `copy` makes of each object.
+    pub fn map(&self, copy: impl Fn(&T) -> T) -> Self {
+        let slots = self.slots.iter().map(|slot| slot.as_ref().map(|(id, object)| (*id, copy(object)))).collect();
+        Self { slots, ..*self }
+    }
+
     pub fn newest_first(&mut self) -> Vec<(u32, &mut T)> {
         let mut entries: Vec<_> = self.slots.iter_mut().flatten().map(|(id, object)| (*id, object)).collect();
         entries.sort_unstable_by_key(|entry| std::cmp::Reverse(entry.0));

@@ -27,11 +27,20 @@ impl Journal {
 
     pub(super) fn changed_pages(&self) -> impl Iterator<Item = usize> + '_ {
         let words = self.changed.iter().enumerate().filter(|(_, word)| **word != 0);
-        words.flat_map(|(index, word)| (0..64).filter(move |bit| word >> bit & 1 != 0).map(move |bit| index * 64 + bit))
+        words.flat_map(|(index, &word)| {
+            let rests = std::iter::successors(Some(word), |rest| Some(rest & (rest - 1)).filter(|&rest| rest != 0));
+            rests.map(move |rest| index * 64 + rest.trailing_zeros() as usize)
+        })
     }
 }
 
 impl Memory {
+    /// Whether a page was ever written to. If not, it is as the image has it.
+    #[inline]
+    pub fn has_written(&self, page: u32) -> bool {
+        self.journal.changed.get(page as usize / 64).is_some_and(|word| word >> (page % 64) & 1 != 0)
+    }
+
     pub(super) fn save_pages(&mut self, pages: Range<usize>) {
         for page in pages {
             if self.gates[page] & UNSAVED == 0 {

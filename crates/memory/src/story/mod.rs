@@ -10,6 +10,7 @@ mod journal;
 mod memo;
 mod memo_table;
 mod memo_tag;
+mod pages;
 mod patch;
 mod record;
 #[cfg(target_os = "linux")]
@@ -25,6 +26,7 @@ use journal::Journal;
 use memo::Memo;
 pub use memo_table::{MEMO_ROW_BITS, MEMO_ROW_FACTOR, memo_row};
 pub use memo_tag::MemoTag;
+pub use pages::Pages;
 pub use patch::BadPatch;
 
 /// The binary logarithm of the size of a page.
