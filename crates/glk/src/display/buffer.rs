@@ -8,7 +8,7 @@ use super::image::PlacedImage;
 use super::{Call, OPERATION_COST, OutputBudget};
 use crate::limits::SCROLLBACK_BYTES;
 use crate::protocol::{Content, Inline, Paragraph, Style};
-use crate::unicode::{lower_case, to_char};
+use crate::unicode::lower_case;
 use crate::{Resources, Text, WindowId, zcolor};
 
 /// Holds the place of a picture or a flow break in the text.
@@ -27,6 +27,9 @@ pub(super) struct Buffer {
     /// How much text there was when the player last typed. A snapshot does not say.
     #[serde(skip)]
     turn_start: Option<usize>,
+    /// The first half of a UTF-16 pair, and the length of the text with its stand-in.
+    #[serde(skip)]
+    high_surrogate: Option<(u16, usize)>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -51,6 +54,7 @@ impl Default for Buffer {
             is_cleared: false,
             background: zcolor::DEFAULT,
             turn_start: Some(0),
+            high_surrogate: None,
         }
     }
 }
@@ -69,9 +73,35 @@ impl Buffer {
         }
         match text {
             Text::Str(text) => self.text.push_str(text),
-            _ => _ = text.for_each(|code| self.text.push(to_char(code))),
+            _ => {
+                _ = text.for_each(|code| match char::from_u32(code) {
+                    Some(character) => self.text.push(character),
+                    None => self.put_non_character(code),
+                })
+            }
         }
         Ok(())
+    }
+
+    /// Joins the halves of a UTF-16 pair, as a front end in JavaScript would, if they are in one run and one update.
+    #[cold]
+    fn put_non_character(&mut self, code: u32) {
+        let (len, unit) = (self.text.len(), u16::try_from(code).ok());
+        let is_open = self.sent < len && self.runs.last().is_some_and(|run| run.start < len);
+        let high = self
+            .high_surrogate
+            .take()
+            .filter(|&(_, end)| is_open && end == len && self.text.ends_with(char::REPLACEMENT_CHARACTER));
+        match high.zip(unit).and_then(|((high, _), low)| char::decode_utf16([high, low]).next()?.ok()) {
+            Some(joined) => {
+                self.text.pop();
+                self.text.push(joined);
+            }
+            None => {
+                self.text.push(char::REPLACEMENT_CHARACTER);
+                self.high_surrogate = unit.map(|unit| (unit, self.text.len()));
+            }
+        }
     }
 
     pub fn put_special(&mut self, piece: Piece, budget: &mut OutputBudget) -> Call<()> {

@@ -206,3 +206,14 @@ fn a_batch_of_characters_is_cut_where_single_ones_would_be() {
     assert_eq!(misuse_kind(&mut display), Some(MisuseKind::TooMany("characters in one turn")));
     assert!(text_of(&display.update().content).ends_with("zzz"));
 }
+
+#[test]
+fn a_surrogate_pair_in_a_buffer_is_one_character() {
+    let (mut display, _) = story_window(&[]);
+    [0xD83D, 0xDE03, 0xDE03, 0xD83D, 0xD83D, 0xDE03, 0xD83D].into_iter().for_each(|code| display.put_char(code));
+    display.set_style(style::HEADER);
+    display.put_char(0xDE03);
+    let spans =
+        json!([{"style": "normal", "text": "😃\u{FFFD}\u{FFFD}😃\u{FFFD}"}, {"style": "header", "text": "\u{FFFD}"}]);
+    assert_eq!(update_json(&mut display)["content"][0]["text"][0]["content"], spans);
+}
