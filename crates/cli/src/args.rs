@@ -33,6 +33,9 @@ pub struct Machine {
     /// Inform's gameinfo.dbg, to name routines and source lines; one beside the story is found anyway
     #[arg(long, value_name = "FILE")]
     pub debug_file: Option<PathBuf>,
+    /// The Blorb with the story's pictures and sounds; the story's own is found anyway if it is in the same folder
+    #[arg(long, value_name = "FILE")]
+    pub blorb: Option<PathBuf>,
 }
 
 fn engine_parser() -> impl TypedValueParser<Value = Engine> {
@@ -43,7 +46,7 @@ fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 impl Machine {
     /// Opens a story, with the debug file if one was named.
     pub fn open_story(&self, path: &Path) -> Result<Story, Failure> {
-        let story = open_story(path)?;
+        let story = crate::story::open(path, self.blorb.as_deref())?;
         if let Some(file) = &self.debug_file {
             story.use_debug_file(&read(file)?).map_err(|error| Failure::of(file, error))?;
         }
@@ -104,10 +107,6 @@ impl Start {
         let Some(path) = &self.restore else { return Ok(()) };
         session.restore(&read(path)?).map_err(|error| Failure::of(path, error))
     }
-}
-
-pub fn open_story(path: &Path) -> Result<Story, Failure> {
-    Story::open(path).map_err(|error| Failure::of(path, error))
 }
 
 pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {

@@ -8,7 +8,6 @@ use serde_json::json;
 use throck::plain::printable;
 use throck::{Format, Info};
 
-use crate::args::open_story;
 use crate::failure::Outcome;
 
 #[derive(Debug, clap::Args)]
@@ -18,10 +17,13 @@ pub struct Args {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    /// The Blorb with the story's pictures and sounds
+    #[arg(long, value_name = "FILE")]
+    blorb: Option<PathBuf>,
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let story = open_story(&args.story)?;
+    let story = crate::story::open(&args.story, args.blorb.as_deref())?;
     let (info, has_blorb) = (story.info(), story.blorb().is_some());
     let text = if args.json { as_json(&info, has_blorb) } else { as_text(&info, has_blorb) };
     io::stdout().write_all(text.as_bytes())?;
@@ -57,6 +59,10 @@ fn as_text(info: &Info, has_blorb: bool) -> String {
     };
     let build = info.release.zip(info.serial.as_ref()).map(|(release, serial)| format!("{release}, serial {serial}"));
     let routines = if info.native_routines.is_empty() { "none".into() } else { info.native_routines.join(", ") };
+    let dialect = match info.dialect {
+        Some("unknown") => "unknown: it has a heap that throck does not know",
+        known => known.unwrap_or("none"),
+    };
     let fields = [
         ("Title", info.title.clone()),
         ("Author", info.author.clone()),
@@ -66,7 +72,7 @@ fn as_text(info: &Info, has_blorb: bool) -> String {
         ("IFID", Some(info.ifid.clone())),
         ("Blorb", has_blorb.then(|| format!("pictures: {}, sounds: {}", info.pictures, info.sounds))),
         ("Compiler", Some(info.compiler.clone().unwrap_or("unknown".into()))),
-        ("Flex dialect", Some(info.dialect.unwrap_or("none").into())),
+        ("Flex dialect", Some(dialect.into())),
         ("Native routines", Some(routines)),
     ];
     let line =

@@ -9,6 +9,7 @@ mod manuals;
 mod play;
 mod profile;
 mod remglk;
+mod story;
 mod test;
 
 use std::process::ExitCode;

@@ -116,6 +116,7 @@ impl Args {
             }
         }
         settings.machine = self.machine.options();
+        settings.blorb.clone_from(&self.machine.blorb);
         settings.debug_file.clone_from(&self.machine.debug_file);
         settings.story.clone_from(&self.story);
         settings.masks.clone_from(&self.masks);

@@ -7,13 +7,16 @@ mod bounded;
 pub mod iff;
 pub mod ifiction;
 mod kind;
+mod pairing;
 pub mod quetzal;
 mod source;
 mod story_file;
 pub mod text;
+mod web;
 
 pub use bounded::read_bounded;
 /// A slice of shared bytes, cheap to clone.
 pub use bytes::Bytes;
 pub use kind::{Foreign, Format};
+pub use pairing::ResourceProblem;
 pub use story_file::{MAX_STORY_BYTES, OpenError, StoryFile};

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use bytes::Bytes;
@@ -17,6 +17,11 @@ pub(crate) enum Source {
 }
 
 impl Source {
+    pub(crate) fn of_file(file: File, path: &Path) -> io::Result<Source> {
+        let len = usize::try_from(file.metadata()?.len()).map_err(|_| io::ErrorKind::FileTooLarge)?;
+        Ok(Source::File { file: Mutex::new(file), len, path: path.into() })
+    }
+
     pub(crate) fn len(&self) -> usize {
         match self {
             Source::Memory(bytes) => bytes.len(),

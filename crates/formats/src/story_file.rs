@@ -1,16 +1,18 @@
 //! Finding the story in a file, whatever wraps it and whatever it is called.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::path::Path;
+use std::sync::Arc;
 
 use bytes::Bytes;
 use throck_memory::Image;
 
 use crate::blorb::{Blorb, BlorbError};
 use crate::kind::{Foreign, Format, Kind, SNIFF_BYTES};
+use crate::pairing::{self, ResourceProblem};
 use crate::source::Source;
+use crate::web;
 
 /// The largest bare story or zip archive, and the most that an archive may unpack to.
 pub const MAX_STORY_BYTES: usize = 512 << 20;
@@ -40,6 +42,9 @@ pub enum OpenError {
     /// The Blorb has no executable chunk, and no story lies beside it.
     #[error("the Blorb holds only resources, and no story")]
     OnlyResources,
+    /// The Blorb has no executable chunk, and says that it is not for the story that has its name.
+    #[error("the Blorb holds only resources, and they are not for the story of the same name")]
+    ResourcesOfOtherStory,
     /// The archive is damaged, encrypted, or compressed in an unusual way.
     #[error("the zip archive cannot be read: {0}")]
     BadZip(io::Error),
@@ -72,7 +77,8 @@ pub(crate) enum Contents {
 }
 
 impl StoryFile {
-    /// Recognises a bare story, a Blorb, or a zip archive with one story. Only the last is copied.
+    /// Recognises a bare story, a Blorb, a zip archive with one story, or a script or a page that holds a story in
+    /// base64. Only the last two are copied.
     pub fn from_bytes(file: impl Into<Bytes>) -> Result<StoryFile, OpenError> {
         match Contents::of(Source::Memory(file.into()))? {
             Contents::Story(story) => Ok(story),
@@ -80,30 +86,31 @@ impl StoryFile {
         }
     }
 
-    /// As [`StoryFile::from_bytes`], but reads resources only when they are used. A bare story and a
-    /// Blorb of resources that differ only in their suffix belong together, whichever is named.
+    /// As [`StoryFile::from_bytes`], but reads resources only when they are used. A bare story and its Blorb of resources
+    /// in one folder find each other, whichever is named, and a web page finds the story that it loads.
     pub fn open(path: &Path) -> Result<StoryFile, OpenError> {
-        let beside = |wanted: fn(Kind) -> bool| {
-            namesakes(path).filter_map(move |path| {
-                let source = source_of(&path).ok()?;
-                wanted(Kind::of(&source.read(0, SNIFF_BYTES).ok()?)).then(|| Contents::of(source).ok())?
-            })
+        StoryFile::open_and_check(path, None).map(|(story, _)| story)
+    }
+
+    /// As [`StoryFile::open`], and says what is amiss with the resources. A `blorb` takes the place of any other.
+    pub fn open_and_check(path: &Path, blorb: Option<Blorb>) -> Result<(StoryFile, Vec<ResourceProblem>), OpenError> {
+        let contents = match Contents::of(source_of(path)?) {
+            Err(refusal @ OpenError::Foreign(Foreign::WebPage)) => web::story_loaded_by(path).ok_or(refusal)??,
+            other => other?,
         };
-        match Contents::of(source_of(path)?)? {
-            Contents::Story(story) if story.blorb.is_some() => Ok(story),
-            Contents::Story(story) => {
-                let blorb = beside(|kind| kind == Kind::Blorb).find_map(|other| match other {
-                    Contents::Resources(blorb) => Some(blorb),
-                    // Another build's resources may be numbered differently.
-                    Contents::Story(other) => other.blorb.filter(|_| other.code == story.code),
-                });
-                Ok(StoryFile { blorb, ..story })
-            }
-            Contents::Resources(blorb) => match beside(|kind| matches!(kind, Kind::Story(_))).next() {
-                Some(Contents::Story(story)) => Ok(StoryFile { blorb: Some(blorb), ..story }),
-                _ => Err(OpenError::OnlyResources),
-            },
+        let mut story = match contents {
+            Contents::Story(story) => story,
+            Contents::Resources(blorb) => pairing::story_beside(path, blorb)?,
+        };
+        let mut problems = Vec::new();
+        if let Some(blorb) = blorb {
+            problems.extend(pairing::is_for_another(&blorb, &story).then_some(ResourceProblem::ChosenForAnother));
+            story.blorb = Some(Arc::new(blorb));
+        } else if story.blorb.is_none() {
+            story.blorb = pairing::blorb_beside(path, &story, &mut problems);
         }
+        problems.extend(pairing::lacks_pictures(&story).then_some(ResourceProblem::NoPictures));
+        Ok((story, problems))
     }
 }
 
@@ -119,6 +126,9 @@ impl Contents {
             Kind::Zip => crate::archive::story_in(source.read(0, len?)?).map(Contents::Story),
             #[cfg(not(feature = "zip"))]
             Kind::Zip => Err(OpenError::Foreign(Foreign::Archive("zip"))),
+            Kind::Foreign(what @ (Foreign::Text | Foreign::WebPage)) if len.is_ok() => {
+                web::story_in(&source.image(0, len?)?).unwrap_or(Err(OpenError::Foreign(what)))
+            }
             Kind::Foreign(what) => Err(OpenError::Foreign(what)),
             Kind::Unknown if source.len() == 0 => Err(OpenError::Empty),
             Kind::Unknown => Err(OpenError::Unknown),
@@ -137,12 +147,10 @@ impl Contents {
     }
 }
 
-fn source_of(path: &Path) -> Result<Source, OpenError> {
+pub(crate) fn source_of(path: &Path) -> Result<Source, OpenError> {
     let mut file = File::open(path)?;
-    let about = file.metadata()?;
-    if about.is_file() {
-        let len = usize::try_from(about.len()).map_err(|_| OpenError::TooLarge)?;
-        return Ok(Source::File { file: Mutex::new(file), len, path: path.into() });
+    if file.metadata()?.is_file() {
+        return Ok(Source::of_file(file, path)?);
     }
     // A pipe or a device, which may never end: read on only if it starts well.
     let mut bytes = Vec::new();
@@ -151,19 +159,4 @@ fn source_of(path: &Path) -> Result<Source, OpenError> {
         file.take(MAX_STORY_BYTES as u64).read_to_end(&mut bytes)?;
     }
     if bytes.len() > MAX_STORY_BYTES { Err(OpenError::TooLarge) } else { Ok(Source::Memory(bytes.into())) }
-}
-
-/// The other ordinary files in the folder with the same stem, in any letter case, in order of name.
-fn namesakes(path: &Path) -> impl Iterator<Item = PathBuf> + use<> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let stem = path.file_stem().unwrap_or_default();
-    let names = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name());
-    let mut found: Vec<_> = names
-        .filter(|name| Some(name.as_os_str()) != path.file_name())
-        .filter(|name| Path::new(name).file_stem().is_some_and(|other| other.eq_ignore_ascii_case(stem)))
-        .map(|name| folder.join(name))
-        .filter(|other| other.is_file())
-        .collect();
-    found.sort();
-    found.into_iter()
 }

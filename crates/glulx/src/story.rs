@@ -1,13 +1,14 @@
 //! A loaded story file, and its header (Glulx 1.4).
 
-use std::sync::Arc;
+use std::sync::{Arc, Once};
 
 use throck_inform::Runtime;
-use throck_memory::Image;
+use throck_memory::{Image, Memory};
 
 use crate::compile::CodeCache;
 use crate::runtime::Rom;
 use crate::stand_ins::StandIns;
+use crate::strings;
 
 /// The largest stack that a story gets, in bytes, whatever its header asks for.
 pub const MAX_STACK: u32 = 16 << 20;
@@ -45,6 +46,7 @@ pub struct Story {
     runtime: Runtime,
     pub(crate) stand_ins: StandIns,
     pub(crate) code: CodeCache,
+    stored_at_zero: Once,
 }
 
 /// An image without the bytes that follow the story in its file.
@@ -84,6 +86,7 @@ impl Story {
         Ok(Story {
             runtime,
             stand_ins: StandIns::default(),
+            stored_at_zero: Once::new(),
             image,
             ram_start,
             end_mem,
@@ -124,6 +127,20 @@ impl Story {
     /// RAM as the story file has it.
     pub(crate) fn initial_ram(&self) -> &[u8] {
         &self.image[self.ram_start as usize..]
+    }
+
+    /// Early releases of Superglus compiled a result that is to be thrown away as a store to address 0.
+    #[cold]
+    pub(crate) fn note_store_at_zero(&self) {
+        self.stored_at_zero
+            .call_once(|| log::warn!("a result is stored at address 0; this and any more like it are dropped"));
+    }
+
+    /// The first `len` characters of whatever in ROM reads as a compressed string, in address order.
+    pub fn string_starts(&self, len: usize) -> Vec<String> {
+        let memory = Memory::new(Arc::clone(&self.image), self.image.len() as u32, 0..0);
+        let addresses = (0..).zip(self.rom()).filter(|&(_, &byte)| byte == 0xE1).map(|(address, _)| address);
+        addresses.filter_map(|address| strings::start_of(&memory, self.string_table, address, len)).collect()
     }
 
     /// Whether the checksum in the header is right.

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
+use throck_glk::unicode::to_char;
 use throck_memory::Memory;
 
 use crate::FaultKind;
@@ -164,7 +165,8 @@ impl StringCache {
         }
         let start = self.kept;
         self.characters.truncate(start);
-        let mut reader = WholeReader { memory, table, out: &mut self.characters, reach: address, pieces: 0 };
+        let mut reader =
+            WholeReader { memory, table, out: &mut self.characters, reach: address, pieces_left: LONGEST_WHOLE };
         reader.read(Cursor::start(memory, address).ok()?, 0)?;
         if reader.reach < memory.writable().start {
             self.kept = self.characters.len();
@@ -174,18 +176,27 @@ impl StringCache {
     }
 }
 
+/// The first `len` characters of a string, or all of a shorter one.
+pub(crate) fn start_of(memory: &Memory, table: u32, address: u32, len: usize) -> Option<String> {
+    let mut characters = Vec::new();
+    // An abbreviation takes two pieces besides its characters.
+    let mut reader = WholeReader { memory, table, out: &mut characters, reach: address, pieces_left: 3 * len };
+    let is_whole = reader.read(Cursor::start(memory, address).ok()?, 0).is_some();
+    (is_whole || characters.len() >= len).then(|| characters.into_iter().take(len).map(to_char).collect())
+}
+
 struct WholeReader<'a> {
     memory: &'a Memory,
     table: u32,
     out: &'a mut Vec<u32>,
     reach: u32,
-    pieces: usize,
+    pieces_left: usize,
 }
 
 impl WholeReader<'_> {
     fn read(&mut self, mut cursor: Cursor, depth: u32) -> Option<()> {
-        while depth < DEEPEST_WHOLE && self.pieces < LONGEST_WHOLE {
-            self.pieces += 1;
+        while depth < DEEPEST_WHOLE && self.pieces_left > 0 {
+            self.pieces_left -= 1;
             match cursor.advance(self.memory, self.table, &mut self.reach).ok()? {
                 Piece::End => return Some(()),
                 Piece::Character(character) => self.out.push(character),

@@ -8,7 +8,7 @@ use crate::facts::{Builds, Fact, Facts};
 use crate::routine::{Reach, Routine};
 use crate::runtime::Runtime;
 
-/// A short routine can match by chance, but hardly this many.
+/// A short routine can match by chance, and often, but hardly this many different ones.
 const ROUTINES_THAT_MEAN_INFORM7: usize = 4;
 
 const KINDS: [(Fact, &str); 5] = [
@@ -81,7 +81,7 @@ impl Runtime {
         let intrinsics =
             found.iter().filter(|&&(routine, _, address)| self.identify(address).is_some() && listed.insert(routine));
         Survey {
-            is_inform7: telling.len() >= ROUTINES_THAT_MEAN_INFORM7,
+            is_inform7: telling.chunk_by(|a, b| a.0 == b.0).count() >= ROUTINES_THAT_MEAN_INFORM7,
             releases: story.builds().releases().map(|(name, _)| name).filter(|_| heap.is_some()).collect(),
             strict: !story.builds().meets(Builds::PLAIN),
             native_routines: intrinsics.map(|(routine, ..)| routine.name(&story)).collect(),

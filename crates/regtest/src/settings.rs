@@ -56,6 +56,8 @@ pub struct Settings {
     pub story: Option<PathBuf>,
     /// The stories' debug file, if it does not lie beside them.
     pub debug_file: Option<PathBuf>,
+    /// The stories' pictures and sounds, in place of any that they have.
+    pub blorb: Option<PathBuf>,
     /// Replaces each script's `** interpreter:`. It is not run.
     pub interpreter: Option<String>,
     /// Replaces each script's `** remformat:`.

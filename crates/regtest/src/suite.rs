@@ -9,6 +9,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use throck::Story;
+use throck::blorb::Blorb;
 
 use crate::case::{Case, selects};
 use crate::discover;
@@ -138,7 +139,13 @@ impl Suite {
         let named: BTreeMap<_, _> = self.cases.iter().rev().map(|case| (case.setup.story.as_path(), case)).collect();
         let open = |(&path, case): (&&Path, &&Case)| {
             let unusable = |path: &Path, cause| Error::Story { at: case.story_at.clone(), path: path.into(), cause };
-            let story = Story::open(path).map_err(|error| unusable(path, error.into()))?;
+            let story = match &self.settings.blorb {
+                Some(file) => {
+                    Story::open_with_blorb(path, Blorb::open(file).map_err(|error| unusable(file, error.into()))?)
+                }
+                None => Story::open(path),
+            };
+            let story = story.map_err(|error| unusable(path, error.into()))?;
             if let Some(file) = &self.settings.debug_file {
                 let bytes = throck_formats::read_bounded(file, throck::debug::MAX_DEBUG_FILE);
                 let bytes = bytes.map_err(|cause| Error::Unreadable { path: file.clone(), cause })?;

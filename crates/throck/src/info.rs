@@ -1,7 +1,11 @@
 //! What a story file says of itself.
 
 use crate::blorb::Usage;
+use crate::compiler::Origin;
 use crate::{Format, Story};
+
+/// What comes before an IFID in a story.
+pub(crate) const BRAND: &[u8] = b"UUID://";
 
 /// Facts about a story. The title and its like are the author's text: clean them before they reach a terminal.
 ///
@@ -31,9 +35,9 @@ pub struct Info {
     pub author: Option<String>,
     /// Its subtitle, from its Blorb.
     pub headline: Option<String>,
-    /// What made it, such as `Inform 6.41`.
+    /// What made it, such as `Inform 6.41` or `Inform 7 6M62 (Inform 6.33)`, if the story shows that.
     pub compiler: Option<String>,
-    /// The dialect of its Flex heap, if it has one.
+    /// The dialect of its Flex heap, if it has one, or `unknown`. A dialect is named after a release, and others share it.
     pub dialect: Option<&'static str>,
     /// The routines of Inform's runtime that run natively, by Inform's names.
     pub native_routines: Vec<&'static str>,
@@ -48,9 +52,11 @@ impl Info {
         let (header, survey) = (Header::of(story), story.survey().clone());
         let metadata = story.blorb().and_then(|blorb| blorb.metadata()).cloned().unwrap_or_default();
         let count = |usage| story.blorb().map_or(0, |blorb| blorb.numbers(usage).count());
+        let brand = branded_ifid(header.body).filter(|_| header.may_be_branded());
+        let Origin { compiler, dialect } = Origin::of(story);
         Info {
             format: header.format,
-            ifid: metadata.ifid.or_else(|| branded_ifid(header.body)).unwrap_or_else(|| header.legacy_ifid()),
+            ifid: metadata.ifid.or(brand).unwrap_or_else(|| header.legacy_ifid()),
             release: header.build.as_ref().map(|build| build.0),
             serial: header.build.map(|build| build.1),
             version: header.version,
@@ -58,8 +64,8 @@ impl Info {
             title: metadata.title,
             author: metadata.author,
             headline: metadata.headline,
-            compiler: with_inform7(header.compiler, &survey),
-            dialect: survey.heap.map(|heap| heap.dialect.name()),
+            compiler,
+            dialect,
             native_routines: survey.native_routines,
             pictures: count(Usage::Picture),
             sounds: count(Usage::Sound),
@@ -74,9 +80,8 @@ pub(crate) struct Header<'a> {
     /// Release and serial number.
     build: Option<(u16, String)>,
     checksum: u32,
-    compiler: Option<String>,
     /// The story without padding.
-    pub(crate) body: &'a [u8],
+    body: &'a [u8],
 }
 
 impl Header<'_> {
@@ -93,11 +98,6 @@ impl Header<'_> {
                 version: bytes[0].to_string(),
                 build: Some(build(0x02, 0x12)),
                 checksum: number(0x1C, 2),
-                compiler: match &bytes[0x38..0x40] {
-                    [_, _, _, _, b'Z', b'A', b'P', b'F'] => Some("ZILF".into()),
-                    [b'D', b'i', b'a', ..] | [_, b'D', b'i', b'a', ..] => Some("Dialog".into()),
-                    stamp => inform_version(&stamp[4..]),
-                },
                 body: body(number(0x1A, 2) << [1, 1, 1, 2, 2, 3, 3, 3][usize::from(bytes[0] - 1)]),
             },
             Format::Glulx => {
@@ -107,19 +107,35 @@ impl Header<'_> {
                     version: format!("{}.{}.{}", number(4, 2), bytes[6], bytes[7]),
                     build: is_inform.then(|| build(52, 54)),
                     checksum: number(32, 4),
-                    compiler: inform_version(&bytes[44..48]).filter(|_| is_inform),
                     body: body(number(12, 4)),
                 }
             }
         }
     }
 
+    /// The Treaty of Babel looks for no brand in a Z-machine story from before 2006.
+    fn may_be_branded(&self) -> bool {
+        let serial = self.build.as_ref().map(|(_, serial)| serial.as_bytes());
+        self.format == Format::Glulx || !matches!(serial, Some([b'8' | b'9', ..] | [b'0', b'0'..=b'5', ..]))
+    }
+
     /// The IFID of a story that carries none (Treaty of Babel, "The IFID for a legacy story file").
-    pub(crate) fn legacy_ifid(&self) -> String {
+    fn legacy_ifid(&self) -> String {
+        self.name(&["000000", "999999"])
+    }
+
+    /// Snapshots and the folders of autosaves hold this, so it must never change, even where the IFID is corrected.
+    pub(crate) fn id(&self) -> String {
+        format!("{}-{:08X}", self.name(&["000000"]), crc32fast::hash(self.body))
+    }
+
+    /// A Z-machine story's name ends in its checksum if its serial number is a date, but not one of the 1980s.
+    fn name(&self, not_dates: &[&str]) -> String {
         let checksum = self.checksum;
         match (self.format, &self.build) {
             (Format::ZCode, Some((release, serial))) => {
-                let is_dated = serial.starts_with(|c: char| c.is_ascii_digit() && c != '8') && serial != "000000";
+                let is_dated =
+                    serial.starts_with(|c: char| c.is_ascii_digit() && c != '8') && !not_dates.contains(&&**serial);
                 let ending = if is_dated { format!("-{checksum:04X}") } else { String::new() };
                 format!("ZCODE-{release}-{serial}{ending}")
             }
@@ -129,23 +145,11 @@ impl Header<'_> {
     }
 }
 
-/// Inform 7 compiles through Inform 6, and only that is named in the header.
-fn with_inform7(compiler: Option<String>, survey: &throck_inform::Survey) -> Option<String> {
-    if !survey.is_inform7 {
-        return compiler;
-    }
-    let inform7 = format!("Inform 7 {}", survey.releases.join(" or "));
-    Some(format!("{}{}", inform7.trim_end(), compiler.map(|inform6| format!(" ({inform6})")).unwrap_or_default()))
-}
-
-fn inform_version(stamp: &[u8]) -> Option<String> {
-    matches!(stamp, [b'6', b'.', b'0'..=b'9', b'0'..=b'9']).then(|| format!("Inform {}", stamp.escape_ascii()))
-}
-
 /// The IFID that a compiler has written into the story as `UUID://...//`.
 fn branded_ifid(story: &[u8]) -> Option<String> {
-    const BRAND: &[u8] = b"UUID://";
-    let rest = &story[story.windows(BRAND.len()).position(|bytes| bytes == BRAND)? + BRAND.len()..];
-    let (ifid, after) = rest.split_at(rest.iter().position(|&byte| !byte.is_ascii_alphanumeric() && byte != b'-')?);
-    (after.starts_with(b"//") && (8..64).contains(&ifid.len())).then(|| ifid.escape_ascii().to_string())
+    let mut rests = (0..story.len()).filter_map(|at| story[at..].strip_prefix(BRAND));
+    rests.find_map(|rest| {
+        let len = rest.iter().take(64).position(|&byte| !byte.is_ascii_alphanumeric() && byte != b'-')?;
+        (rest[len..].starts_with(b"//") && len >= 8).then(|| rest[..len].escape_ascii().to_string())
+    })
 }

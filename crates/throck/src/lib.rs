@@ -21,6 +21,7 @@
 
 #[doc(hidden)]
 pub mod bridge;
+mod compiler;
 mod cross_check;
 pub mod debug;
 mod error;
@@ -44,7 +45,7 @@ pub use info::Info;
 pub use options::{Engine, Options};
 pub use session::{Observer, Session, Turn};
 pub use story::Story;
-pub use throck_formats::{Format, OpenError, blorb};
+pub use throck_formats::{Format, OpenError, ResourceProblem, blorb};
 pub use throck_glk::{
     DiskHost, FileName, Host, ImageFormat, InputError, MemoryHost, Stop, Time, WindowId, keycode, protocol, stylehint,
 };

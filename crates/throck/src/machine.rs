@@ -26,6 +26,13 @@ impl Code {
         })
     }
 
+    pub(crate) fn string_starts(&self, len: usize) -> Vec<String> {
+        match self {
+            Code::ZCode(story) => story.string_starts(len),
+            Code::Glulx(story) => story.string_starts(len),
+        }
+    }
+
     pub(crate) fn runtime(&self) -> &throck_inform::Runtime {
         match self {
             Code::ZCode(story) => story.runtime(),

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use throck_formats::blorb::{Blorb, Usage};
-use throck_formats::{Bytes, StoryFile};
+use throck_formats::{Bytes, ResourceProblem, StoryFile};
 use throck_glk::{NoResources, Resources};
 use throck_inform::Survey;
 
@@ -26,11 +26,12 @@ struct Loaded {
     id: OnceLock<String>,
     survey: OnceLock<Survey>,
     symbols: Symbols,
+    resource_problems: Vec<ResourceProblem>,
 }
 
 impl Story {
-    /// Loads a Z-machine or Glulx story, bare or in a Blorb or, with the `zip` feature, in a zip archive. The bytes are
-    /// kept, not copied.
+    /// Loads a Z-machine or Glulx story, bare, in a Blorb, in the script of a release for the web or, with the `zip`
+    /// feature, in a zip archive. The bytes are kept, not copied.
     ///
     /// ```
     /// let story = throck::Story::from_bytes(std::fs::read("../../story-tests/lamp.z5")?)?;
@@ -44,25 +45,41 @@ impl Story {
     /// # Errors
     /// [`Error::Open`] if the bytes hold no story, and [`Error::Load`] if the story is damaged.
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + 'static) -> Result<Story, Error> {
-        Story::new(StoryFile::from_bytes(Bytes::from_owner(bytes))?, Symbols::default())
+        Story::new(StoryFile::from_bytes(Bytes::from_owner(bytes))?, Symbols::default(), Vec::new())
     }
 
-    /// Loads a story from a file, with the Blorb of the same name beside it if there is one. Pictures and sounds are
+    /// Loads a story from a file, with its Blorb if that is in the same folder. Pictures and sounds are
     /// read when they are first used.
     ///
     /// # Errors
     /// As for [`Story::from_bytes`], or the file cannot be read.
     pub fn open(path: impl AsRef<Path>) -> Result<Story, Error> {
-        Story::new(StoryFile::open(path.as_ref())?, Symbols::beside(path.as_ref()))
+        Story::open_file(path.as_ref(), None)
     }
 
-    fn new(file: StoryFile, symbols: Symbols) -> Result<Story, Error> {
+    /// As [`Story::open`], with the pictures and sounds of `blorb` in place of any others.
+    ///
+    /// # Errors
+    /// As for [`Story::open`].
+    pub fn open_with_blorb(path: impl AsRef<Path>, blorb: Blorb) -> Result<Story, Error> {
+        Story::open_file(path.as_ref(), Some(blorb))
+    }
+
+    fn open_file(path: &Path, blorb: Option<Blorb>) -> Result<Story, Error> {
+        let (file, problems) = StoryFile::open_and_check(path, blorb)?;
+        Story::new(file, Symbols::beside(path), problems)
+    }
+
+    fn new(file: StoryFile, symbols: Symbols, resource_problems: Vec<ResourceProblem>) -> Result<Story, Error> {
         let code = Code::new(&file)?;
         let resources: Arc<dyn Resources> = match &file.blorb {
             Some(blorb) => Arc::new(BlorbResources::new(Arc::clone(blorb))),
             None => Arc::new(NoResources),
         };
-        Ok(Story(Arc::new(Loaded { file, code, id: OnceLock::new(), survey: OnceLock::new(), symbols }), resources))
+        Ok(Story(
+            Arc::new(Loaded { file, code, id: OnceLock::new(), survey: OnceLock::new(), symbols, resource_problems }),
+            resources,
+        ))
     }
 
     /// The same story with one more data resource, or a replacement for one. A Unicode stream reads a text resource as
@@ -87,6 +104,11 @@ impl Story {
         self.0.file.blorb.as_ref()
     }
 
+    /// What a player should be told of the pictures and sounds of a story that was [opened](Story::open).
+    pub fn resource_problems(&self) -> &[ResourceProblem] {
+        &self.0.resource_problems
+    }
+
     /// Whether its Blorb has any sounds.
     pub fn has_sounds(&self) -> bool {
         self.blorb().is_some_and(|blorb| blorb.numbers(Usage::Sound).next().is_some())
@@ -94,10 +116,7 @@ impl Story {
 
     /// Tells this build of the story from every other, however it is wrapped or padded. It is safe in a file name.
     pub fn id(&self) -> &str {
-        self.0.id.get_or_init(|| {
-            let header = Header::of(self);
-            format!("{}-{:08X}", header.legacy_ifid(), crc32fast::hash(header.body))
-        })
+        self.0.id.get_or_init(|| Header::of(self).id())
     }
 
     /// What the story says of itself, and what throck recognises in it. This reads much of the story.

@@ -17,6 +17,7 @@ mod resources;
 mod saves;
 #[cfg(target_os = "linux")]
 mod sound_limits;
+mod stories;
 mod support;
 #[cfg(unix)]
 mod terminal;

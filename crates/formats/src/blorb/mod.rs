@@ -8,6 +8,7 @@ mod resource;
 mod scaling;
 
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::path::Path;
 use std::sync::OnceLock;
 
@@ -119,6 +120,11 @@ impl Blorb {
         Blorb::from_source(Source::Memory(file.into()))
     }
 
+    /// Reads the index of a Blorb in a file, and its resources when they are used.
+    pub fn open(path: &Path) -> Result<Blorb, BlorbError> {
+        Blorb::from_source(Source::of_file(File::open(path)?, path)?)
+    }
+
     pub(crate) fn from_source(source: Source) -> Result<Blorb, BlorbError> {
         if iff::form_type(&source.read(0, FORM_HEADER)?) != Some(FORM_TYPE) {
             return Err(BlorbError::NotBlorb);
@@ -155,6 +161,11 @@ impl Blorb {
         let Some(place) = place else { return Ok(None) };
         let (start, len) = self.extent(place)?;
         Ok(Some((place.id, self.source.image(start, len)?)))
+    }
+
+    /// Which story the resources are for (`IFhd`).
+    pub(crate) fn game_identifier(&self) -> Option<Bytes> {
+        self.read(self.places().find(|place| place.id == *b"IFhd")?).ok()
     }
 
     /// A resource's chunk type and bytes. A nested form, such as AIFF, keeps its header.

@@ -159,9 +159,10 @@ impl<'a> Run<'a> {
     /// Writes an operand of `size` bytes.
     #[inline(always)]
     fn store_sized(&mut self, operand: Operand, size: u32, value: u32) -> Step {
-        let Machine { memory, stack, .. } = &mut *self.machine;
+        let Machine { memory, stack, story, options, .. } = &mut *self.machine;
         match (operand, size) {
             (Operand::Constant(_), _) => {}
+            (Operand::Memory(0), _) if !options.strict => story.note_store_at_zero(),
             (Operand::Local(offset), _) => stack.set_local(offset, size, value)?,
             (Operand::Stack, _) => stack.push(value)?,
             (Operand::Memory(address), 1) => memory.write_u8(address, value as u8)?,

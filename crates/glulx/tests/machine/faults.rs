@@ -101,6 +101,28 @@ fn glk_misuse_is_a_fault_only_when_strict() {
 }
 
 #[test]
+fn a_result_that_is_stored_at_address_0_is_dropped_unless_strict() {
+    // `copy`, `copyb`, `glk` and `callf`.
+    for store in [
+        ".byte 0x40 0x51 7 0",
+        ".byte 0x42 0x71 7 0 0 0 0",
+        ".byte 0x81 0x30 0x11 0x05 0x48 0 0",
+        ".byte 0x81 0x60 0x53; .word seven; .byte 0",
+    ] {
+        let source = format!(
+            ".function seven 0; return 7
+            .function start 1; more: {store}; add l0 1 l0; jlt l0 200 ?more; aload 0 0 sp; callfi say sp _; return 0"
+        );
+        for engine in ENGINES {
+            let mut game = Game::new(&source, options(engine));
+            assert_eq!((game.run(), game.text()), (Ok(Stop::Ended), format!("{} ", i32::from_be_bytes(*b"Glul"))));
+            let fault = Game::new(&source, Options { strict: true, ..options(engine) }).run().unwrap_err();
+            assert_eq!(fault.kind, AccessError::ReadOnly(0).into());
+        }
+    }
+}
+
+#[test]
 fn bad_headers_are_refused() {
     let good = assemble(".function main 0; return 0").file;
     let load = |change: &dyn Fn(&mut Vec<u8>)| {

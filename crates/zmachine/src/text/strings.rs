@@ -2,6 +2,7 @@
 
 use std::collections::hash_map::Entry;
 use std::ops::Range;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use throck_memory::Memory;
@@ -46,6 +47,21 @@ impl StringCache {
             }
         };
         Ok(&self.text[place.start as usize..place.end as usize])
+    }
+}
+
+impl Story {
+    /// The first `len` characters of whatever reads as a string at a packed address outside dynamic memory, in order.
+    pub fn string_starts(&self, len: usize) -> Vec<String> {
+        let mut memory = Memory::new(Arc::clone(&self.image), self.len, 0..self.static_start);
+        let addresses = (0..=u16::MAX).map(|packed| self.string_address(packed));
+        let start_of = |address| {
+            let mut text = Vec::new();
+            let mut decoder = Decoder { memory: &mut memory, story: self, text: &mut text, words_left: len as u32 };
+            let is_whole = decoder.decode(address, false).is_ok();
+            (is_whole || text.len() >= len).then(|| self.charset.decode(&text[..len.min(text.len())]))
+        };
+        addresses.filter(|address| (self.static_start..self.len).contains(address)).filter_map(start_of).collect()
     }
 }
 

@@ -194,3 +194,11 @@ fn running_in_steps_changes_nothing() {
     assert_eq!(machine.memory().bytes(), whole.memory().bytes());
     assert_eq!(machine.stack_bytes(), whole.stack_bytes());
 }
+
+#[test]
+fn many_copies_of_a_short_routine_do_not_make_a_story_inform_7() {
+    // A routine that only returns 0 is one of Inform 7's.
+    let survey =
+        start(5, &format!("quit; {}", ".routine short 0; rfalse;".repeat(5))).machine.story().runtime().survey();
+    assert!(survey.routines.len() >= 5 && !survey.is_inform7, "{survey:?}");
+}
