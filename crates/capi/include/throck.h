@@ -64,7 +64,7 @@ typedef struct ThrockBuffer {
 typedef struct ThrockOptions {
   // `sizeof(ThrockOptions)`, so that later versions can add fields.
   size_t size;
-  // "auto", "interpreter", "jit" or "cross-check".
+  // "auto", "interpreter", "jit", "cross-check" or "reference".
   const char *engine;
   // The most work in one run; by default there is no limit. One unit is a call or a backward jump.
   uint64_t fuel;

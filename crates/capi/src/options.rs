@@ -15,7 +15,7 @@ use crate::host::CallbackHost;
 pub struct Options {
     /// `sizeof(ThrockOptions)`, so that later versions can add fields.
     pub size: usize,
-    /// "auto", "interpreter", "jit" or "cross-check".
+    /// "auto", "interpreter", "jit", "cross-check" or "reference".
     pub engine: *const c_char,
     /// The most work in one run; by default there is no limit. One unit is a call or a backward jump.
     pub fuel: u64,

@@ -21,13 +21,13 @@ pub struct Machine {
     /// Draw the same random numbers as `glulxe --rngseed N` or `dfrotz -s N`
     #[arg(long, alias = "rngseed", value_name = "N")]
     pub seed: Option<u32>,
-    /// What runs the story's code; cross-check runs two engines and stops where they differ
+    /// What runs the story's code; reference is slow but plain, and cross-check compares it with jit
     #[arg(long, default_value = "auto", value_parser = engine_parser())]
     pub engine: Engine,
     /// Stop at the small illegal acts that are otherwise forgiven
     #[arg(long)]
     pub strict: bool,
-    /// Run Inform's runtime routines as the story has them, not natively
+    /// Run Inform's runtime routines as the story has them, without intrinsics
     #[arg(long)]
     pub no_native_routines: bool,
     /// Inform's gameinfo.dbg, to name routines and source lines; one beside the story is found anyway

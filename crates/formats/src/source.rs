@@ -1,7 +1,7 @@
 //! Where a file's bytes are: in memory, or still on disk.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -44,12 +44,22 @@ impl Source {
         match self {
             Source::Memory(bytes) => Ok(bytes.slice(start..start + len)),
             Source::File { file, .. } => {
-                let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
-                file.seek(SeekFrom::Start(start as u64))?;
                 let mut bytes = vec![0; len];
-                file.read_exact(&mut bytes)?;
+                read_at(&file.lock().unwrap_or_else(PoisonError::into_inner), start, &mut bytes)?;
                 Ok(bytes.into())
             }
         }
     }
+}
+
+/// After the system's `fork`, parent and child share the file's position, so this does without it.
+#[cfg(unix)]
+fn read_at(file: &File, start: usize, bytes: &mut [u8]) -> io::Result<()> {
+    std::os::unix::fs::FileExt::read_exact_at(file, bytes, start as u64)
+}
+
+#[cfg(not(unix))]
+fn read_at(mut file: &File, start: usize, bytes: &mut [u8]) -> io::Result<()> {
+    file.seek(SeekFrom::Start(start as u64))?;
+    io::Read::read_exact(&mut file, bytes)
 }

@@ -5,17 +5,11 @@ use throck_memory::AccessError;
 
 use crate::decode::DecodeError;
 
-/// An illegal act that ends the story.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{kind}, in @{instruction} at {address:#x}")]
-#[non_exhaustive]
-pub struct Fault {
-    /// What went wrong.
-    pub kind: FaultKind,
-    /// The name of the instruction, or `?` where there is none.
-    pub instruction: &'static str,
-    /// The address of the instruction; or of its end, for a call whose result cannot be stored.
-    pub address: u32,
+throck_jit::define_fault! {
+    ///
+    /// For a call whose result cannot be stored, the address is that of its end.
+    #[non_exhaustive]
+    FaultKind, "{}, in @{} at {:#x}"
 }
 
 /// What a [`Fault`] was.

@@ -21,37 +21,11 @@ use crate::{Fault, FaultKind, LoadError, Story};
 /// Addresses must stay positive as signed words, whatever limit an embedder sets.
 const MAX_MEMORY: u32 = 0x7FFF_0000;
 
-/// How a machine runs its story.
-#[derive(Clone, Debug)]
-pub struct Options {
+throck_jit::define_options! {
     /// Makes the random numbers those of Glulxe's `--rngseed`. Zero is no seed, as it is there.
-    pub seed: Option<u32>,
-    /// Makes an illegal Glk call a fault.
-    pub strict: bool,
-    /// What runs the code.
-    pub engine: Engine,
-    /// Runs Inform's runtime routines natively, where they are recognised.
-    pub native_routines: bool,
-    /// Also runs the story's own code for each native call, and makes any difference a fault. This is slow.
-    pub prove_natives: bool,
+    seed;
     /// The most bytes that story memory may have.
-    pub max_memory: u32,
-    /// The most bytes that levels of undo may take, though there is always room for one.
-    pub undo_budget: usize,
-}
-
-impl Default for Options {
-    fn default() -> Options {
-        Options {
-            seed: None,
-            strict: false,
-            engine: Engine::Auto,
-            native_routines: true,
-            prove_natives: false,
-            max_memory: 256 << 20,
-            undo_budget: 4 << 20,
-        }
-    }
+    max_memory: u32 = 256 << 20;
 }
 
 /// Where the output opcodes send their text (Glulx 2.11).
@@ -140,7 +114,7 @@ impl Machine {
                 dispatcher: Dispatcher::default(),
             },
             history: History::new(options.undo_budget),
-            strings: StringCache::default(),
+            strings: StringCache::new(options.may_cache()),
             code: None,
             call_stubs: CallStubs::default(),
             worker: None,

@@ -140,15 +140,21 @@ pub(crate) struct StringCache {
     /// The kept strings, and after them the last string that was not kept.
     characters: Vec<u32>,
     kept: usize,
+    /// Without this, every string is decoded afresh.
+    keeps: bool,
 }
 
 impl Clone for StringCache {
     fn clone(&self) -> StringCache {
-        StringCache::default()
+        StringCache::new(self.keeps)
     }
 }
 
 impl StringCache {
+    pub(crate) fn new(keeps: bool) -> StringCache {
+        StringCache { keeps, ..StringCache::default() }
+    }
+
     /// The text of the string at `address`, unless it calls a function, is very long or is faulty.
     #[inline]
     pub(crate) fn whole(&mut self, memory: &Memory, table: u32, address: u32) -> Option<&[u32]> {
@@ -168,7 +174,7 @@ impl StringCache {
         let mut reader =
             WholeReader { memory, table, out: &mut self.characters, reach: address, pieces_left: LONGEST_WHOLE };
         reader.read(Cursor::start(memory, address).ok()?, 0)?;
-        if reader.reach < memory.writable().start {
+        if self.keeps && reader.reach < memory.writable().start {
             self.kept = self.characters.len();
             self.known.insert(address, start as u32..self.kept as u32);
         }

@@ -10,8 +10,10 @@
 mod code;
 mod deopt;
 mod guest;
+mod hand_over;
 mod ir;
 mod listing;
+mod machine;
 #[cfg(native)]
 #[allow(unsafe_code)]
 mod native;
@@ -30,6 +32,7 @@ mod x64;
 
 pub use code::{Code, Outcome};
 pub use guest::{Flow, Frame, Guest, Layout, ResumePoint, Routine, Source, State};
+pub use hand_over::HandOver;
 pub use ir::{Address, BinaryOp, Condition, Label, MAX_ARGUMENTS, Value, Width};
 pub use suspended::Suspended;
 pub use translate::{Builder, Destination, Lookup, QUESTION_BITS, Unsupported};
@@ -43,7 +46,7 @@ pub enum Engine {
     Auto,
     /// No native code: hot routines run as portable bytecode.
     Interpreter,
-    /// The machine's plain interpreter alone, which the others are checked against.
+    /// The machine's plain interpreter alone, with no cache, which the others are checked against.
     Reference,
     /// Native code for all that runs more than once, where it is to be had.
     Jit,

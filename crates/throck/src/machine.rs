@@ -45,10 +45,11 @@ impl Options {
     fn machine_engine(&self) -> (throck_jit::Engine, bool) {
         match self.engine {
             _ if self.coverage => (throck_jit::Engine::Reference, false),
+            Engine::Reference => (throck_jit::Engine::Reference, false),
             Engine::Auto => (throck_jit::Engine::Auto, self.native_routines),
             Engine::Interpreter => (throck_jit::Engine::Interpreter, self.native_routines),
             Engine::Jit => (throck_jit::Engine::Jit, self.native_routines),
-            // The reference runs the story's own code for each native call too, and compares.
+            // The reference runs the story's own code for each intrinsic too, and compares.
             Engine::CrossCheck => (throck_jit::Engine::Reference, self.native_routines),
         }
     }

@@ -11,14 +11,17 @@ pub enum Engine {
     Interpreter,
     /// Native code from the first instruction, where it is to be had.
     Jit,
-    /// Runs each turn twice, on the plainest interpreter and as native code with native routines. Where memory, stack
+    /// Runs each turn twice, on the plainest interpreter and as native code with intrinsics. Where memory, stack
     /// or output differ at an input, the run fails with a [`Mismatch`](crate::Mismatch).
     CrossCheck,
+    /// The plainest interpreter alone: nothing is translated or cached, and there are no intrinsics. It is slow, and is the way
+    /// round a defect in the others.
+    Reference,
 }
 
 impl Engine {
     /// Every engine.
-    pub const ALL: &[Engine] = &[Engine::Auto, Engine::Interpreter, Engine::Jit, Engine::CrossCheck];
+    pub const ALL: &[Engine] = &[Engine::Auto, Engine::Interpreter, Engine::Jit, Engine::CrossCheck, Engine::Reference];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
@@ -27,6 +30,7 @@ impl Engine {
             Engine::Interpreter => "interpreter",
             Engine::Jit => "jit",
             Engine::CrossCheck => "cross-check",
+            Engine::Reference => "reference",
         }
     }
 
@@ -52,7 +56,7 @@ pub struct Options {
     pub strict: bool,
     /// What runs the code.
     pub engine: Engine,
-    /// Whether the routines of Inform's runtime run natively where they are recognised. By default they do.
+    /// Whether intrinsics, written in Rust, replace the routines of Inform's runtime that are recognised. By default they do.
     pub native_routines: bool,
     /// The most work in one [`run`](crate::Session::run); by default there is no limit. One unit is a call or a
     /// backward jump, and the longest turns of large games take some tens of millions.
@@ -63,7 +67,7 @@ pub struct Options {
     /// The most bytes that the story's levels of undo may take, though there is always room for one.
     pub undo_budget: usize,
     /// Notes each routine that is [entered](crate::Session::take_routines_entered). The story then runs on the plainest
-    /// interpreter, with no native routines.
+    /// interpreter, with no intrinsics.
     pub coverage: bool,
     /// Compiles on a second thread, which the session shares with its forks. It shortens a player's waits, and does
     /// nothing for a server that is already busy. How much [fuel](Options::fuel) a turn takes then varies a little.

@@ -2,16 +2,9 @@
 
 use throck_memory::AccessError;
 
-/// An illegal act that stopped the story.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{kind} (@{instruction} at {address:#x})")]
-pub struct Fault {
-    /// What was wrong.
-    pub kind: FaultKind,
-    /// The name of the instruction.
-    pub instruction: &'static str,
-    /// The address of the instruction.
-    pub address: u32,
+throck_jit::define_fault! {
+    #[derive(Copy)]
+    FaultKind, "{} (@{} at {:#x})"
 }
 
 /// What was wrong. Those from [`NoSuchObject`](FaultKind::NoSuchObject) on are faults only for a strict machine.

@@ -97,7 +97,7 @@ impl Machine {
                 sounds: Sounds::default(),
             },
             objects: story.objects,
-            strings: StringCache::default(),
+            strings: StringCache::new(options.may_cache()),
             pending_text: String::new(),
             entered: None,
             fault: None,

@@ -1,4 +1,6 @@
 //! The object table (§12). An object that cannot exist reads as zeros and ignores writes, unless the machine is strict.
+//!
+//! Properties are looked for in the memo table first. The reference engine puts nothing there, and so always searches.
 
 use throck_memory::MemoTag;
 pub(crate) use throck_memory::objects::Link;
@@ -154,11 +156,14 @@ impl Machine {
         let (Some(entry), question) = (self.entry(object)?, MemoTag::PropertyAddress.about(number)) else {
             return Ok(0);
         };
-        if let Some(data) = self.memory.recall(object.into(), question) {
+        let is_cached = self.options.may_cache();
+        if is_cached && let Some(data) = self.memory.recall(object.into(), question) {
             return Ok(data as u16);
         }
-        let data = self.find_property(entry, true, |found| found == number)?.map_or(0, |property| property.data);
-        self.memory.memoize(object.into(), question, data);
+        let data = self.find_property(entry, is_cached, |found| found == number)?.map_or(0, |property| property.data);
+        if is_cached {
+            self.memory.memoize(object.into(), question, data);
+        }
         Ok(data as u16)
     }
 
@@ -195,7 +200,9 @@ impl Machine {
             data if self.is_byte(data, number)? => return Ok(self.memory.read_u8(data.into())?.into()),
             data => data.into(),
         };
-        self.memory.memoize(object.into(), MemoTag::PropertyValue.about(number), address);
+        if self.options.may_cache() {
+            self.memory.memoize(object.into(), MemoTag::PropertyValue.about(number), address);
+        }
         Ok(self.memory.read_u16(address)?)
     }
 

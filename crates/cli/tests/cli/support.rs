@@ -9,7 +9,7 @@ use tempfile::TempDir;
 pub use throck_test_support::skip;
 
 pub const THROCK: &str = env!("CARGO_BIN_EXE_throck");
-pub const ENGINES: [&str; 4] = ["auto", "interpreter", "jit", "cross-check"];
+pub const ENGINES: [&str; 5] = ["auto", "interpreter", "jit", "cross-check", "reference"];
 const TIME_LIMIT: Duration = Duration::from_secs(300);
 
 fn repository() -> &'static Path {

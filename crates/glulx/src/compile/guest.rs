@@ -1,11 +1,8 @@
 //! The machine as compiled code sees it, and the interpreter's ways into compiled code.
-//!
-//! The two call each other. An interpreter that compiled code has called is *nested*: the frames below it lack
-//! their headers and stubs, so before anything that needs the whole stack it stops, and they are unwound.
 
 use std::sync::Arc;
 
-use throck_jit::{Code, Frame, Guest, Outcome, ResumePoint, Source, State, Suspended, Task};
+use throck_jit::{Code, Frame, Guest, HandOver, Outcome, ResumePoint, Source, State, Suspended, Task};
 
 use super::translate::GlulxSource;
 use crate::Machine;
@@ -13,9 +10,6 @@ use crate::decode::{Function, opcode_at};
 use crate::interpret::{Halt, Run, Step};
 use crate::machine::IoSystem;
 use crate::stack::{STUB_WORDS, Stack};
-
-/// Deeper than this, the stack is unwound, which bounds the host's own.
-const MAX_NESTING: u32 = 24;
 
 impl Run<'_> {
     /// The handle is kept for the next time, since counting references would cost more than most calls of `then` do.
@@ -87,20 +81,16 @@ impl Run<'_> {
 
     /// Interprets until the frame at `floor` returns.
     fn nest(&mut self, floor: usize) -> Option<u32> {
-        if self.pending.is_some() {
-            return None;
-        }
         let outer = self.floor.replace(floor);
-        self.nesting += 1;
-        let halt = if self.nesting > MAX_NESTING { Halt::NeedsWholeStack } else { self.interpret() };
-        self.nesting -= 1;
+        debug_assert!(outer.is_none_or(|outer| outer <= floor), "an inner interpreter works further up the stack");
+        let interpret = |run: &mut Self| match run.interpret() {
+            Halt::Returned(value) => Ok(value),
+            Halt::Unwound => Err(None),
+            halt => Err(Some(halt)),
+        };
+        let result = HandOver::nest(self, |run| &mut run.hand_over, Halt::NeedsWholeStack, interpret);
         self.floor = outer;
-        match halt {
-            Halt::Returned(value) => return Some(value),
-            Halt::Unwound => {}
-            _ => self.pending = Some(halt),
-        }
-        None
+        result
     }
 
     /// Makes a frame that has been laid out the current one.
@@ -109,6 +99,7 @@ impl Run<'_> {
         let [len, locals] = [0, 1].map(|index| stack.words[frame.start + index] as usize / 4);
         (stack.frame, stack.locals, stack.values, stack.top) =
             (frame.start, frame.start + locals, frame.start + len, frame.top);
+        debug_assert!(stack.locals <= stack.values && stack.values <= stack.top, "the frame has been laid out");
         self.machine.pc = frame.pc;
     }
 }
@@ -155,7 +146,7 @@ impl Guest for Run<'_> {
         log::debug!("compiled code called {address:#x} in the interpreter");
         self.machine.stack.top = frame;
         // A fault may be waiting from a helper that then declined.
-        let built_in = self.pending.take().map_or_else(|| self.call_built_in(address, args), Err);
+        let built_in = self.hand_over.take_reason().map_or_else(|| self.call_built_in(address, args), Err);
         let started = built_in.and_then(|result| match result {
             None => self.push_frame(address, args).map(|()| None),
             Some(_) => Ok(result),
@@ -163,7 +154,7 @@ impl Guest for Run<'_> {
         match started {
             Ok(result) => result.or_else(|| self.nest(frame)),
             Err(halt) => {
-                (self.pending, self.caller_is_at_fault) = (Some(halt), true);
+                self.hand_over.unwind_at_caller_for(halt);
                 None
             }
         }
@@ -178,7 +169,7 @@ impl Guest for Run<'_> {
         if calling {
             words[frame.top..][..STUB_WORDS].copy_from_slice(&call_stubs.of(story, frame.pc).words(frame.start));
         }
-        if std::mem::take(&mut self.caller_is_at_fault) {
+        if self.hand_over.take_blame() {
             self.adopt(frame);
         }
     }

@@ -132,6 +132,6 @@ impl Run<'_> {
 
     /// Work that has had an effect cannot be done again by the interpreter, so its fault is kept for that to report.
     fn unless_halted<T>(&mut self, result: Step<T>) -> Option<T> {
-        result.map_err(|halt| self.pending = Some(halt)).ok()
+        result.map_err(|halt| self.hand_over.unwind_for(halt)).ok()
     }
 }

@@ -1,7 +1,6 @@
 //! Branches, calls, returns and continuations (Glulx 1.3.3, 2.2, 2.6 and 2.7).
 
 use throck_glk::Stop;
-use throck_jit::Engine;
 
 use super::{Halt, Run, Step};
 use crate::FaultKind;
@@ -107,7 +106,7 @@ impl Run<'_> {
 
     pub(crate) fn call_accelerated(&mut self, number: u32, object: u32, argument: u32) -> Step<u32> {
         let machine = &mut *self.machine;
-        let cached = machine.options.engine != Engine::Reference;
+        let cached = machine.options.may_cache();
         let mut lookup = Lookup::new(&mut machine.memory, &machine.settings.acceleration.parameters, number, cached);
         let result = lookup.call(object, argument)?;
         if machine.settings.io_system == IoSystem::Glk {

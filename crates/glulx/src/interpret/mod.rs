@@ -10,7 +10,7 @@ pub(crate) mod system;
 use std::sync::Arc;
 
 use throck_glk::{Glk, Stop};
-use throck_jit::{Code, Engine};
+use throck_jit::{Code, Engine, HandOver};
 
 use crate::decode::{Instruction, Opcode, Operand};
 use crate::machine::Phase;
@@ -28,7 +28,7 @@ pub(crate) enum Halt {
     Returned(u32),
     /// A nested interpreter cannot run the next instruction.
     NeedsWholeStack,
-    /// An interpreter further in has halted, for the reason in `pending`, and the machine is where that left it.
+    /// An interpreter further in has halted, for the reason that the hand-over has, and the machine is where that left it.
     Unwound,
 }
 
@@ -55,11 +55,7 @@ pub(crate) struct Run<'a> {
     pub(crate) fuel: u64,
     /// The frame at whose return a nested interpreter ends.
     pub(crate) floor: Option<usize>,
-    pub(crate) nesting: u32,
-    /// Why compiled code is being unwound.
-    pub(crate) pending: Option<Halt>,
-    /// Whether `pending` is a fault in starting a call, which belongs to the next frame that is laid out.
-    pub(crate) caller_is_at_fault: bool,
+    pub(crate) hand_over: HandOver<Halt>,
     /// Whether an intrinsic is being checked against the story's own code, which the interpreter alone must run.
     pub(crate) is_proving: bool,
     /// Of the stream that compiled code has just closed.
@@ -77,9 +73,7 @@ impl<'a> Run<'a> {
             glk,
             fuel,
             floor: None,
-            nesting: 0,
-            pending: None,
-            caller_is_at_fault: false,
+            hand_over: HandOver::default(),
             is_proving: false,
             write_count: 0,
             spare_code: None,
@@ -98,7 +92,7 @@ impl<'a> Run<'a> {
                 Halt::Stop(stop) => return Ok(stop),
                 Halt::Fault(kind) => return Err((kind, Blame::Instruction)),
                 Halt::BadResult(kind) => return Err((kind, Blame::Result)),
-                Halt::Unwound | Halt::NeedsWholeStack | Halt::Returned(_) => self.pending.take(),
+                Halt::Unwound | Halt::NeedsWholeStack | Halt::Returned(_) => self.hand_over.take_reason(),
             };
         }
     }

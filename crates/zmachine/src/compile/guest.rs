@@ -1,32 +1,21 @@
 //! The machine as compiled code sees it, and the interpreter's ways into compiled code.
-//!
-//! The two call each other. An interpreter that compiled code has called is *nested*: the frames below it lack their
-//! headers, so before anything that needs the whole stack it stops, and they are unwound.
 
 use std::sync::Arc;
 
 use throck_glk::{Glk, Stop};
-use throck_jit::{Frame, Guest, Outcome, ResumePoint, Source, State, Task};
+use throck_jit::{Frame, Guest, HandOver, Outcome, ResumePoint, Source, State, Task};
 
 use super::translate::ZSource;
 use crate::interpreter::{Call, Cpu, Exit, interpret};
 use crate::stack::{COUNTS, Destination, HEADER_WORDS};
 use crate::{Machine, Story};
 
-/// Deeper than this, the stack is unwound, which bounds the host's own.
-const MAX_NESTING: u32 = 24;
-
 /// A machine while it runs.
 pub(crate) struct Run<'a> {
     pub(crate) machine: &'a mut Machine,
     pub(crate) glk: &'a mut dyn Glk,
     pub(super) story: &'a Story,
-
-    nesting: u32,
-    /// Why compiled code is being unwound.
-    pub(super) pending: Option<Exit>,
-    /// Whether `pending` is a fault in starting a call, which belongs to the next frame that is laid out.
-    caller_is_at_fault: bool,
+    pub(super) hand_over: HandOver<Exit>,
 }
 
 /// The compiler's frames start at the last word of the header.
@@ -40,7 +29,7 @@ fn fp_of(start: usize) -> u32 {
 
 impl<'a> Run<'a> {
     pub(crate) fn new(machine: &'a mut Machine, glk: &'a mut dyn Glk, story: &'a Story) -> Run<'a> {
-        Run { machine, glk, story, nesting: 0, pending: None, caller_is_at_fault: false }
+        Run { machine, glk, story, hand_over: HandOver::default() }
     }
 
     /// Runs the story until something happens that is neither a service nor a hand-over.
@@ -51,22 +40,22 @@ impl<'a> Run<'a> {
                 Ok(()) if self.machine.fuel == 0 => return Exit::Stop(Stop::OutOfFuel),
                 Ok(()) => Err(interpret(self.machine, self.story)),
                 Err(Exit::Service) => match self.machine.instruction() {
-                    Ok(instruction) if self.nesting > 0 && instruction.opcode.needs_whole_stack() => {
+                    Ok(instruction) if self.hand_over.is_nested() && instruction.opcode.needs_whole_stack() => {
                         return Exit::Unwind;
                     }
                     Ok(instruction) => self.machine.serve(self.glk, self.story, &instruction),
                     Err(kind) => Err(kind.into()),
                 },
-                Err(Exit::Entered(routine)) => self.hand_over(Some(routine)),
-                Err(Exit::Looped) => self.hand_over(None),
-                Err(Exit::Unwind) if self.nesting == 0 => Ok(()),
+                Err(Exit::Entered(routine)) => self.enter_compiled(Some(routine)),
+                Err(Exit::Looped) => self.enter_compiled(None),
+                Err(Exit::Unwind) if !self.hand_over.is_nested() => Ok(()),
                 Err(exit) => return exit,
             };
         }
     }
 
     /// Has compiled code finish the current frame, if it is hot. The frame is new if its `routine` is given.
-    fn hand_over(&mut self, routine: Option<u16>) -> Result<(), Exit> {
+    fn enter_compiled(&mut self, routine: Option<u16>) -> Result<(), Exit> {
         if !self.can_hand_over() {
             return Ok(());
         }
@@ -91,7 +80,7 @@ impl<'a> Run<'a> {
                 self.machine.stack.fp = fp;
                 Cpu::new(self.machine, self.story).leave(value as u16)
             }
-            Outcome::Unwound => Err(self.pending.take().unwrap_or(Exit::Unwind)),
+            Outcome::Unwound => Err(self.hand_over.take_reason().unwrap_or(Exit::Unwind)),
         }
     }
 
@@ -106,26 +95,19 @@ impl<'a> Run<'a> {
 
     /// Interprets until the frame whose destination is `COMPILED` returns.
     fn nest(&mut self) -> Option<u32> {
-        self.nesting += 1;
-        let exit = match self.pending.take() {
-            Some(exit) => exit,
-            None if self.nesting > MAX_NESTING => Exit::Unwind,
-            None => self.execute(),
+        let interpret = |run: &mut Self| match run.execute() {
+            Exit::Returned(value) => Ok(value.into()),
+            exit => Err(Some(exit)),
         };
-        self.nesting -= 1;
-        self.unless_returned(exit)
-    }
-
-    fn unless_returned(&mut self, exit: Exit) -> Option<u32> {
-        if let Exit::Returned(value) = exit {
-            return Some(value.into());
-        }
-        self.pending = Some(exit);
-        None
+        HandOver::nest(self, |run| &mut run.hand_over, Exit::Unwind, interpret)
     }
 
     /// Makes a frame that has been laid out the current one.
     fn adopt(&mut self, frame: &Frame) {
+        debug_assert!(
+            self.machine.stack.floor_at(fp_of(frame.start)) as usize <= frame.top,
+            "the frame has been laid out"
+        );
         (self.machine.pc, self.machine.stack.fp, self.machine.stack.sp) =
             (frame.pc, fp_of(frame.start), frame.top as u32);
     }
@@ -162,12 +144,12 @@ impl Guest for Run<'_> {
         let started = Cpu::new(self.machine, self.story).call(call, Destination::COMPILED, 0);
         match started {
             // The compiler has counted this call already.
-            Ok(()) | Err(Exit::Entered(_)) => self.nest(),
-            Err(exit) => {
-                self.caller_is_at_fault = matches!(exit, Exit::Fault(_));
-                self.unless_returned(exit)
-            }
+            Ok(()) | Err(Exit::Entered(_)) => return self.nest(),
+            Err(Exit::Returned(value)) => return Some(value.into()),
+            Err(fault @ Exit::Fault(_)) => self.hand_over.unwind_at_caller_for(fault),
+            Err(exit) => self.hand_over.unwind_for(exit),
         }
+        None
     }
 
     fn lay_out(&mut self, frame: &Frame, calling: bool) {
@@ -181,7 +163,7 @@ impl Guest for Run<'_> {
             let destination = call.store.map_or(Destination::DISCARD, |variable| Destination(variable.into()));
             self.machine.stack.link(frame.top as u32 + HEADER_WORDS, call.next, fp, destination);
         }
-        if std::mem::take(&mut self.caller_is_at_fault) {
+        if self.hand_over.take_blame() {
             self.adopt(frame);
         }
     }

@@ -56,7 +56,7 @@ impl Run<'_> {
         match noticed.and_then(|()| self.machine.perform(self.glk, self.story, opcode, text, arguments)) {
             Ok(Reply::Value(value)) => return Some(value),
             Ok(Reply::Moved) => unreachable!("@{} needs the whole stack", opcode.name()),
-            Err(exit) => self.pending = Some(exit),
+            Err(exit) => self.hand_over.unwind_for(exit),
         }
         None
     }

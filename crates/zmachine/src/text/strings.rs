@@ -23,20 +23,26 @@ pub(crate) struct StringCache {
     places: FxHashMap<u32, Range<u32>>,
     /// The memory's generation of memos when these were decoded.
     generation: u64,
+    /// Without this, every string is decoded afresh.
+    keeps: bool,
 }
 
 /// A forked memory watches nothing.
 impl Clone for StringCache {
     fn clone(&self) -> StringCache {
-        StringCache::default()
+        StringCache::new(self.keeps)
     }
 }
 
 impl StringCache {
+    pub(crate) fn new(keeps: bool) -> StringCache {
+        StringCache { keeps, ..StringCache::default() }
+    }
+
     pub(crate) fn get(&mut self, memory: &mut Memory, story: &Story, address: u32) -> Result<&[u8], FaultKind> {
         let size = self.text.len() + self.places.len() * size_of::<(u32, Range<u32>)>();
-        if self.generation != memory.memo_generation() || size > MAX_CACHE_BYTES {
-            *self = StringCache { generation: memory.memo_generation(), ..StringCache::default() };
+        if !self.keeps || self.generation != memory.memo_generation() || size > MAX_CACHE_BYTES {
+            *self = StringCache { generation: memory.memo_generation(), ..StringCache::new(self.keeps) };
         }
         let place = match self.places.entry(address) {
             Entry::Occupied(known) => known.into_mut(),
