@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use throck_glk::{Dispatcher, Glk, Stop};
+use throck_inform::doctor::Probe;
 use throck_jit::{Code, Engine, Worker};
 use throck_memory::chunk::GlulxHeap;
 use throck_memory::{History, Memory};
@@ -83,6 +84,7 @@ pub struct Machine {
     /// A machine that has faulted stays so, until a game is restored.
     pub(crate) fault: Option<Fault>,
     pub(crate) entered: Option<BTreeSet<u32>>,
+    pub(crate) probe: Probe,
 }
 
 impl Machine {
@@ -121,6 +123,7 @@ impl Machine {
             has_waited: false,
             fault: None,
             entered: None,
+            probe: Probe::default(),
             story,
             options,
         })
@@ -168,6 +171,11 @@ impl Machine {
     /// The story that it plays.
     pub fn story(&self) -> &Arc<Story> {
         &self.story
+    }
+
+    /// The heap doctor's probe.
+    pub fn probe(&self) -> &Probe {
+        &self.probe
     }
 
     /// The address of each routine that the interpreter enters is added to this set, if there is one. Compiled code

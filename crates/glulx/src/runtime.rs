@@ -95,14 +95,14 @@ impl Run<'_> {
     /// The result of the function at `address`, if it has a stand-in that takes this call.
     #[inline]
     pub(crate) fn call_recognised(&mut self, address: u32, arguments: &[u32]) -> Step<Option<u32>> {
-        let Machine { options, story, settings, stack, worker, has_waited, .. } = &mut *self.machine;
+        let Machine { options, story, settings, stack, worker, has_waited, probe, .. } = &mut *self.machine;
         if !options.native_routines || self.is_proving || address >= story.ram_start {
             return Ok(None);
         }
         // The veneer's stand-ins are proved by comparing whole turns with a machine that does not use them.
         let (above, may_skip_veneer) = (stack.top, !options.prove_natives);
         // Until the first prompt, it is left to the worker to examine what gets hot. The doctor's probe sees every call.
-        let stand_in = match worker.is_some() && !*has_waited && !story.runtime().is_probed() {
+        let stand_in = match worker.is_some() && !*has_waited && !probe.is_on() && !story.runtime().is_probed() {
             true => story.known_stand_in(address, &settings.acceleration).flatten(),
             false => story.stand_in(address, &settings.acceleration),
         };
@@ -137,7 +137,7 @@ impl Run<'_> {
         arguments: &[u32],
         above: usize,
     ) -> Step<Option<u32>> {
-        if !self.has_margin(above) {
+        if !self.has_margin(above) || !self.machine.probe.admits(intrinsic, arguments, &self.machine.memory) {
             return Ok(None);
         }
         let machine = &mut *self.machine;

@@ -18,7 +18,7 @@ pub const STACK_MARGIN_WORDS: u32 = 1024;
 
 /// A routine that has an intrinsic. It means something only to the [`Runtime`] that found it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Intrinsic(Routine);
+pub struct Intrinsic(pub(crate) Routine);
 
 impl Intrinsic {
     /// A number for compiled or decoded code to hold.
@@ -60,7 +60,7 @@ pub struct Runtime {
     recogniser: Mutex<Recogniser>,
     /// By routine.
     intrinsics: Box<[OnceLock<Box<Bound>>; Routine::ALL.len()]>,
-    pub(crate) probe: OnceLock<Probe>,
+    pub(crate) probe: Probe,
 }
 
 impl Runtime {
@@ -71,7 +71,7 @@ impl Runtime {
             code,
             recogniser: Mutex::new(Recogniser::new(Fingerprints::known())),
             intrinsics,
-            probe: OnceLock::new(),
+            probe: Probe::default(),
         }
     }
 
@@ -108,13 +108,7 @@ impl Runtime {
     #[inline]
     pub fn call(&self, intrinsic: Intrinsic, arguments: &[u32], memory: &mut Memory) -> Option<u32> {
         let bound = self.intrinsics[intrinsic.0 as usize].get()?;
-        if let Some(probe) = self.probe.get() {
-            // The probe must see each block that is freed, so the story's code has to make those calls.
-            if intrinsic.0.frees_values() {
-                return None;
-            }
-            probe.before(intrinsic.0, arguments, memory);
-        }
+        self.probe.admits(intrinsic, arguments, memory).then_some(())?;
         (bound.body)(&bound.facts, arguments, memory)
     }
 
@@ -145,10 +139,10 @@ impl Runtime {
             .unwrap_or(0)
     }
 
-    /// Whether the doctor's [probe](Runtime::probe) is on.
+    /// Whether the [probe](Runtime::probe) that all machines share is on.
     #[inline]
     pub fn is_probed(&self) -> bool {
-        self.probe.get().is_some()
+        self.probe.is_on()
     }
 
     /// The address of the story's own code for an intrinsic.

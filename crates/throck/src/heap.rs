@@ -42,12 +42,12 @@ impl HeapDoctor {
         HeapDoctor { story: story.clone(), doctor, watches_calls: false }
     }
 
-    /// Also watches the native routines as they are called. That catches a double free that leaves no mark, and the
-    /// lowest point of the heap inside a turn. It sees every session of this [`Story`] as one, so only one may play.
+    /// Also watches the intrinsics as they are called. That catches a double free that leaves no mark, and the
+    /// lowest point of the heap inside a turn. A session is watched from when it is first examined or played, and so are
+    /// its later forks. Other sessions of the [`Story`] go on as they were.
     #[must_use]
     pub fn watching_calls(mut self) -> HeapDoctor {
         self.watches_calls = true;
-        self.sightings();
         self
     }
 
@@ -59,7 +59,7 @@ impl HeapDoctor {
     /// Examines `session` after `command`, or at the start for `None`, and returns the problems that are new.
     /// The story must be waiting or have ended: in the middle of a turn, a sound heap can look damaged.
     pub fn examine(&mut self, session: &Session, command: Option<&str>) -> &[Problem] {
-        let sightings = self.sightings();
+        let sightings = self.sightings(session);
         let Some(doctor) = &mut self.doctor else { return &[] };
         doctor.examine(
             command,
@@ -74,6 +74,9 @@ impl HeapDoctor {
     /// # Errors
     /// The story faults. The heap is examined as the fault left it.
     pub fn play(&mut self, session: &mut Session, commands: &[impl AsRef<str>]) -> Result<Ending, Error> {
+        if !session.machine().probe().is_on() {
+            self.sightings(session);
+        }
         script::play(session, commands, self)
     }
 
@@ -83,9 +86,9 @@ impl HeapDoctor {
         self.doctor.as_ref().map_or_else(|| HeapReport::without_flex(word_size), Doctor::report)
     }
 
-    fn sightings(&self) -> Sightings {
+    fn sightings(&self, session: &Session) -> Sightings {
         let watched = self.doctor.as_ref().filter(|_| self.watches_calls);
-        watched.map(|doctor| self.story.code().runtime().probe(doctor.facts())).unwrap_or_default()
+        watched.map(|doctor| session.machine().probe().take_sightings(doctor.facts())).unwrap_or_default()
     }
 }
 

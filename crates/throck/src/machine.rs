@@ -134,6 +134,10 @@ impl Machine {
         either!(self, machine => machine.entered_mut())
     }
 
+    pub(crate) fn probe(&self) -> &throck_inform::doctor::Probe {
+        either!(self, machine => machine.probe())
+    }
+
     pub(crate) fn snapshot(&self) -> Vec<u8> {
         either!(self, machine => machine.snapshot())
     }

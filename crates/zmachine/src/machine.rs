@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use throck_glk::{Glk, Stop};
+use throck_inform::doctor::Probe;
 use throck_jit::{Code, Worker};
 use throck_memory::{History, Memory};
 
@@ -70,6 +71,7 @@ pub struct Machine {
     pub(crate) pending_text: String,
     pub(crate) entered: Option<BTreeSet<u32>>,
     pub(crate) fault: Option<Fault>,
+    pub(crate) probe: Probe,
     forgiven: Vec<Discriminant<FaultKind>>,
     /// Whether what is forgiven goes unlogged.
     pub(crate) is_quiet: bool,
@@ -100,6 +102,7 @@ impl Machine {
             strings: StringCache::new(options.may_cache()),
             pending_text: String::new(),
             entered: None,
+            probe: Probe::default(),
             fault: None,
             forgiven: Vec::new(),
             is_quiet: false,
@@ -158,6 +161,11 @@ impl Machine {
     /// From now on hot code is compiled on a thread of its own, which the machine shares with its forks.
     pub fn compile_in_background(&mut self) {
         self.worker.get_or_insert_default();
+    }
+
+    /// The heap doctor's probe.
+    pub fn probe(&self) -> &Probe {
+        &self.probe
     }
 
     /// The address of each routine that the interpreter enters is added to this set, if there is one. Compiled code

@@ -150,10 +150,13 @@ impl Machine {
     /// The result of a call, unless the native routine declines. The registers must be in the machine.
     #[inline(never)]
     pub(crate) fn call_native(&mut self, story: &Story, native: Native, call: &Call) -> Result<Option<u16>, FaultKind> {
+        let arguments = &call.wide_arguments()[..usize::from(call.count)];
+        if !self.probe.admits(native, arguments, &self.memory) {
+            return Ok(None);
+        }
         if self.options.prove_natives {
             return self.prove(story, native, *call);
         }
-        let arguments = &call.wide_arguments()[..usize::from(call.count)];
         Ok(story.runtime().call(native, arguments, &mut self.memory).map(|result| result as u16))
     }
 

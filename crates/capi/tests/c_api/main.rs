@@ -1,6 +1,7 @@
 //! The libraries, as C and Python see them.
 #![cfg(unix)]
 
+mod forks;
 mod support;
 
 use std::env::consts::DLL_SUFFIX;

@@ -18,7 +18,7 @@ use throck_memory::flex::{Dialect, WordSize};
 
 pub use examine::Region;
 use examine::{Block, Examination, State};
-pub use probe::Sightings;
+pub use probe::{Probe, Sightings};
 pub use problem::{Cause, Problem, ProblemKind};
 pub use report::{GrowingCommand, Growth, Headroom, HeapReport, KindUse, SizeClass, Turn};
 pub use value::BadBlock;
@@ -83,7 +83,7 @@ impl Doctor {
     }
 
     /// Examines the heap after `command`, or at the start for `None`, and returns the problems that are new.
-    /// `sightings` are what [`Runtime::probe`](crate::Runtime::probe) saw meanwhile, if it is on.
+    /// `sightings` are what the machine's [`Probe`] saw meanwhile, if it is on.
     pub fn examine(&mut self, command: Option<&str>, patient: Patient<'_>, sightings: Sightings) -> &[Problem] {
         let mut heap = Examination::of(self.facts, patient, &self.latest.regions);
         let now = Turn {

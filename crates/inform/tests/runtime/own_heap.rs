@@ -1,9 +1,12 @@
 //! Intrinsic Flex against a Flex of our own in Inform 6.
 
+use std::sync::Arc;
+
+use throck_inform::doctor::Sightings;
 use throck_memory::flex::Dialect;
 
 use crate::build::{MACHINES, compile, taught};
-use crate::story::{Intrinsics, Story};
+use crate::story::{Intrinsics, Story, drive};
 use crate::{assert_invisible, assert_survives_damage};
 
 fn intrinsics(story: &Story) -> Vec<&'static str> {
@@ -103,4 +106,18 @@ fn intrinsic_flex_survives_a_damaged_heap() {
     for story in MACHINES.iter().filter_map(|machine| taught(machine, 0, &[])) {
         assert_survives_damage(&story, &story.play(Intrinsics::On, 1, &[]), 60);
     }
+}
+
+#[test]
+fn a_probe_sees_its_own_machine_and_no_other() {
+    let Some(Story::Z(story)) = taught("-v5", 0, &[]) else { return };
+    let heap = story.runtime().survey().heap.unwrap();
+    let options = throck_zmachine::Options { seed: Some(1), ..Default::default() };
+    let [mut watched, mut other] = [(); 2].map(|()| throck_zmachine::Machine::new(Arc::clone(&story), options.clone()));
+    watched.probe().take_sightings(heap);
+    drive(&[], |glk, fuel| other.run(glk, fuel));
+    assert!(!other.probe().is_on() && !story.runtime().is_probed());
+    assert_eq!(watched.probe().take_sightings(heap), Sightings::default());
+    drive(&[], |glk, fuel| watched.run(glk, fuel));
+    assert_ne!(watched.probe().take_sightings(heap), Sightings::default());
 }

@@ -76,7 +76,7 @@ impl Story {
     }
 }
 
-fn drive<F: ToString>(
+pub fn drive<F: ToString>(
     commands: &[&str],
     mut run: impl FnMut(&mut Display, &mut u64) -> Result<Stop, F>,
 ) -> (String, u64, Option<String>) {

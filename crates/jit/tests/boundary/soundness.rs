@@ -9,20 +9,13 @@ use throck_jit::{
     Address, BinaryOp, Builder, Code, Condition, Destination, Flow, Layout, Lookup, Outcome, Value, Width,
 };
 
-use crate::toy::{ENGINES, MEMORY_LEN, Program, STACK_WORDS, Toy, layout, memory_of};
+use crate::toy::{ENGINES, MEMORY_LEN, Program, STACK_WORDS, Toy, doubling, layout, memory_of};
 
 /// The outcome, or the message of the panic.
 fn attempt(call: impl FnOnce() -> Outcome) -> Result<Outcome, String> {
     catch_unwind(AssertUnwindSafe(call)).map_err(|panic| match panic.downcast::<String>() {
         Ok(message) => *message,
         Err(other) => other.downcast::<&str>().unwrap().to_string(),
-    })
-}
-
-fn doubling() -> Program {
-    Program::of(|builder| {
-        let sum = builder.binary(BinaryOp::Add, builder.local(0).unwrap(), builder.local(0).unwrap());
-        builder.return_value(sum);
     })
 }
 

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use throck_jit::{Builder, Code, Engine, Flow, Frame, Guest, Layout, Outcome, Routine, Source, State, Unsupported};
+use throck_jit::{
+    BinaryOp, Builder, Code, Engine, Flow, Frame, Guest, Layout, Outcome, Routine, Source, State, Task, Unsupported,
+};
 use throck_memory::{Image, Memory};
 
 /// Bytecode, and native code where there is any.
@@ -33,6 +35,13 @@ impl Program {
         self.instructions.push((Flow { next, ..flow }, Box::new(instruction)));
         self
     }
+}
+
+pub fn doubling() -> Program {
+    Program::of(|builder| {
+        let sum = builder.binary(BinaryOp::Add, builder.local(0).unwrap(), builder.local(0).unwrap());
+        builder.return_value(sum);
+    })
 }
 
 impl Source for &Program {
@@ -75,12 +84,14 @@ pub struct Toy {
     pub on_state: StackHook,
     /// Is every helper.
     pub on_helper: fn(&mut Toy),
+    pub on_task: Box<dyn Fn(Task) -> bool>,
 }
 
 impl Toy {
     pub fn new(program: Program) -> Toy {
         let (memory, stack) = (memory_of(MEMORY_LEN), vec![0; STACK_WORDS]);
-        Toy { program, memory, stack, fuel: i64::MAX as u64, on_state: Box::new(|_| {}), on_helper: |_| {} }
+        let (on_state, on_task) = (Box::new(|_: &mut _| {}), Box::new(|_| false));
+        Toy { program, memory, stack, fuel: i64::MAX as u64, on_state, on_helper: |_| {}, on_task }
     }
 
     /// Calls a routine until it has had every chance to be compiled.
@@ -103,6 +114,10 @@ impl Guest for Toy {
     fn helper(&mut self, _helper: u32, _args: &[u32], _above: usize) -> Option<u32> {
         (self.on_helper)(self);
         Some(0)
+    }
+
+    fn delegate(&self, task: Task) -> bool {
+        (self.on_task)(task)
     }
 
     fn call(&mut self, _address: u32, _args: &[u32], _frame: usize) -> Option<u32> {

@@ -26,6 +26,7 @@ impl Run<'_> {
     pub(super) fn help(&mut self, helper: u32, args: &[u32], above: u32) -> Option<u32> {
         if let Some(bits) = helper.checked_sub(NATIVES) {
             let native = Native::from_bits(bits as u8).filter(|_| above + STACK_MARGIN_WORDS <= MAX_STACK_WORDS)?;
+            self.machine.probe.admits(native, args, &self.machine.memory).then_some(())?;
             self.machine.fuel = self.machine.fuel.saturating_sub(1);
             return self.story.runtime().call(native, args, &mut self.machine.memory).map(|result| result & 0xFFFF);
         }

@@ -6,10 +6,13 @@ mod corrections;
 mod engines;
 mod generator;
 mod input;
+#[path = "../../../jit/tests/boundary/listings.rs"]
+mod listings;
 mod objects;
 mod records;
 mod saves;
 mod screen;
+mod snapshots;
 mod sound;
 mod streams;
 mod support;

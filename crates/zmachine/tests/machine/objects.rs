@@ -1,6 +1,8 @@
 //! The object tree, attributes and properties, in both layouts.
 
-use throck_zmachine::FaultKind;
+use throck_jit::Engine;
+use throck_memory::MemoTag;
+use throck_zmachine::{FaultKind, Options};
 
 use crate::support::{Setup, output, results};
 
@@ -83,5 +85,16 @@ fn a_strict_machine_forgives_nothing() {
         let source = format!("{source}; print_num 1; quit");
         assert_eq!(Setup::strict().start(5, &source).outcome.unwrap_err().kind, kind);
         assert_eq!(output(5, &source), "1");
+    }
+}
+
+#[test]
+fn the_reference_engine_keeps_no_memos() {
+    for (engine, keeps) in [(Engine::Interpreter, true), (Engine::Reference, false)] {
+        let setup = Setup { options: Options { engine, ..Options::default() }, ..Setup::default() };
+        let game = setup.start(5, "get_prop 2 4 -> sp; print_num sp; quit");
+        let is_kept = |tag: MemoTag| game.machine.memory().memo(2, tag.about(4)).is_some();
+        assert_eq!([MemoTag::PropertyAddress, MemoTag::PropertyValue].map(is_kept), [keeps; 2]);
+        assert_eq!(game.text(), "1002");
     }
 }
