@@ -11,7 +11,7 @@ use throck_memory::chunk::GlulxHeap;
 use throck_memory::{History, Memory};
 
 use crate::accel::Acceleration;
-use crate::compile::{CallStubs, MEMO_SPACING};
+use crate::compile::MEMO_SPACING;
 use crate::decode::opcode_at;
 use crate::interpret::{Blame, Run};
 use crate::random::Random;
@@ -77,7 +77,6 @@ pub struct Machine {
     pub(crate) strings: StringCache,
     /// The compiled code that fits the settings, once it has been needed.
     pub(crate) code: Option<Arc<Code>>,
-    pub(crate) call_stubs: CallStubs,
     pub(crate) worker: Option<Worker>,
     /// Whether it has stopped for an event since it was made.
     pub(crate) has_waited: bool,
@@ -118,7 +117,6 @@ impl Machine {
             history: History::new(options.undo_budget),
             strings: StringCache::new(options.may_cache()),
             code: None,
-            call_stubs: CallStubs::default(),
             worker: None,
             has_waited: false,
             fault: None,

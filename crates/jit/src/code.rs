@@ -7,7 +7,6 @@ use crossbeam_utils::CachePadded;
 use rustc_hash::{FxHashMap, FxHashSet};
 use throck_memory::arena::Arena;
 
-use crate::postponed::{MOST_USES, Postponed};
 use crate::profile::BranchProfile;
 use crate::translate::{Entry, Refusals, Setting, translate};
 use crate::verify::{Flaw, verify};
@@ -83,7 +82,6 @@ pub struct Code {
     pub(crate) layout: Layout,
     engine: Engine,
     profile: BranchProfile,
-    postponed: Postponed,
     /// Never held for long, so that a story does not wait for another thread's compiling.
     progress: CachePadded<Mutex<FxHashMap<Entry, Progress>>>,
     /// Apart from the rest, since its thread writes to it all the time while the story's reads them.
@@ -105,7 +103,6 @@ impl Code {
             layout,
             engine,
             profile,
-            postponed: Postponed::default(),
             progress: CachePadded::default(),
             compiler: CachePadded::default(),
             backend: OnceLock::new(),
@@ -154,6 +151,7 @@ impl Code {
         let Some(unit) = self.unit(guest, entry) else { return Outcome::Cold };
         let state = guest.state();
         let stack_end = state.stack.len().min(frame.saturating_add(STACK_WINDOW));
+        debug_assert!(*state.fuel <= i64::MAX as u64, "compiled code counts fuel as a signed number");
         if frame.saturating_add(unit.extent) > stack_end || *state.fuel == 0 {
             return Outcome::Cold;
         }
@@ -181,7 +179,7 @@ impl Code {
     /// Counts one use of `entry`, and gives its code if it has earned some.
     #[inline(always)]
     pub(crate) fn unit(&self, guest: &impl Guest, entry: Entry) -> Option<Unit> {
-        if self.engine == Engine::Reference || self.postponed.take(entry) { None } else { self.count(guest, entry) }
+        if self.engine == Engine::Reference { None } else { self.count(guest, entry) }
     }
 
     #[inline(never)]
@@ -197,18 +195,12 @@ impl Code {
         }
         let count = match progress.entry(entry).or_insert(Progress::Counting(0)) {
             Progress::Compiled(unit) => return Some(*unit),
-            Progress::Interpreted => {
-                self.postponed.set(entry, MOST_USES);
-                return None;
-            }
+            Progress::Interpreted => return None,
             Progress::Counting(count) => count,
         };
-        let (uses, next) = (*count, count.saturating_add(1));
-        let in_advance = (next_request(next, needed) - next).min(MOST_USES);
-        *count = uses.saturating_add(1 + in_advance);
-        self.postponed.set(entry, in_advance);
+        let uses = std::mem::replace(count, count.saturating_add(1));
         drop(progress);
-        let waited = uses.checked_sub(needed).filter(|_| next_request(uses, needed) == uses)?;
+        let waited = uses.checked_sub(needed).filter(|&waited| is_time_to_ask(waited))?;
         let kind = if waited == 0 { TaskKind::First } else { TaskKind::Urgent };
         self.request(guest, Task { entry, kind }, waited < LONGEST_WAIT)
     }
@@ -220,12 +212,6 @@ impl Code {
 
     fn progress(&self) -> MutexGuard<'_, FxHashMap<Entry, Progress>> {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Also drops the uses that were counted in advance, so that the next one sees the change.
-    fn set_progress(&self, entry: Entry, progress: Progress) {
-        self.progress().insert(entry, progress);
-        self.postponed.set(entry, 0);
     }
 
     /// Replaces a unit's code with some that covers what has been reached since.
@@ -257,7 +243,7 @@ impl Code {
             // A guest may leave it until now to find that out. If it goes on calling the routine, it needs the code.
             let is_built_in = || matches!(entry, Entry::Call { address, .. } if source.is_built_in(address));
             if may_spare && is_built_in() && spared.insert(entry) {
-                self.set_progress(entry, Progress::Counting(0));
+                self.progress().insert(entry, Progress::Counting(0));
                 return;
             }
         }
@@ -272,7 +258,7 @@ impl Code {
                 Backend::Native(backend) => backend.compile(arena, program, &self.layout),
             }
         });
-        self.set_progress(entry, unit.map_or(Progress::Interpreted, Progress::Compiled));
+        self.progress().insert(entry, unit.map_or(Progress::Interpreted, Progress::Compiled));
         #[cfg(native)]
         if let (Some(Backend::Native(backend)), Entry::Call { address, argument_count }) = (self.backend.get(), entry) {
             backend.forget_computed(address, argument_count);
@@ -287,8 +273,7 @@ fn report(entry: Entry, flaw: Flaw) {
     debug_assert!(false, "the intermediate code of {entry:x?} is refused: {flaw:?}");
 }
 
-/// The least count from `uses` on at which an entry asks for its code.
-fn next_request(uses: u32, needed: u32) -> u32 {
-    let waits = std::iter::successors(Some(URGENT_WAIT), |wait| wait.checked_mul(4));
-    [0].into_iter().chain(waits).map(|wait| needed + wait).find(|&count| count >= uses).unwrap_or(u32::MAX)
+/// Whether an entry asks for its code, when it has been used this often since it earned some.
+fn is_time_to_ask(waited: u32) -> bool {
+    waited == 0 || std::iter::successors(Some(URGENT_WAIT), |wait| wait.checked_mul(4)).any(|wait| wait == waited)
 }

@@ -125,7 +125,7 @@ pub trait Guest {
     /// nothing. No frame reaches past word `above` of the stack.
     fn helper(&mut self, helper: u32, args: &[u32], above: usize) -> Option<u32>;
     /// Does the work of the [batched helper](Source::batched_helper) for each argument. It comes before any other
-    /// request, apart from stores and from helpers that may decline to a label, which must not depend on it.
+    /// request, apart from stores, which must not depend on it.
     fn helper_batch(&mut self, _args: &[u32]) {}
     /// Whether that cannot fail, until some such other request.
     fn takes_batches(&self) -> bool {

@@ -19,7 +19,6 @@ mod machine;
 mod native;
 #[allow(unsafe_code)]
 mod portable;
-mod postponed;
 mod process;
 mod profile;
 mod suspended;

@@ -14,6 +14,8 @@ mod profile;
 mod remglk;
 #[path = "../../../media/tests/media/resources.rs"]
 mod resources;
+#[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+mod sandbox;
 mod saves;
 #[cfg(target_os = "linux")]
 mod sound_limits;

@@ -6,20 +6,16 @@ use throck_jit::{Code, Frame, Guest, HandOver, Outcome, ResumePoint, Source, Sta
 
 use super::translate::GlulxSource;
 use crate::Machine;
-use crate::decode::{Function, opcode_at};
+use crate::decode::{Function, Instruction, opcode_at};
 use crate::interpret::{Halt, Run, Step};
 use crate::machine::IoSystem;
-use crate::stack::{STUB_WORDS, Stack};
+use crate::stack::{STUB_WORDS, Stack, Stub};
 
 impl Run<'_> {
-    /// The handle is kept for the next time, since counting references would cost more than most calls of `then` do.
     #[inline(always)]
     fn with_code(&mut self, then: impl FnOnce(&Code, &mut Self) -> Outcome) -> Outcome {
-        let current = self.machine.code();
-        let code = self.spare_code.take_if(|spare| Arc::ptr_eq(spare, current)).unwrap_or_else(|| Arc::clone(current));
-        let outcome = then(&code, self);
-        self.spare_code = Some(code);
-        outcome
+        let code = Arc::clone(self.machine.code());
+        then(&code, self)
     }
 
     fn result_of(&mut self, outcome: Outcome) -> Step<Option<u32>> {
@@ -161,13 +157,15 @@ impl Guest for Run<'_> {
     }
 
     fn lay_out(&mut self, frame: &Frame, calling: bool) {
-        let Machine { story, stack: Stack { words, .. }, call_stubs, .. } = &mut *self.machine;
+        let Machine { story, stack: Stack { words, .. }, .. } = &mut *self.machine;
         if let Some((address, _)) = frame.called {
             let function = Function::decode(story.rom(), address).expect("it was compiled");
             function.write_header(story.rom(), &mut words[frame.start..]);
         }
         if calling {
-            words[frame.top..][..STUB_WORDS].copy_from_slice(&call_stubs.of(story, frame.pc).words(frame.start));
+            let call = Instruction::decode(story.rom(), story.ram_start, frame.pc).expect("it was compiled");
+            let stub = Stub::storing(*call.used_operands().last().expect("a call has a destination"), call.next);
+            words[frame.top..][..STUB_WORDS].copy_from_slice(&stub.words(frame.start));
         }
         if self.hand_over.take_blame() {
             self.adopt(frame);

@@ -5,13 +5,11 @@ mod guest;
 mod helper;
 mod printing;
 mod remembered;
-mod stubs;
 mod translate;
 mod veneer;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub(crate) use stubs::CallStubs;
 use throck_jit::{Code, Engine, Layout};
 
 use crate::accel::Acceleration;

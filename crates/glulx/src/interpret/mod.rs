@@ -7,10 +7,8 @@ mod print;
 mod quick;
 pub(crate) mod system;
 
-use std::sync::Arc;
-
 use throck_glk::{Glk, Stop};
-use throck_jit::{Code, Engine, HandOver};
+use throck_jit::{Engine, HandOver};
 
 use crate::decode::{Instruction, Opcode, Operand};
 use crate::machine::Phase;
@@ -60,8 +58,6 @@ pub(crate) struct Run<'a> {
     pub(crate) is_proving: bool,
     /// Of the stream that compiled code has just closed.
     pub(crate) write_count: u32,
-    /// A second handle on the machine's code, between uses.
-    pub(crate) spare_code: Option<Arc<Code>>,
     /// Holds the arguments of a call; kept for its allocation.
     arguments: Vec<u32>,
 }
@@ -76,7 +72,6 @@ impl<'a> Run<'a> {
             hand_over: HandOver::default(),
             is_proving: false,
             write_count: 0,
-            spare_code: None,
             arguments: Vec::new(),
         }
     }

@@ -148,7 +148,7 @@ unsafe extern "C" fn callback<G: Guest, const REQUEST: usize>(context: *mut Cont
     let answer = catch_unwind(AssertUnwindSafe(|| {
         *run.guest.state().fuel = run.context.fuel.max(0) as u64;
         let request = const { Request::ALL[REQUEST] };
-        if !matches!(request, Request::TryHelper | Request::Store) {
+        if request != Request::Store {
             run.close_batch();
         }
         let answer = match request {

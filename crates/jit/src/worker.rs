@@ -1,14 +1,11 @@
 //! A thread that compiles while the story goes on in the interpreter.
 
-mod placement;
-
 use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::thread::{self, JoinHandle};
+use std::thread;
 
 use crate::process::{Process, between_forks};
 use crate::translate::Entry;
-use placement::{keep_apart, processor};
 
 /// Something to compile, for [`Code::perform`](crate::Code::perform).
 #[derive(Clone, Copy, Debug)]
@@ -35,8 +32,8 @@ pub struct Worker(Arc<Handle>);
 #[derive(Default)]
 struct Handle {
     queue: Arc<Queue>,
-    /// With the process that it runs in.
-    thread: OnceLock<Option<(JoinHandle<()>, Process)>>,
+    /// The process that the thread runs in, if one could be started.
+    home: OnceLock<Option<Process>>,
 }
 
 #[derive(Default)]
@@ -50,8 +47,6 @@ struct State {
     jobs: VecDeque<Box<dyn FnOnce() + Send>>,
     is_asleep: bool,
     is_closed: bool,
-    /// Where the story's thread was when the worker was last woken.
-    kept_from: Option<usize>,
 }
 
 impl std::fmt::Debug for Worker {
@@ -63,17 +58,13 @@ impl std::fmt::Debug for Worker {
 impl Worker {
     /// Queues a call of `perform`. Gives `false` where there is no thread to be had, or no processor to spare for it.
     pub fn submit(&self, task: Task, perform: impl FnOnce(Task) + Send + 'static) -> bool {
-        let Handle { queue, thread } = &*self.0;
-        let Some((thread, process)) = thread.get_or_init(|| Queue::start(queue)) else { return false };
-        if *process != Process::current() {
+        let Handle { queue, home } = &*self.0;
+        let Some(home) = home.get_or_init(|| Queue::start(queue)) else { return false };
+        if *home != Process::current() {
             queue.finish_inherited_jobs();
             return false;
         }
         let mut state = queue.state();
-        if state.is_asleep && state.kept_from != Some(processor()) {
-            state.kept_from = Some(processor());
-            keep_apart(Some(thread));
-        }
         let job = Box::new(move || perform(task));
         if task.kind == TaskKind::Urgent {
             state.jobs.push_front(job)
@@ -87,11 +78,9 @@ impl Worker {
 
 impl Drop for Handle {
     fn drop(&mut self) {
-        if let Some((thread, process)) = self.thread.take().flatten()
-            && process != Process::current()
-        {
-            // The thread is not in this process to be detached, and may have had the queue locked.
-            return std::mem::forget(thread);
+        // In a child there is no thread to tell, and it may have had the queue locked.
+        if self.home.take().flatten().is_none_or(|home| home != Process::current()) {
+            return;
         }
         let mut state = self.queue.state();
         state.is_closed = true;
@@ -119,13 +108,11 @@ impl Queue {
         jobs.into_iter().for_each(|job| job());
     }
 
-    fn start(queue: &Arc<Queue>) -> Option<(JoinHandle<()>, Process)> {
+    fn start(queue: &Arc<Queue>) -> Option<Process> {
         let process = Process::current();
-        let queue = keep_apart(None).then(|| Arc::clone(queue))?;
+        let queue = has_spare_processor().then(|| Arc::clone(queue))?;
         let serve = move || std::iter::from_fn(|| queue.next()).for_each(between_forks);
-        let thread = thread::Builder::new().name("compiler".into()).spawn(serve).ok()?;
-        keep_apart(Some(&thread));
-        Some((thread, process))
+        thread::Builder::new().name("compiler".into()).spawn(serve).ok().map(|_| process)
     }
 
     fn next(&self) -> Option<Box<dyn FnOnce() + Send>> {
@@ -138,18 +125,22 @@ impl Queue {
     }
 }
 
+fn has_spare_processor() -> bool {
+    thread::available_parallelism().is_ok_and(|processors| processors.get() > 1)
+}
+
 #[cfg(test)]
 mod tests {
     use std::sync::mpsc::channel;
 
-    use super::{Entry, Task, TaskKind::*, Worker, keep_apart};
+    use super::{Entry, Task, TaskKind::*, Worker, has_spare_processor};
 
     #[test]
     fn urgent_tasks_go_first_and_none_is_lost_when_the_handle_is_dropped() {
         let task = |kind| Task { entry: Entry::Call { address: 0, argument_count: 0 }, kind };
         let (worker, (started, has_started), (release, is_released)) = (Worker::default(), channel(), channel());
         if !worker.submit(task(First), move |_| started.send(()).map(|()| is_released.recv().unwrap()).unwrap()) {
-            return assert!(!keep_apart(None), "only a lone processor goes without a worker");
+            return assert!(!has_spare_processor(), "only a lone processor goes without a worker");
         }
         has_started.recv().unwrap();
         let (done, order) = channel();
