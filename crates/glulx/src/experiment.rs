@@ -95,7 +95,7 @@ impl Strings {
     /// A reader for `story`.
     pub fn new(story: &Story) -> Strings {
         let memory = Memory::new(Arc::clone(&story.image), story.image.len() as u32, story.ram_start..u32::MAX);
-        Strings { memory, table: story.string_table, cache: StringCache::default() }
+        Strings { memory, table: story.string_table, cache: StringCache::new(true) }
     }
 
     /// The string at an address, unless it is damaged or calls a function.

@@ -99,7 +99,7 @@ impl<'a> Strings<'a> {
     /// A reader for `story`.
     pub fn new(story: &'a Story) -> Strings<'a> {
         let memory = Memory::new(Arc::clone(&story.image), story.len, 0..story.static_start);
-        Strings { story, memory, cache: StringCache::default() }
+        Strings { story, memory, cache: StringCache::new(true) }
     }
 
     /// The string at a byte address.

@@ -1,11 +1,11 @@
-//! Inform's runtime: shows a story's code to `throck-inform`, and calls the native routines that it finds.
+//! Inform's runtime: shows a story's code to `throck-inform`, and calls the intrinsics that it finds.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU8;
 use std::sync::atomic::Ordering::{Acquire, Release};
 
 use throck_inform::code::{self, Code, Entry};
-use throck_inform::{Native, Proof, Runtime};
+use throck_inform::{Intrinsic, Proof, Runtime};
 use throck_memory::Image;
 use throck_memory::flex::WordSize;
 
@@ -14,7 +14,7 @@ use crate::interpreter::{Call, Cpu, Exit, interpret};
 use crate::stack::{Destination, MAX_LOCALS};
 use crate::{FaultKind, Machine, Story};
 
-/// The fuel that the story's code gets to do what a native routine has done.
+/// The fuel that the story's code gets to do what an intrinsic has done.
 const PROOF_FUEL: u64 = 1 << 28;
 
 /// The code in static and high memory. Inform 7 makes only versions 5 and 8, and only those are shown.
@@ -108,63 +108,71 @@ impl Code for Rom {
 }
 
 /// A story's runtime, and what it has said of each packed address.
-pub(crate) struct Natives {
+pub(crate) struct Intrinsics {
     pub(crate) runtime: Runtime,
     known: Box<[AtomicU8; 1 << 16]>,
 }
 
 const NOT_ASKED: u8 = 0;
-const NOT_NATIVE: u8 = u8::MAX;
+const NO_INTRINSIC: u8 = u8::MAX;
 
-impl Natives {
-    pub(crate) fn new(runtime: Runtime) -> Natives {
+impl Intrinsics {
+    pub(crate) fn new(runtime: Runtime) -> Intrinsics {
         let known: Box<[AtomicU8]> = (0..1 << 16).map(|_| AtomicU8::new(NOT_ASKED)).collect();
-        Natives { runtime, known: known.try_into().expect("there is one for each packed address") }
+        Intrinsics { runtime, known: known.try_into().expect("there is one for each packed address") }
     }
 
-    /// The native version of the routine with this packed address.
+    /// The intrinsic for the routine with this packed address.
     #[inline(always)]
-    pub(crate) fn at(&self, packed: u16, story: &Story) -> Option<Native> {
+    pub(crate) fn at(&self, packed: u16, story: &Story) -> Option<Intrinsic> {
         match self.known[usize::from(packed)].load(Acquire) {
-            NOT_NATIVE => None,
+            NO_INTRINSIC => None,
             NOT_ASKED => self.ask(packed, story),
-            known => Native::from_bits(known - 1),
+            known => Intrinsic::from_bits(known - 1),
         }
     }
 
     #[cold]
-    fn ask(&self, packed: u16, story: &Story) -> Option<Native> {
-        let native = self.runtime.identify(story.routine_address(packed));
-        self.known[usize::from(packed)].store(native.map_or(NOT_NATIVE, |native| native.to_bits() + 1), Release);
-        native
+    fn ask(&self, packed: u16, story: &Story) -> Option<Intrinsic> {
+        let intrinsic = self.runtime.identify(story.routine_address(packed));
+        self.known[usize::from(packed)]
+            .store(intrinsic.map_or(NO_INTRINSIC, |intrinsic| intrinsic.to_bits() + 1), Release);
+        intrinsic
     }
 }
 
-impl std::fmt::Debug for Natives {
+impl std::fmt::Debug for Intrinsics {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.runtime.fmt(f)
     }
 }
 
 impl Machine {
-    /// The result of a call, unless the native routine declines. The registers must be in the machine.
+    /// The result of a call, unless the intrinsic declines. The registers must be in the machine.
     #[inline(never)]
-    pub(crate) fn call_native(&mut self, story: &Story, native: Native, call: &Call) -> Result<Option<u16>, FaultKind> {
+    pub(crate) fn call_intrinsic(
+        &mut self,
+        story: &Story,
+        intrinsic: Intrinsic,
+        call: &Call,
+    ) -> Result<Option<u16>, FaultKind> {
         let arguments = &call.wide_arguments()[..usize::from(call.count)];
-        if !self.probe.admits(native, arguments, &self.memory) {
+        if !self.probe.admits(intrinsic, arguments, &self.memory) {
             return Ok(None);
         }
         if self.options.prove_natives {
-            return self.prove(story, native, *call);
+            return self.prove(story, intrinsic, *call);
         }
-        Ok(story.runtime().call(native, arguments, &mut self.memory).map(|result| result as u16))
+        Ok(story.runtime().call(intrinsic, arguments, &mut self.memory).map(|result| result as u16))
     }
 
     /// Does the call both ways and compares.
     #[cold]
-    fn prove(&mut self, story: &Story, native: Native, call: Call) -> Result<Option<u16>, FaultKind> {
+    fn prove(&mut self, story: &Story, intrinsic: Intrinsic, call: Call) -> Result<Option<u16>, FaultKind> {
         let arguments = call.wide_arguments();
-        let Some(proof) = Proof::begin(story.runtime(), native, &arguments, &mut self.memory)? else { return Ok(None) };
+        let Some(proof) = Proof::begin(story.runtime(), intrinsic, &arguments, &mut self.memory)? else {
+            return Ok(None);
+        };
         let (pc, fuel) = (self.pc, std::mem::replace(&mut self.fuel, PROOF_FUEL));
         self.options.native_routines = false;
         let entered = Cpu::new(self, story).call(call, Destination::INTERRUPT, pc);

@@ -10,7 +10,7 @@ use crate::compile::CodeCache;
 use crate::corrections::{self, Corrected};
 use crate::header;
 use crate::objects::ObjectTable;
-use crate::runtime::{Natives, Rom};
+use crate::runtime::{Intrinsics, Rom};
 use crate::text::Charset;
 
 /// The most of a file that packed addresses can reach, with the largest offset of versions 6 and 7.
@@ -57,7 +57,7 @@ pub struct Story {
     pub(crate) charset: Charset,
     pub(crate) code: CodeCache,
     pub(crate) blorb: Option<Arc<Blorb>>,
-    pub(crate) natives: Natives,
+    pub(crate) intrinsics: Intrinsics,
     packing_shift: u32,
     routine_offset: u32,
     string_offset: u32,
@@ -79,7 +79,11 @@ impl Story {
         let offset = |at| if matches!(version, 6 | 7) { word(at) * 8 } else { 0 };
         let (static_start, variables) = (word(header::STATIC_START), word(header::GLOBALS).wrapping_sub(32));
         let story = Story {
-            natives: Natives::new(Runtime::new(Box::new(Rom { image: Arc::clone(&image), static_start, variables }))),
+            intrinsics: Intrinsics::new(Runtime::new(Box::new(Rom {
+                image: Arc::clone(&image),
+                static_start,
+                variables,
+            }))),
             version,
             len: image.len().min(MAX_STORY_BYTES) as u32,
             static_start,
@@ -140,13 +144,13 @@ impl Story {
     /// What is known of the Inform runtime in it.
     #[inline]
     pub fn runtime(&self) -> &Runtime {
-        &self.natives.runtime
+        &self.intrinsics.runtime
     }
 
     /// The same, to teach it other fingerprints before any machine runs.
     #[doc(hidden)]
     pub fn runtime_mut(&mut self) -> &mut Runtime {
-        &mut self.natives.runtime
+        &mut self.intrinsics.runtime
     }
 
     /// The byte address of the routine with this packed address (§1.2.3).

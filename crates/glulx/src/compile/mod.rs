@@ -26,7 +26,7 @@ const MAX_VARIANTS: usize = 6;
 struct Variant {
     acceleration: Acceleration,
     engine: Engine,
-    native_routines: bool,
+    uses_intrinsics: bool,
 }
 
 /// A story's compiled code, most recently wanted last.
@@ -57,8 +57,8 @@ impl Machine {
 
     #[cold]
     fn find_code(&self) -> Arc<Code> {
-        let (engine, native_routines) = (self.options.engine, self.options.native_routines);
-        let variant = Variant { acceleration: self.settings.acceleration.clone(), engine, native_routines };
+        let (engine, uses_intrinsics) = (self.options.engine, self.options.native_routines);
+        let variant = Variant { acceleration: self.settings.acceleration.clone(), engine, uses_intrinsics };
         let mut variants = self.story.code.0.lock().unwrap_or_else(PoisonError::into_inner);
         let code = match variants.iter().position(|(known, _)| *known == variant) {
             Some(index) => variants.remove(index).1,

@@ -12,7 +12,7 @@ const USUAL_PATCH: usize = 16 * PAGE;
 pub(super) struct Journal {
     /// The size of memory at the checkpoint. Without a checkpoint no copies are kept.
     checkpoint_len: Option<u32>,
-    /// The pages whose gates lack `UNSAVED`.
+    /// The pages whose barriers lack `UNSAVED`.
     pages: Vec<u32>,
     /// With a checkpoint, one copy for each of `pages`.
     copies: Vec<[u8; PAGE]>,
@@ -43,12 +43,12 @@ impl Memory {
 
     pub(super) fn save_pages(&mut self, pages: Range<usize>) {
         for page in pages {
-            if self.gates[page] & UNSAVED == 0 {
+            if self.barriers[page] & UNSAVED == 0 {
                 continue;
             }
-            self.gates[page] &= !UNSAVED;
+            self.barriers[page] &= !UNSAVED;
             if page > 0 {
-                self.gates[page - 1] &= !NEXT_UNSAVED;
+                self.barriers[page - 1] &= !NEXT_UNSAVED;
             }
             self.journal.changed[page / 64] |= 1 << (page % 64);
             self.journal.pages.push(page as u32);
@@ -67,9 +67,9 @@ impl Memory {
 
     fn restart_journal(&mut self, checkpoint_len: Option<u32>) {
         for page in self.journal.pages.drain(..).map(|page| page as usize) {
-            self.gates[page] |= UNSAVED;
+            self.barriers[page] |= UNSAVED;
             if page > 0 {
-                self.gates[page - 1] |= NEXT_UNSAVED;
+                self.barriers[page - 1] |= NEXT_UNSAVED;
             }
         }
         self.journal.copies.clear();

@@ -136,7 +136,7 @@ impl Memory {
         for (at, mask) in pieces(range.clone()) {
             self.memo.watch_for(at >> PAGE_SHIFT).bytes[at % PAGE / 64] |= mask;
         }
-        self.close_gates(range);
+        self.raise_barriers(range);
     }
 
     /// Drops every memo as soon as the 32-bit word at `address` becomes `sentinel`, or stops being it.
@@ -150,7 +150,7 @@ impl Memory {
             return;
         }
         self.memo.watch_for(at >> PAGE_SHIFT).guards[at % PAGE / 64] |= 1 << (at % 64);
-        self.close_gates(at..at + 4);
+        self.raise_barriers(at..at + 4);
     }
 
     /// Counts the times that the memos were dropped, for caches that are kept elsewhere.
@@ -167,18 +167,18 @@ impl Memory {
         for PageWatch { page, .. } in self.memo.watches.drain(..) {
             self.memo.watch_of_page[page] = 0;
             self.memo.near[page * PAGE / 64..][..PAGE / 64].fill(0);
-            self.gates[page] &= !WATCHED;
+            self.barriers[page] &= !WATCHED;
         }
         self.memo.sentinel = None;
         self.memo.generation += 1;
     }
 
-    fn close_gates(&mut self, range: Range<usize>) {
+    fn raise_barriers(&mut self, range: Range<usize>) {
         if !range.is_empty() {
             for (at, mask) in pieces(range.start.saturating_sub(3)..range.end) {
                 self.memo.watch_for(at >> PAGE_SHIFT);
                 self.memo.near[at / 64] |= mask;
-                self.gates[at >> PAGE_SHIFT] |= WATCHED;
+                self.barriers[at >> PAGE_SHIFT] |= WATCHED;
             }
         }
     }
@@ -188,7 +188,7 @@ impl Memory {
     pub(super) fn store_saved(&mut self, start: usize, new: &[u8]) {
         let end = start + new.len();
         self.note_overwrite(start..end);
-        if self.gates[start >> PAGE_SHIFT] & WATCHED != 0 && self.would_outdate_memos(start, new) {
+        if self.barriers[start >> PAGE_SHIFT] & WATCHED != 0 && self.would_outdate_memos(start, new) {
             self.forget_memos();
         }
         self.bytes[start..end].copy_from_slice(new);

@@ -107,6 +107,7 @@ impl MemoTable {
     }
 
     fn install(&mut self, question: u32, row: Row) {
+        debug_assert!(((row.start + row.mask) as usize) < self.pairs.len(), "native code reads a row unchecked");
         self.pairs[2 * memo_row(question)..][..2].copy_from_slice(&[[question, row.mask], [row.start, 0]]);
     }
 

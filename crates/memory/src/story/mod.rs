@@ -1,6 +1,6 @@
 //! Story memory: big-endian, bounds-checked, and aware of which pages were written.
 //!
-//! Every page has a *gate* byte. Zero means that a store of up to four bytes that starts in the
+//! Every page has a byte for the write *barrier*. Zero means that a store of up to four bytes that starts in the
 //! page needs no bookkeeping. Any other value sends the store to the slow path, which refuses it
 //! (ROM), copies the page for undo ([`journal`]) or drops cached look-ups ([`memo`]).
 
@@ -37,7 +37,7 @@ const PAGE: usize = 1 << PAGE_SHIFT;
 const UNSAVED: u8 = 1;
 /// The next page has none, and a store can straddle the two.
 const NEXT_UNSAVED: u8 = 2;
-/// The bit of a gate that says that a store in the page can reach a watched byte.
+/// The bit of a barrier that says that a store in the page can reach a watched byte.
 pub const WATCHED: u8 = 4;
 /// Some of the page is not writable.
 const READ_ONLY: u8 = 8;
@@ -69,7 +69,7 @@ pub struct Memory {
     /// The writable addresses, before clamping to `len`.
     writable: Range<u32>,
     /// One per page of `bytes`.
-    gates: Vec<u8>,
+    barriers: Vec<u8>,
     journal: Journal,
     memo: Memo,
     /// While recording, the address and old value of each byte that was stored to.
@@ -83,11 +83,11 @@ pub struct RawMemory {
     pub bytes: *mut u8,
     /// Reads below this are in range.
     pub len: u32,
-    /// A store that ends at or below this, and whose gate is zero, may be done in place.
+    /// A store that ends at or below this, and whose barrier is zero, may be done in place.
     pub write_end: u32,
-    /// One byte per page.
+    /// The write barrier: one byte per page.
     pub gates: *const u8,
-    /// One bit per byte. Where it is clear, a store may also be done in place if its gate is just [`WATCHED`].
+    /// One bit per byte. Where it is clear, a store may also be done in place if its barrier is just [`WATCHED`].
     pub near_watches: *const u64,
     /// The table of cached look-ups, laid out as `memo_table.rs` says.
     pub memo: *const [u32; 2],
@@ -111,7 +111,8 @@ impl Memory {
         let cut = loaded..image.len().min(bytes.len());
         bytes[cut].fill(0);
         let (journal, memo) = Default::default();
-        let mut memory = Memory { image, loaded, bytes, len, writable, gates: Vec::new(), journal, memo, record: None };
+        let mut memory =
+            Memory { image, loaded, bytes, len, writable, barriers: Vec::new(), journal, memo, record: None };
         memory.cover_new_pages();
         memory
     }
@@ -194,9 +195,10 @@ impl Memory {
             rarely();
             return None;
         }
-        // SAFETY: the bytes end at or below `len`, the backing is longer than that, and each of its pages has a gate.
+        debug_assert!(start >> PAGE_SHIFT < self.barriers.len() && start + N <= self.bytes.len());
+        // SAFETY: the bytes end at or below `len`, the backing is longer than that, and each of its pages has a barrier.
         unsafe {
-            if *self.gates.get_unchecked(start >> PAGE_SHIFT) != 0 {
+            if *self.barriers.get_unchecked(start >> PAGE_SHIFT) != 0 {
                 rarely();
                 return None;
             }
@@ -226,18 +228,18 @@ impl Memory {
         let start = address as usize;
         // Inform keeps the values of properties between their tables, so this case is common.
         let is_in_range = u64::from(address) + N as u64 <= u64::from(self.len);
-        if is_in_range && self.gates[start >> PAGE_SHIFT] == WATCHED && !self.memo.is_near(start) {
+        if is_in_range && self.barriers[start >> PAGE_SHIFT] == WATCHED && !self.memo.is_near(start) {
             self.bytes[start..start + N].copy_from_slice(&value);
             return Ok(());
         }
-        self.write_gated(address, value)
+        self.write_slowly(address, value)
     }
 
     #[cold]
     #[inline(never)]
-    fn write_gated<const N: usize>(&mut self, address: u32, value: [u8; N]) -> Result<(), AccessError> {
+    fn write_slowly<const N: usize>(&mut self, address: u32, value: [u8; N]) -> Result<(), AccessError> {
         let range = self.check_writable(address, N as u32)?;
-        // Saving the next page too is what opens this page's gate.
+        // Saving the next page too is what lowers this page's barrier.
         let page = range.start >> PAGE_SHIFT;
         self.save_pages(page..page + 2);
         self.store_saved(range.start, &value);
@@ -317,7 +319,7 @@ impl Memory {
     pub fn is_still(&self, raw: &RawMemory) -> bool {
         (raw.len == self.len)
             & std::ptr::eq(raw.bytes, self.bytes.as_ptr())
-            & std::ptr::eq(raw.gates, self.gates.as_ptr())
+            & std::ptr::eq(raw.gates, self.barriers.as_ptr())
             & std::ptr::eq(raw.near_watches, self.memo.near.as_ptr())
             & self.memo.table.is_at(raw.memo)
     }
@@ -325,11 +327,14 @@ impl Memory {
     /// The pointers that native code works through.
     #[inline]
     pub fn raw(&mut self) -> RawMemory {
+        debug_assert!(self.len as usize + PAGE <= self.bytes.len(), "the backing reaches a page past the end");
+        debug_assert_eq!(self.barriers.len() * PAGE, self.bytes.len(), "each page has a barrier");
+        debug_assert_eq!(self.memo.near.len() * 64, self.bytes.len(), "each byte has a bit");
         RawMemory {
             bytes: self.bytes.as_mut_ptr(),
             len: self.len,
             write_end: self.writable().end,
-            gates: self.gates.as_ptr(),
+            gates: self.barriers.as_ptr(),
             near_watches: self.memo.near.as_ptr(),
             memo: self.memo.table.as_ptr(),
         }
@@ -351,11 +356,11 @@ impl Memory {
     fn prepare_overwrite(&mut self, range: Range<usize>) {
         self.note_overwrite(range.clone());
         let pages = pages_of(&range);
-        let gates = self.gates[pages.clone()].iter().fold(0, |all, gate| all | gate);
-        if gates & UNSAVED != 0 {
+        let barriers = self.barriers[pages.clone()].iter().fold(0, |all, barrier| all | barrier);
+        if barriers & UNSAVED != 0 {
             self.save_pages(pages);
         }
-        if gates & WATCHED != 0 && self.memo.depends_on(range) {
+        if barriers & WATCHED != 0 && self.memo.depends_on(range) {
             self.forget_memos();
         }
     }
@@ -400,13 +405,13 @@ impl Memory {
     }
 
     fn cover_new_pages(&mut self) {
-        let (old, pages) = (self.gates.len(), self.bytes.len() / PAGE);
-        self.gates.resize(pages, UNSAVED | NEXT_UNSAVED);
+        let (old, pages) = (self.barriers.len(), self.bytes.len() / PAGE);
+        self.barriers.resize(pages, UNSAVED | NEXT_UNSAVED);
         // A straddling store from the last writable page must not land past the end.
         let first = (self.writable.start as usize).div_ceil(PAGE).clamp(old, pages);
         let last = ((self.writable.end as usize).saturating_sub(3) / PAGE).clamp(first, pages);
         for page in (old..first).chain(last..pages) {
-            self.gates[page] |= READ_ONLY;
+            self.barriers[page] |= READ_ONLY;
         }
         self.journal.cover(pages);
         self.memo.cover(pages);
@@ -421,7 +426,7 @@ impl Clone for Memory {
             bytes: self.copy_bytes_to(Backing::new(&self.image, self.bytes.len())),
             len: self.len,
             writable: self.writable.clone(),
-            gates: self.gates.iter().map(|gate| gate & !WATCHED).collect(),
+            barriers: self.barriers.iter().map(|barrier| barrier & !WATCHED).collect(),
             journal: self.journal.clone(),
             record: None,
             memo: self.memo.emptied(),

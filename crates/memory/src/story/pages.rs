@@ -66,7 +66,7 @@ impl Memory {
             return;
         }
         self.save_pages(page..page + 1);
-        if self.gates[page] == 0 || self.gates[page] == super::NEXT_UNSAVED {
+        if self.barriers[page] == 0 || self.barriers[page] == super::NEXT_UNSAVED {
             return self.bytes[bytes_of(page)].copy_from_slice(contents);
         }
         // Each byte that is stored to a watched page is checked, so only the words that differ are.

@@ -7,8 +7,8 @@ use super::{Memory, RECORDED};
 impl Memory {
     /// Starts a record. From the first one on, all stores to this memory are slow.
     pub fn start_record(&mut self) {
-        if self.gates.last().is_some_and(|gate| gate & RECORDED == 0) {
-            self.gates.iter_mut().for_each(|gate| *gate |= RECORDED);
+        if self.barriers.last().is_some_and(|barrier| barrier & RECORDED == 0) {
+            self.barriers.iter_mut().for_each(|barrier| *barrier |= RECORDED);
         }
         self.record = Some(Vec::new());
     }

@@ -29,7 +29,7 @@ enum Step {
     WatchEquality(u32),
 }
 
-/// Mostly beside the edges of pages, where the gates matter.
+/// Mostly beside the edges of pages, where the barriers matter.
 fn offsets() -> impl Strategy<Value = u32> {
     prop_oneof![4 => (1..9u32, 0..10u32).prop_map(|(page, near)| page * PAGE + near - 5), 1 => 0..REACH]
 }

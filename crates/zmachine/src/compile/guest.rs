@@ -115,15 +115,15 @@ impl<'a> Run<'a> {
 
 impl Guest for Run<'_> {
     fn source(&self) -> impl Source {
-        ZSource { story: self.story, native_routines: self.machine.options.native_routines }
+        ZSource { story: self.story, uses_intrinsics: self.machine.options.native_routines }
     }
 
     fn delegate(&self, task: Task) -> bool {
         let Machine { story, options, code: Some(code), worker: Some(worker), .. } = &*self.machine else {
             return false;
         };
-        let (story, code, native_routines) = (Arc::clone(story), Arc::clone(code), options.native_routines);
-        worker.submit(task, move |task| code.perform(&ZSource { story: &story, native_routines }, task))
+        let (story, code, uses_intrinsics) = (Arc::clone(story), Arc::clone(code), options.native_routines);
+        worker.submit(task, move |task| code.perform(&ZSource { story: &story, uses_intrinsics }, task))
     }
 
     #[inline(always)]
@@ -153,7 +153,7 @@ impl Guest for Run<'_> {
     }
 
     fn lay_out(&mut self, frame: &Frame, calling: bool) {
-        let (source, fp) = (ZSource { story: self.story, native_routines: false }, fp_of(frame.start));
+        let (source, fp) = (ZSource { story: self.story, uses_intrinsics: false }, fp_of(frame.start));
         if let Some((routine, arguments)) = frame.called {
             let locals = source.routine(routine).expect("it was compiled").locals;
             self.machine.stack.set_counts(fp, locals as u8, arguments);

@@ -1,22 +1,22 @@
 //! The work that compiled code asks the machine to do.
 
-use throck_inform::{Native, STACK_MARGIN_WORDS};
+use throck_inform::{Intrinsic, STACK_MARGIN_WORDS};
 
 use super::Run;
 use crate::decode::Opcode;
 use crate::services::{Arguments, Reply};
 use crate::stack::MAX_STACK_WORDS;
 
-/// Helpers from this number on are native routines. Those below it do an opcode's work.
-const NATIVES: u32 = 0x100;
+/// Helpers from this number on are intrinsics. Those below it do an opcode's work.
+const INTRINSICS: u32 = 0x100;
 
 /// It takes the opcode's operands or, if it has text, the address of that.
 pub(super) fn for_opcode(opcode: Opcode) -> u32 {
     opcode as u32
 }
 
-pub(super) fn for_native(native: Native) -> u32 {
-    NATIVES + u32::from(native.to_bits())
+pub(super) fn for_intrinsic(intrinsic: Intrinsic) -> u32 {
+    INTRINSICS + u32::from(intrinsic.to_bits())
 }
 
 impl Run<'_> {
@@ -24,11 +24,12 @@ impl Run<'_> {
     /// pending, so the interpreter can take the instruction from its start.
     #[inline]
     pub(super) fn help(&mut self, helper: u32, args: &[u32], above: u32) -> Option<u32> {
-        if let Some(bits) = helper.checked_sub(NATIVES) {
-            let native = Native::from_bits(bits as u8).filter(|_| above + STACK_MARGIN_WORDS <= MAX_STACK_WORDS)?;
-            self.machine.probe.admits(native, args, &self.machine.memory).then_some(())?;
+        if let Some(bits) = helper.checked_sub(INTRINSICS) {
+            let intrinsic =
+                Intrinsic::from_bits(bits as u8).filter(|_| above + STACK_MARGIN_WORDS <= MAX_STACK_WORDS)?;
+            self.machine.probe.admits(intrinsic, args, &self.machine.memory).then_some(())?;
             self.machine.fuel = self.machine.fuel.saturating_sub(1);
-            return self.story.runtime().call(native, args, &mut self.machine.memory).map(|result| result & 0xFFFF);
+            return self.story.runtime().call(intrinsic, args, &mut self.machine.memory).map(|result| result & 0xFFFF);
         }
         let (opcode, machine) = (Opcode::numbered(helper as u8)?, &mut *self.machine);
         let values = std::array::from_fn(|index| args.get(index).map_or(0, |&value| value as u16));

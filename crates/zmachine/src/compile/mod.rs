@@ -24,7 +24,7 @@ const WARM_UP: u64 = 100_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Variant {
     engine: Engine,
-    native_routines: bool,
+    uses_intrinsics: bool,
 }
 
 /// A story's compiled code.
@@ -48,7 +48,7 @@ impl Story {
 
     /// The code that fits these options, shared by every machine that has them.
     fn code_for(&self, options: &Options) -> Arc<Code> {
-        let variant = Variant { engine: options.engine, native_routines: options.native_routines };
+        let variant = Variant { engine: options.engine, uses_intrinsics: options.native_routines };
         self.code.is_busy.fetch_or(variant.engine != Engine::Jit, Ordering::Relaxed);
         let mut variants = self.code.variants.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, code)) = variants.iter().find(|(known, _)| *known == variant) {

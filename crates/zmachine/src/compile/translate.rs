@@ -2,7 +2,7 @@
 //!
 //! Values are kept as the interpreter keeps them, extended with zeros.
 
-use throck_inform::Native;
+use throck_inform::Intrinsic;
 use throck_jit::{
     Address, BinaryOp, Builder, Condition, Destination, Flow, Routine, Source, Unsupported, Value, Width,
 };
@@ -19,7 +19,7 @@ const ZERO: Value = Value::Constant(0);
 
 pub(super) struct ZSource<'a> {
     pub(super) story: &'a Story,
-    pub(super) native_routines: bool,
+    pub(super) uses_intrinsics: bool,
 }
 
 impl ZSource<'_> {
@@ -28,9 +28,9 @@ impl ZSource<'_> {
         Instruction::decode(self.image(), pc, self.story.version).filter(|_| pc >= self.story.static_start)
     }
 
-    fn native(&self, routine: u32) -> Option<Native> {
-        let wanted = self.native_routines && routine != 0;
-        wanted.then(|| self.story.natives.at(routine as u16, self.story))?.filter(|native| !native.is_small())
+    fn intrinsic(&self, routine: u32) -> Option<Intrinsic> {
+        let wanted = self.uses_intrinsics && routine != 0;
+        wanted.then(|| self.story.intrinsics.at(routine as u16, self.story))?.filter(|intrinsic| !intrinsic.is_small())
     }
 
     fn read(&self, builder: &mut Builder<'_>, variable: u8) -> Translated<Value> {
@@ -53,10 +53,10 @@ impl ZSource<'_> {
 
     fn call(&self, builder: &mut Builder<'_>, operands: &[Value], to: Destination) -> Translated {
         let (&routine, arguments) = operands.split_first().ok_or(Unsupported)?;
-        match routine.constant().map(|routine| (routine, self.native(routine))) {
+        match routine.constant().map(|routine| (routine, self.intrinsic(routine))) {
             Some((0, _)) => _ = builder.assign(to, ZERO),
-            Some((routine, Some(native))) => {
-                builder.call_built_in(helper::for_native(native), routine, arguments, to)?
+            Some((routine, Some(intrinsic))) => {
+                builder.call_built_in(helper::for_intrinsic(intrinsic), routine, arguments, to)?
             }
             _ => builder.call(routine, arguments, to)?,
         }
@@ -124,7 +124,7 @@ impl Source for ZSource<'_> {
     }
 
     fn is_built_in(&self, routine: u32) -> bool {
-        self.native(routine).is_some()
+        self.intrinsic(routine).is_some()
     }
 
     fn flow(&self, pc: u32) -> Option<Flow> {

@@ -63,12 +63,12 @@ impl Cpu<'_> {
             return self.deliver(0, destination, return_pc);
         }
         if self.machine.options.native_routines
-            && let Some(native) = self.story.natives.at(call.routine, self.story)
+            && let Some(intrinsic) = self.story.intrinsics.at(call.routine, self.story)
             && self.sp + STACK_MARGIN_WORDS <= MAX_STACK_WORDS
             && self.story.can_deliver(destination, || (self.floor - self.fp) as u8)
         {
             (self.machine.pc, self.machine.stack.sp, self.machine.stack.fp) = (self.pc, self.sp, self.fp);
-            if let Some(value) = self.machine.call_native(self.story, native, &call)? {
+            if let Some(value) = self.machine.call_intrinsic(self.story, intrinsic, &call)? {
                 self.deliver(value, destination, return_pc)?;
                 return self.spend_fuel();
             }
