@@ -12,8 +12,11 @@ use crate::widgets::Footer;
 const COVER_TIME: Duration = Duration::from_secs(3);
 
 impl Player<'_> {
-    /// Shows the cover before a new game. A command that is begun meanwhile is not lost.
+    /// Shows the cover before a new game, or notes why the pictures are missing. A command that is begun meanwhile is not
+    /// lost.
     pub(super) fn show_cover(&mut self) -> Flow {
+        let problems = self.session.story().resource_problems().iter();
+        self.notices.extend(problems.map(|problem| format!("Note: {problem}. See --blorb in throck --help.")));
         let settings = &self.console.settings;
         let is_new = self.script.is_empty() && !self.keeper.is_worth_keeping;
         let is_wanted = is_new && settings.cover && shows_pictures(settings);

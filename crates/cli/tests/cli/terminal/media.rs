@@ -158,3 +158,9 @@ fn samples_go_to_the_first_player_that_works() {
     }
     terminal.until_written("Heard", 1);
 }
+
+#[test]
+fn a_story_that_wants_pictures_and_has_none_says_so_on_the_screen() {
+    let home = Scratch::new();
+    Terminal::after(&home, "true", &[&crate::support::story("theatre.z6")]).shows("Note: the story wants pictures");
+}
