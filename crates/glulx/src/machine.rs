@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use throck_glk::{Dispatcher, Glk, Stop};
 use throck_inform::doctor::Probe;
+use throck_inform::watch::Watch;
 use throck_jit::{Code, Engine, Worker};
 use throck_memory::chunk::GlulxHeap;
 use throck_memory::{History, Memory};
@@ -84,6 +85,7 @@ pub struct Machine {
     pub(crate) fault: Option<Fault>,
     pub(crate) entered: Option<BTreeSet<u32>>,
     pub(crate) probe: Probe,
+    pub(crate) watch: Watch,
 }
 
 impl Machine {
@@ -122,6 +124,7 @@ impl Machine {
             fault: None,
             entered: None,
             probe: Probe::default(),
+            watch: Watch::default(),
             story,
             options,
         })
@@ -174,6 +177,16 @@ impl Machine {
     /// The heap doctor's probe.
     pub fn probe(&self) -> &Probe {
         &self.probe
+    }
+
+    /// What a debugger has been told.
+    pub fn watch(&self) -> &Watch {
+        &self.watch
+    }
+
+    /// What a debugger has asked to be told of.
+    pub fn watch_mut(&mut self) -> &mut Watch {
+        &mut self.watch
     }
 
     /// The address of each routine that the interpreter enters is added to this set, if there is one. Compiled code

@@ -11,6 +11,7 @@ mod recognise;
 mod routine;
 mod runtime;
 mod survey;
+pub mod watch;
 
 pub use intrinsics::{EntryLayout, Remembered};
 pub use proof::{Disproof, Proof};

@@ -25,6 +25,7 @@ mod stack;
 mod story;
 mod tables;
 mod text;
+mod watch;
 
 #[doc(hidden)]
 pub use experiment::{Moment, Strings};

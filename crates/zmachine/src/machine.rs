@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use throck_glk::{Glk, Stop};
 use throck_inform::doctor::Probe;
+use throck_inform::watch::Watch;
 use throck_jit::{Code, Worker};
 use throck_memory::{History, Memory};
 
@@ -72,6 +73,7 @@ pub struct Machine {
     pub(crate) entered: Option<BTreeSet<u32>>,
     pub(crate) fault: Option<Fault>,
     pub(crate) probe: Probe,
+    pub(crate) watch: Watch,
     forgiven: Vec<Discriminant<FaultKind>>,
     /// Whether what is forgiven goes unlogged.
     pub(crate) is_quiet: bool,
@@ -103,6 +105,7 @@ impl Machine {
             pending_text: String::new(),
             entered: None,
             probe: Probe::default(),
+            watch: Watch::default(),
             fault: None,
             forgiven: Vec::new(),
             is_quiet: false,
@@ -166,6 +169,16 @@ impl Machine {
     /// The heap doctor's probe.
     pub fn probe(&self) -> &Probe {
         &self.probe
+    }
+
+    /// What a debugger has been told.
+    pub fn watch(&self) -> &Watch {
+        &self.watch
+    }
+
+    /// What a debugger has asked to be told of.
+    pub fn watch_mut(&mut self) -> &mut Watch {
+        &mut self.watch
     }
 
     /// The address of each routine that the interpreter enters is added to this set, if there is one. Compiled code

@@ -46,6 +46,10 @@ impl Machine {
         let (opcode, sp) = (instruction.opcode, self.stack.sp);
         self.notice_flags(glk)?;
         let arguments = self.arguments(story, instruction)?;
+        if self.watch.stops_at_problems && self.stops_for_problem(story, opcode, instruction.tail, arguments) {
+            self.stack.sp = sp;
+            return Err(Exit::Stop(Stop::OutOfFuel));
+        }
         let reply = self.perform(glk, story, opcode, instruction.tail, arguments);
         // An instruction that waits or fails counts as not started.
         match reply {

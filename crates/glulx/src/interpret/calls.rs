@@ -34,6 +34,7 @@ impl Run<'_> {
             Target::Address(address) => address,
         };
         self.machine.code().note_reached(next);
+        self.machine.watch.note_reached(next);
         self.jump(next)
     }
 
@@ -77,6 +78,7 @@ impl Run<'_> {
 
     #[inline]
     fn note_entry(&mut self, address: u32) {
+        self.machine.watch.note_reached(address);
         if let Some(entered) = &mut self.machine.entered {
             entered.insert(address);
         }
@@ -111,6 +113,9 @@ impl Run<'_> {
         let result = lookup.call(object, argument)?;
         if machine.settings.io_system == IoSystem::Glk {
             lookup.complaints.iter().for_each(|complaint| self.glk.put_str(&format!("\n{complaint}\n")));
+        }
+        if let Some(complaint) = lookup.complaints.into_iter().next() {
+            machine.watch.complained(complaint, &mut self.fuel);
         }
         Ok(result)
     }

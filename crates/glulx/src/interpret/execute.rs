@@ -106,7 +106,7 @@ impl Run<'_> {
             Streamchar => return self.print_character(a & 0xFF),
             Streamunichar => return self.print_character(a),
             Streamnum => return self.print(Cursor::Number { value: a, position: 0 }),
-            Streamstr => return self.print_string(a),
+            Streamstr => return self.print_string(a, instruction.address, top),
             Glk => self.glk_opcode(a, b, instruction.address, top)?,
 
             _ => match float::evaluate(opcode, &loads) {

@@ -1,13 +1,13 @@
 //! The output opcodes, in all three I/O systems (Glulx 1.3.4, 1.3.5 and 2.11).
 
-use throck_glk::Text;
+use throck_glk::{Stop, Text};
 
-use super::{Run, Step};
-use crate::FaultKind;
+use super::{Halt, Run, Step};
 use crate::decode::Operand;
 use crate::machine::IoSystem;
 use crate::stack::Stub;
 use crate::strings::{Cursor, Piece};
+use crate::{FaultKind, Machine};
 
 /// A string that yields this many pieces without a break is taken to be endless.
 const MAX_PIECES: u32 = 1 << 24;
@@ -27,9 +27,17 @@ impl Run<'_> {
         }
     }
 
-    pub(super) fn print_string(&mut self, address: u32) -> Step {
+    /// To stop for a run-time problem, the machine goes back to `pc` and `top`, where the instruction began.
+    pub(super) fn print_string(&mut self, address: u32, pc: u32, top: usize) -> Step {
         if self.print_whole_string(address) {
             return self.check_misuse();
+        }
+        let Machine { watch, strings, memory, settings, .. } = &mut *self.machine;
+        if watch.stops_at_problems
+            && strings.whole(memory, settings.string_table, address).is_some_and(|text| watch.stops_before(text))
+        {
+            (self.machine.pc, self.machine.stack.top) = (pc, top);
+            return Err(Halt::Stop(Stop::OutOfFuel));
         }
         self.print(Cursor::start(&self.machine.memory, address)?)
     }
@@ -44,6 +52,9 @@ impl Run<'_> {
         let Some(text) = machine.strings.whole(&machine.memory, machine.settings.string_table, address) else {
             return false;
         };
+        if machine.watch.wants(text) {
+            return false;
+        }
         if !text.is_empty() {
             self.glk.put(Text::Unicode(text));
         }

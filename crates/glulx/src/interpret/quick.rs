@@ -3,6 +3,7 @@
 //! Each opcode decodes its own operands, and the machine's registers stay in the processor's. An instruction that is
 //! rare, or that would fault, changes nothing here and is left to the reference interpreter.
 
+use throck_inform::watch::Watch;
 use throck_jit::Code;
 use throck_memory::Memory;
 
@@ -33,6 +34,7 @@ struct Cpu<'a> {
     rom: &'a [u8],
     memory: &'a mut Memory,
     code: &'a Code,
+    watch: &'a mut Watch,
     locals: &'a mut [u32],
     /// The frame's values, and the rest of the stack.
     values: &'a mut [u32],
@@ -52,9 +54,12 @@ impl Run<'_> {
     /// Runs up to and including the next call, return, backward jump or rare instruction.
     #[inline(always)]
     pub(super) fn stride(&mut self) -> Step {
-        let Machine { story, memory, stack, code: Some(code), pc, .. } = &mut *self.machine else { return self.step() };
+        let Machine { story, memory, stack, code: Some(code), pc, watch, .. } = &mut *self.machine else {
+            return self.step();
+        };
         let (locals, values) = stack.words[stack.locals..].split_at_mut(stack.values - stack.locals);
-        let mut cpu = Cpu { rom: story.rom(), memory, code, locals, values, depth: stack.top - stack.values, pc: *pc };
+        let mut cpu =
+            Cpu { rom: story.rom(), memory, code, watch, locals, values, depth: stack.top - stack.values, pc: *pc };
         let (event, address) = cpu.run();
         (*pc, stack.top) = (cpu.pc, stack.values + cpu.depth);
         let result = match event {
@@ -265,6 +270,7 @@ impl<'a> Cpu<'a> {
             Target::Address(address) => address,
         };
         self.code.note_reached(target);
+        self.watch.note_reached(target);
         if target < self.pc {
             return Some(Some(Event::Loop(target)));
         }

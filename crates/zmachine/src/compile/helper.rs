@@ -54,6 +54,9 @@ impl Run<'_> {
     }
 
     fn help_with_service(&mut self, opcode: Opcode, text: u32, arguments: Arguments) -> Option<u32> {
+        if self.machine.watch.stops_at_problems && self.machine.announces_problem(self.story, opcode, text, arguments) {
+            return None;
+        }
         let noticed = self.machine.notice_flags(self.glk);
         match noticed.and_then(|()| self.machine.perform(self.glk, self.story, opcode, text, arguments)) {
             Ok(Reply::Value(value)) => return Some(value),

@@ -74,6 +74,7 @@ impl Cpu<'_> {
             }
         }
         let address = self.story.routine_address(call.routine);
+        self.machine.watch.note_reached(address);
         if let Some(entered) = &mut self.machine.entered {
             entered.insert(address);
         }
@@ -139,7 +140,8 @@ impl Cpu<'_> {
 
     /// Tells the compiler where a branch has led, since it leaves out code that has not run.
     #[inline(always)]
-    fn reach(&self, address: u32) -> u32 {
+    fn reach(&mut self, address: u32) -> u32 {
+        self.machine.watch.note_reached(address);
         if let Some(code) = &self.machine.code {
             code.note_reached(address);
         }
@@ -158,7 +160,10 @@ impl Cpu<'_> {
             if condition == (result != 0) {
                 return match offset {
                     0 | 1 => self.leave(offset as u16),
-                    _ => self.jump(self.reach(jump_target(start + reader.len, offset))),
+                    _ => {
+                        let target = self.reach(jump_target(start + reader.len, offset));
+                        self.jump(target)
+                    }
                 };
             }
             self.reach(start + reader.len);
