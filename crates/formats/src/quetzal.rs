@@ -8,7 +8,7 @@
 //! let (original, played) = ([1, 2, 3, 4], [1, 2, 9, 4]);
 //! let mut file = quetzal::writer();
 //! file.chunk(b"IFhd", b"identity").chunk(b"CMem", &quetzal::compress(&played, &original));
-//! let file = file.finish();
+//! let file = quetzal::seal(file);
 //!
 //! let save = Save::parse(&file)?;
 //! assert_eq!(save.require(b"IFhd")?, b"identity");
@@ -20,6 +20,10 @@ use crate::iff::{self, Id, IffError};
 
 /// The type of a Quetzal form.
 pub const FORM_TYPE: Id = *b"IFZS";
+
+/// Our own chunk, which other interpreters skip: [`CHECKSUMS_VERSION`], then the type and CRC-32 of each other chunk.
+const CHECKSUMS: Id = *b"ThCk";
+const CHECKSUMS_VERSION: [u8; 4] = 1u32.to_be_bytes();
 
 /// The most unchanged bytes that one pair of compressed bytes stands for.
 const LONGEST_RUN: usize = 256;
@@ -43,6 +47,9 @@ pub enum QuetzalError {
     /// The system refused the memory to unpack it in.
     #[error("there is not enough memory to unpack it")]
     NoRoom,
+    /// The save has changed since we wrote it.
+    #[error("it is damaged: its checksum is wrong")]
+    BadChecksum,
 }
 
 /// Starts a save. `IFhd` must be its first chunk (§5.4).
@@ -50,19 +57,52 @@ pub fn writer() -> iff::Writer {
     iff::Writer::new(&FORM_TYPE)
 }
 
+/// Finishes a save with checksums, by which [`Save::parse`] refuses it once it is damaged.
+pub fn seal(save: iff::Writer) -> Vec<u8> {
+    let file = save.finish();
+    let chunks: Vec<_> = iff::chunks(&file).into_iter().flatten().flatten().collect();
+    let sums = chunks.iter().flat_map(|chunk| [chunk.id, checksum(chunk.data)]);
+    let sums: Vec<u8> = std::iter::once(CHECKSUMS_VERSION).chain(sums).flatten().collect();
+    let mut sealed = writer();
+    for (index, chunk) in chunks.iter().enumerate() {
+        // They do not go last, where a damaged length could hide them and leave all the rest.
+        if index + 1 == chunks.len() {
+            sealed.chunk(&CHECKSUMS, &sums);
+        }
+        sealed.chunk(&chunk.id, chunk.data);
+    }
+    sealed.finish()
+}
+
+fn checksum(data: &[u8]) -> [u8; 4] {
+    crc32fast::hash(data).to_be_bytes()
+}
+
 /// A save whose container is sound. Chunks that nobody asks for are ignored.
 #[derive(Clone, Debug)]
 pub struct Save<'a>(iff::Chunks<'a>);
 
 impl<'a> Save<'a> {
-    /// Checks the container.
+    /// Checks the container, and our checksums if it has them.
     pub fn parse(file: &'a [u8]) -> Result<Save<'a>, QuetzalError> {
         if iff::form_type(file) != Some(FORM_TYPE) {
             return Err(QuetzalError::NotASave);
         }
         let chunks = iff::chunks(file)?;
         chunks.clone().try_for_each(|chunk| chunk.map(drop))?;
-        Ok(Save(chunks))
+        Some(Save(chunks)).filter(Save::is_intact).ok_or(QuetzalError::BadChecksum)
+    }
+
+    /// A tool may have added chunks, moved them or unpacked the memory.
+    fn is_intact(&self) -> bool {
+        let Some(sums) = self.chunk(&CHECKSUMS).and_then(|sums| sums.strip_prefix(&CHECKSUMS_VERSION)) else {
+            return true;
+        };
+        // Our saves have four other chunks at most, and each entry costs a walk of the file.
+        sums.as_chunks::<4>().0.as_chunks::<2>().0.iter().take(8).all(|[id, sum]| match self.chunk(id) {
+            Some(data) => checksum(data) == *sum,
+            None => id == b"CMem" && self.chunk(b"UMem").is_some(),
+        })
     }
 
     /// The data of the first chunk of this type.
@@ -195,6 +235,23 @@ mod tests {
         assert_eq!(memory.expand(&[], 3), Err(QuetzalError::BadMemory));
         assert_eq!(save.require(b"Stks"), Err(QuetzalError::Missing(*b"Stks")));
         assert_eq!(Save::parse(b"Dear diary, today").unwrap_err(), QuetzalError::NotASave);
+    }
+
+    #[test]
+    fn no_flipped_bit_changes_what_a_sealed_save_holds() {
+        let mut file = writer();
+        file.chunk(b"IFhd", &[1; 13]).chunk(b"CMem", &[2; 31]).chunk(b"MAll", &[3; 8]).chunk(b"Stks", &[4; 16]);
+        let file = seal(file);
+        let game = |file: &[u8]| {
+            Save::parse(file).map(|save| [b"IFhd", b"CMem", b"MAll", b"Stks"].map(|id| save.chunk(id).map(Vec::from)))
+        };
+        let whole = game(&file).unwrap();
+        for bit in 0..8 * file.len() {
+            let mut damaged = file.clone();
+            damaged[bit / 8] ^= 1 << (bit % 8);
+            // No machine takes a save that lacks its stack.
+            assert!(game(&damaged).ok().is_none_or(|it| it == whole || it[3].is_none()), "bit {bit}");
+        }
     }
 
     proptest! {

@@ -61,9 +61,10 @@ fn a_bad_save_is_refused_with_the_reason_and_the_game_goes_on() {
     }
 }
 
-/// The save again, with the chunks that `change` makes of its own.
+/// The save again, without our checksums, and with the chunks that `change` makes of its own.
 fn rewritten(save: &[u8], change: impl FnOnce(&mut Vec<(iff::Id, Vec<u8>)>)) -> Vec<u8> {
-    let mut chunks = iff::chunks(save).unwrap().flatten().map(|chunk| (chunk.id, chunk.data.to_vec())).collect();
+    let chunks = iff::chunks(save).unwrap().flatten().filter(|chunk| chunk.id != *b"ThCk");
+    let mut chunks = chunks.map(|chunk| (chunk.id, chunk.data.to_vec())).collect();
     change(&mut chunks);
     let mut file = quetzal::writer();
     for (id, data) in &chunks {

@@ -39,7 +39,7 @@ impl Machine {
             file.chunk(b"MAll", &self.heap_chunk());
         }
         file.chunk(b"Stks", &self.stack.to_bytes());
-        file.finish()
+        quetzal::seal(file)
     }
 
     /// Checks a save whole before it changes anything, and leaves its stub on top of the stack.

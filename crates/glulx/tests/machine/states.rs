@@ -107,6 +107,10 @@ fn a_bad_save_changes_nothing() {
     for (at, error) in damage {
         let mut damaged = save.clone();
         damaged[at] ^= 0x40;
+        let refusal = game.machine.restore_file(&mut game.display, &damaged).unwrap_err();
+        assert!(refusal.to_string().contains("checksum"), "{refusal}");
+        // Another interpreter's save has no checksums.
+        damaged[chunk(b"ThCk") - 8..][..4].copy_from_slice(b"ANNO");
         assert_eq!(game.machine.restore_file(&mut game.display, &damaged), Err(error));
     }
     for len in 0..save.len() {

@@ -55,7 +55,7 @@ pub(super) fn write(story: &Story, memory: &[u8], frames: Vec<Frame>, pc: u32) -
     let mut file = quetzal::writer();
     file.chunk(b"IFhd", &[&story.identity(), &pc.to_be_bytes()[1..]].concat());
     file.chunk(b"CMem", &quetzal::compress(memory, story.original_dynamic_memory())).chunk(b"Stks", &stack);
-    file.finish()
+    quetzal::seal(file)
 }
 
 pub(super) fn read(story: &Story, file: &[u8]) -> Result<Game, RestoreError> {

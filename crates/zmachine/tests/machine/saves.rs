@@ -78,6 +78,8 @@ fn a_save_from_another_release_or_with_a_bad_stack_changes_nothing() {
     for at in 20..30 {
         let mut other = file.clone();
         other[at] ^= 1;
+        let checksums = file.windows(4).position(|id| id == b"ThCk").unwrap();
+        other[checksums..][..4].copy_from_slice(b"ANNO");
         assert_eq!(game.machine.restore_file(&mut game.display, &other), Err(RestoreError::WrongStory));
     }
     let save = Save::parse(&file).unwrap();
