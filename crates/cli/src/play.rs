@@ -67,6 +67,7 @@ pub fn run(args: Args) -> Outcome {
     }
     let story = args.machine.open_story(path)?;
     let host = Box::new(DiskHost::new(".").guarded());
+    host.remove_leftovers();
     let mut options = args.machine.interactive_options();
     options.seed = options.seed.or(args.record.as_ref().map(|_| DEFAULT_SEED));
     let mut session = Session::with_host(&story, options.clone(), host).map_err(|error| Failure::of(path, error))?;

@@ -115,7 +115,11 @@ impl Text<'_> {
     /// How many characters there are.
     #[inline]
     pub fn count(self) -> usize {
-        self.for_each(|_| ())
+        match self {
+            Self::Str(text) => text.chars().count(),
+            Self::Latin1(bytes) => bytes.len(),
+            Self::Unicode(words) => words.len(),
+        }
     }
 }
 

@@ -111,7 +111,34 @@ fn windows_streams_and_open_files_are_limited() {
 #[test]
 fn memory_streams_are_limited_in_their_size_together() {
     let input = format!(r#"{INIT} {{"type": "line", "gen": 1, "window": 1, "value": "buffers"}}"#);
-    assert_in_order(&capped(&Scratch::new(), 350, &[&story("glutton.ulx"), "--remglk"], &input).ok(), &["Got 256."]);
+    assert_in_order(&capped(&Scratch::new(), 150, &[&story("glutton.ulx"), "--remglk"], &input).ok(), &["Got 64."]);
+    assert_eq!(got(&Scratch::new(), 400, "wide"), 16);
+}
+
+#[test]
+fn all_of_a_storys_files_share_one_budget() {
+    assert_eq!(got(&Scratch::new(), 150, "hoard"), 16);
+    assert!((62..=62 + 31 * 2).contains(&got(&Scratch::new(), 400, "hold")));
+}
+
+#[test]
+fn a_later_run_removes_what_a_kill_during_a_write_left() {
+    let (scratch, probe) = (Scratch::new(), story("probe.ulx"));
+    fs::create_dir(scratch.path("kept")).unwrap();
+    let leftovers = [".throckA1b2C3.tmp", "kept/.throckA1b2C3.tmp"];
+    leftovers.iter().for_each(|name| scratch.write(name, "half"));
+    scratch.throck(&[&probe], "").ok();
+    scratch.throck(&[&probe, "--remglk", "--autosave", "--autodir", "kept"], INIT).ok();
+    assert!(leftovers.iter().all(|name| !scratch.path(name).exists()));
+}
+
+#[test]
+fn a_save_past_the_limit_on_the_size_of_files_fails_and_leaves_nothing() {
+    let scratch = Scratch::new();
+    let script = r#"ulimit -f 0 && "$0" "$1" | cat"#;
+    let out = scratch.run("sh", &["-c", script, THROCK, &story("lamp.ulx")], "save\na\nsouth\n").ok();
+    assert_in_order(&out, &["File too large", "Jetty"]);
+    assert_eq!(fs::read_dir(scratch.path("")).unwrap().count(), 0);
 }
 
 #[test]
@@ -337,4 +364,19 @@ fn a_late_turn_does_no_more_work_than_an_early_one_and_stores_no_more() {
         let early = thousands[0];
         assert!(thousands.iter().all(|late| late[0] <= 2 * early[0] && late[1] <= 2 * early[1]), "{thousands:?}");
     }
+}
+
+#[test]
+fn the_text_that_lines_start_with_is_limited() {
+    let input = format!(r#"{INIT} {{"type": "line", "gen": 1, "window": 1, "value": "prefill"}}"#);
+    let out = capped(&Scratch::new(), 64, &[&story("glutton.ulx"), "--remglk"], &input).ok();
+    assert!(out.matches(r#""initial""#).count() == 126 && out.len() < 4 << 20, "{}", out.len());
+}
+
+#[test]
+fn an_event_just_past_its_limit_gets_an_error_and_the_game_goes_on() {
+    let event = |value: &str| format!(r#"{{"type": "line", "gen": 1, "window": 1, "value": "{value}"}}"#);
+    let input = [INIT, &event(&"x".repeat(1 << 20)), &event("count")].join("\n");
+    let out = capped(&Scratch::new(), 64, &[&story("probe.ulx"), "--remglk"], &input).ok();
+    assert_in_order(&out, &["longer than 1048576 bytes", "Count: 1."]);
 }

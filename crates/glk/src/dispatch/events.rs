@@ -2,6 +2,7 @@
 
 use super::arguments::{Call, Result, number};
 use super::{Dispatcher, Guest, NOTHING, Outcome};
+use crate::limits::MAX_INITIAL_CHARS;
 use crate::{Event, Stop, evtype};
 
 impl Dispatcher {
@@ -24,7 +25,7 @@ impl Dispatcher {
             0xD0 | 0x141 => {
                 let [window, address, len, initial_len] = call.args()?;
                 let array = call.array(address, len, unicode)?;
-                let initial = call.read_codes(array.prefix(initial_len as usize))?;
+                let initial = call.read_codes(array.prefix(MAX_INITIAL_CHARS.min(initial_len as usize)))?;
                 if call.glk.request_line_event(window.into(), array.len, &initial, unicode) {
                     self.lines.push((window.into(), array));
                 }

@@ -23,10 +23,11 @@ impl Window {
 }
 
 impl Core {
-    pub fn update(&mut self) -> Update {
+    /// A refresh has the text that buffers keep only if `with_old_text`.
+    pub fn update(&mut self, with_old_text: bool) -> Update {
         let is_refresh = take(&mut self.wants_refresh);
         if is_refresh {
-            self.resend_everything();
+            self.resend_everything(with_old_text);
         }
         if !is_refresh || self.is_ahead_of_front_end {
             self.generation = self.generation.wrapping_add(1);
@@ -65,17 +66,17 @@ impl Core {
         update
     }
 
-    fn resend_everything(&mut self) {
+    fn resend_everything(&mut self, with_old_text: bool) {
         self.is_layout_sent = false;
         if self.timer.interval != 0 {
             self.timer.sent_interval = 0;
         }
         for window in self.windows.values_mut() {
             match &mut window.body {
-                Body::Buffer(buffer) => buffer.resend(),
+                Body::Buffer(buffer) if with_old_text => buffer.resend(),
                 Body::Grid(grid) => grid.resend(),
                 Body::Graphics(canvas) => canvas.resend(),
-                Body::Pair(_) | Body::Blank => {}
+                Body::Buffer(_) | Body::Pair(_) | Body::Blank => {}
             }
         }
         self.has_sound_changed |= self.channels.len() > 0;

@@ -8,9 +8,25 @@ use serde::{Deserialize, Serialize};
 use super::encoding::Encoding;
 use super::fileref::Target;
 use super::stream::{Backing, Source, Stream};
+use super::table::Table;
 use super::{Call, Core, Outside};
-use crate::limits::{MAX_FILE_BYTES, MAX_OPEN_FILES};
+use crate::limits::{MAX_FILE_BYTES, MAX_HELD_BYTES, MAX_OPEN_FILES, MAX_TEMPORARY_BYTES};
 use crate::{FileName, FileRefId, MisuseKind, StreamId, Text, filemode};
+
+/// Postcard writes bytes just as it does a sequence of them, but all at once.
+mod shared_bytes {
+    use std::sync::Arc;
+
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub fn serialize<S: Serializer>(bytes: &Arc<Vec<u8>>, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(bytes)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Arc<Vec<u8>>, D::Error> {
+        <&[u8]>::deserialize(deserializer).map(|bytes| Arc::new(bytes.into()))
+    }
+}
 
 /// The most notices that one update carries.
 const MAX_NOTICES: usize = 16;
@@ -19,6 +35,7 @@ const MAX_NOTICES: usize = 16;
 pub(super) struct OpenFile {
     /// `None` once the file has been deleted.
     pub target: Option<Target>,
+    #[serde(with = "shared_bytes")]
     contents: Arc<Vec<u8>>,
     /// If the host's file is the start of `contents`, its length.
     stored_len: Option<usize>,
@@ -28,18 +45,31 @@ pub(super) struct OpenFile {
     is_failing: bool,
 }
 
+fn no_room() -> io::Error {
+    let reason = format!("it is too large: a story's open files may have {} MiB together", MAX_HELD_BYTES >> 20);
+    io::Error::new(ErrorKind::FileTooLarge, reason)
+}
+
 impl OpenFile {
     pub fn contents(&self) -> &[u8] {
         &self.contents
     }
 
-    #[inline(never)]
-    pub fn put(&mut self, text: Text<'_>, encoding: Encoding, position: &mut usize) -> Call<()> {
+    fn is_temporary(&self) -> bool {
+        matches!(self.target, Some(Target::Temporary(_)))
+    }
+
+    /// Writes `text`, unless the file would grow by more than `room`.
+    fn put(&mut self, text: Text<'_>, encoding: Encoding, position: &mut usize, room: usize) -> Call<()> {
+        if self.is_truncated {
+            return Err(MisuseKind::TooMany("bytes in files"));
+        }
+        let most = MAX_FILE_BYTES.min(self.contents.len() + room);
         self.stored_len = self.stored_len.filter(|&len| len <= *position);
         let contents = Arc::make_mut(&mut self.contents);
         let mut write = |bytes: &[u8]| {
             let end = position.saturating_add(bytes.len());
-            self.is_truncated |= end > MAX_FILE_BYTES;
+            self.is_truncated |= end > most;
             if !self.is_truncated {
                 contents.resize(contents.len().max(end), 0);
                 contents[*position..end].copy_from_slice(bytes);
@@ -50,12 +80,16 @@ impl OpenFile {
             (Text::Latin1(bytes), Encoding::Latin1) => write(bytes),
             _ => _ = text.for_each(|code| write(encoding.encode(code, &mut [0; 4]))),
         }
-        if self.is_truncated { Err(MisuseKind::TooMany("bytes in a file")) } else { Ok(()) }
+        if self.is_truncated && !self.is_temporary() {
+            // It will never be stored, so it need not take the room that a save may want.
+            (self.contents, self.stored_len) = Default::default();
+        }
+        if self.is_truncated { Err(MisuseKind::TooMany("bytes in files")) } else { Ok(()) }
     }
 
     fn store(&mut self, Outside { host, quota, .. }: &mut Outside) -> io::Result<()> {
         match (&self.target, self.stored_len) {
-            _ if self.is_truncated => return Err(ErrorKind::FileTooLarge.into()),
+            _ if self.is_truncated => return Err(no_room()),
             (_, Some(len)) if len == self.contents.len() => {}
             (Some(Target::Named(FileName::Own(name))), _) if !quota.take(name, self.contents.len()) => {
                 return Err(ErrorKind::QuotaExceeded.into());
@@ -72,6 +106,33 @@ impl OpenFile {
         self.stored_len.is_none_or(|len| len <= self.contents.len())
             && self.contents.len() <= MAX_FILE_BYTES
             && self.target.as_ref().is_none_or(Target::is_valid)
+    }
+}
+
+impl Table<OpenFile> {
+    fn bytes(&self, counts: fn(&OpenFile) -> bool) -> usize {
+        self.values().filter(|file| counts(file)).map(|file| file.contents.len()).sum()
+    }
+
+    /// How many more bytes the display may hold, when its memory streams take `others`.
+    pub fn room(&self, others: usize) -> usize {
+        MAX_HELD_BYTES.saturating_sub(others.saturating_add(self.bytes(|_| true)))
+    }
+
+    #[inline(never)]
+    pub fn put(
+        &mut self,
+        id: u32,
+        text: Text<'_>,
+        encoding: Encoding,
+        position: &mut usize,
+        others: usize,
+    ) -> Call<()> {
+        let mut room = self.room(others);
+        if self.get(id).is_some_and(OpenFile::is_temporary) {
+            room = room.min(MAX_TEMPORARY_BYTES.saturating_sub(self.bytes(OpenFile::is_temporary)));
+        }
+        self.get_mut(id).ok_or(MisuseKind::NoSuchStream)?.put(text, encoding, position, room)
     }
 }
 
@@ -129,7 +190,7 @@ impl Core {
             return Ok(None);
         }
         match self.outside.host.read(name) {
-            Ok(contents) if contents.len() > MAX_FILE_BYTES => Err(ErrorKind::FileTooLarge.into()),
+            Ok(contents) if contents.len() > self.files.room(self.memory_stream_bytes) => Err(no_room()),
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
             result => result.map(Some),
         }

@@ -28,6 +28,24 @@ impl MemoryStream {
         self.capacity
     }
 
+    fn cell_bytes(&self) -> usize {
+        if matches!(self.cells, Cells::Bytes(_)) { 1 } else { 4 }
+    }
+
+    /// The most that it can come to hold.
+    pub fn bytes(&self) -> usize {
+        self.capacity.saturating_mul(self.cell_bytes())
+    }
+
+    /// Says whether it fits in `room` bytes. Some stories give a vast length for an array that they will write little
+    /// to, so a stream that starts empty is cut to a share that leaves room for those opened within it.
+    pub fn fit(&mut self, room: usize) -> bool {
+        if self.len() == 0 {
+            self.capacity = self.capacity.min(room / 4 / self.cell_bytes());
+        }
+        self.bytes() <= room
+    }
+
     pub fn position(&self) -> usize {
         self.position
     }

@@ -100,7 +100,17 @@ impl Display {
 
     /// What has changed since the last update, or after [`Input::Refresh`] everything.
     pub fn update(&mut self) -> Update {
-        self.core.update()
+        self.core.update(true)
+    }
+
+    /// As [`update`](Display::update), for a front end that only adds text: even a refresh has none that was sent before.
+    pub fn update_without_old_text(&mut self) -> Update {
+        self.core.update(false)
+    }
+
+    /// Whether the story has finished.
+    pub fn has_ended(&self) -> bool {
+        self.core.has_ended
     }
 
     /// An update that describes everything, for a front end that is starting afresh. If there has been no input since
@@ -224,9 +234,9 @@ struct Core {
 
     streams: Table<stream::Stream>,
     current: Option<StreamId>,
-    /// The capacities of all open memory streams, added up.
+    /// The most that all open memory streams can come to hold, added up.
     #[serde(skip)]
-    memory_stream_cells: usize,
+    memory_stream_bytes: usize,
 
     filerefs: Table<fileref::FileRef>,
     files: Table<file::OpenFile>,

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::format::Format;
 use super::window::{Body, Window};
 use super::{Call, Core};
+use crate::limits::MAX_INITIAL_CHARS;
 use crate::protocol::{InputRequest, Keyboard, Style, Support, key_name};
 use crate::unicode::{is_latin1, narrow_input, to_char};
 use crate::{MisuseKind, Text, WindowId, keycode};
@@ -120,7 +121,7 @@ impl Core {
         window.check_can_request_keys()?;
         let max_len = if let Body::Grid(grid) = &mut window.body { max_len.min(grid.start_input()) } else { max_len };
         let mut line = LineRequest { max_len, unicode, typed: Vec::new(), options: window.requests.options.clone() };
-        line.set_typed(initial.iter().copied());
+        line.set_typed(initial.iter().copied().take(MAX_INITIAL_CHARS));
         self.request_keys(id, KeyRequest::Line(line)).map(|()| true)
     }
 

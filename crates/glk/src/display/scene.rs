@@ -38,7 +38,7 @@ scene! {
     grid_hints: StyleHints,
     streams: Table<stream::Stream>,
     current: Option<StreamId>,
-    memory_stream_cells: usize,
+    memory_stream_bytes: usize,
     filerefs: Table<fileref::FileRef>,
     files: Table<file::OpenFile>,
     temporary_count: u64,

@@ -1,6 +1,7 @@
 //! A display as bytes. A snapshot is untrusted, so all that the other modules rely on is checked here.
 
 use super::Core;
+use super::memory::MemoryStream;
 use super::stream::Backing;
 use super::window::Body;
 use crate::WindowId;
@@ -38,11 +39,16 @@ impl Core {
         check(core.windows.is_valid(MAX_WINDOWS) && core.is_tree_valid(), "windows")?;
         check(core.erased.iter().all(|(_, buffer)| buffer.is_valid()), "erased text")?;
         check(core.streams.is_valid(MAX_STREAMS) && core.are_streams_valid(), "streams")?;
-        core.memory_stream_cells = core.streams.values().fold(0, |total: usize, stream| match &stream.backing {
-            Backing::Memory(memory) => total.saturating_add(memory.capacity()),
-            _ => total,
-        });
-        check(core.memory_stream_cells <= MAX_MEMORY_STREAM_CELLS, "memory streams")?;
+        let total = |size: fn(&MemoryStream) -> usize| {
+            core.streams.values().fold(0, |total: usize, stream| match &stream.backing {
+                Backing::Memory(memory) => total.saturating_add(size(memory)),
+                _ => total,
+            })
+        };
+        let cells = total(MemoryStream::capacity);
+        core.memory_stream_bytes = total(MemoryStream::bytes);
+        // An older snapshot may hold more than `MAX_HELD_BYTES`. It opens, and can then only shrink.
+        check(cells <= MAX_MEMORY_STREAM_CELLS, "memory streams")?;
         check(core.files.is_valid(MAX_OPEN_FILES) && core.files.values().all(|file| file.is_valid()), "files")?;
         let are_names_valid = core.filerefs.values().all(|reference| reference.target.is_valid());
         check(core.filerefs.is_valid(MAX_FILE_REFS) && are_names_valid, "file references")?;

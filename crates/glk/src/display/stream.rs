@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::encoding::Encoding;
 use super::memory::MemoryStream;
 use super::{Call, Core};
-use crate::limits::{MAX_FILE_BYTES, MAX_MEMORY_STREAM_CELLS, MAX_STREAMS, MAX_WINDOWS};
+use crate::limits::{MAX_FILE_BYTES, MAX_STREAMS, MAX_WINDOWS};
 use crate::unicode::to_latin1;
 use crate::{Cells, Closed, MisuseKind, StreamId, Text, WindowId, filemode, seekmode};
 
@@ -86,11 +86,11 @@ impl Core {
             return Err(MisuseKind::BadArgument("a memory stream is for reading, writing or both"));
         }
         self.check_room_for_stream()?;
-        let stream = MemoryStream::new(cells, capacity as usize);
-        if stream.capacity() > MAX_MEMORY_STREAM_CELLS - self.memory_stream_cells {
+        let mut stream = MemoryStream::new(cells, capacity as usize);
+        if !stream.fit(self.files.room(self.memory_stream_bytes)) {
             return Err(MisuseKind::TooMany("cells in memory streams"));
         }
-        self.memory_stream_cells += stream.capacity();
+        self.memory_stream_bytes += stream.bytes();
         let stream = Stream::new(Backing::Memory(stream), mode != filemode::WRITE, mode != filemode::READ, rock);
         Ok(Some(self.streams.insert(stream)))
     }
@@ -113,7 +113,7 @@ impl Core {
             closed.failed = !self.store_file(file);
             self.drop_unused_files();
         } else if let Backing::Memory(memory) = stream.backing {
-            self.memory_stream_cells -= memory.capacity();
+            self.memory_stream_bytes -= memory.bytes();
             closed.cells = stream.is_writable.then(|| memory.into_cells());
         }
         Ok(closed)
@@ -226,7 +226,7 @@ impl Core {
                 return Ok(window.echo);
             }
             Backing::Encoded { source: Source::File(file), encoding, position } => {
-                self.files.get_mut(*file).ok_or(MisuseKind::NoSuchStream)?.put(text, *encoding, position)?;
+                self.files.put(*file, text, *encoding, position, self.memory_stream_bytes)?;
             }
             Backing::Encoded { .. } => {}
         }

@@ -7,7 +7,7 @@ use std::path::{Component, Path, PathBuf};
 use chrono::{DateTime, Local, TimeZone};
 
 use super::ownership::{self, Contested};
-use super::{FileName, Host};
+use super::{FileName, Host, draft};
 use crate::limits::MAX_FILE_BYTES;
 
 /// Uses the real file system, the system's clock and its time zone.
@@ -17,12 +17,14 @@ pub struct DiskHost {
     confined: bool,
     guarded: bool,
     syncs: bool,
+    /// The folder that was last cleared of leftovers.
+    tidied: Option<PathBuf>,
 }
 
 impl DiskHost {
     /// A host that keeps the story's own files in `folder`, and counts the player's relative paths from there.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        Self { folder: folder.into(), confined: false, guarded: false, syncs: true }
+        Self { folder: Self::expand_home(&folder.into()), confined: false, guarded: false, syncs: true, tidied: None }
     }
 
     /// Refuses any name but that of a file directly in the folder, even from the player. It suits a server, whose
@@ -46,11 +48,26 @@ impl DiskHost {
         Self { syncs: false, ..self }
     }
 
+    /// `path`, with the home folder in place of a leading `~`. A host does this to its folder, and to the paths that a
+    /// player chooses unless it is confined.
+    pub fn expand_home(path: &Path) -> PathBuf {
+        let from_home = path.strip_prefix("~").ok().and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+        from_home.unwrap_or_else(|| path.into())
+    }
+
+    /// Removes from the folder the hidden files that a process left when it was killed in the middle of a write. A host
+    /// also does this in each folder that it writes to.
+    pub fn remove_leftovers(&self) {
+        draft::remove_leftovers(&Path::new(".").join(&self.folder));
+    }
+
     fn path(&self, name: &FileName) -> io::Result<PathBuf> {
         let mut components = Path::new(name.as_str()).components();
         let is_plain = matches!((components.next(), components.next()), (Some(Component::Normal(_)), None));
-        if is_plain || (matches!(name, FileName::Chosen(_)) && !self.confined) {
+        if is_plain {
             Ok(self.folder.join(name.as_str()))
+        } else if matches!(name, FileName::Chosen(_)) && !self.confined {
+            Ok(self.folder.join(Self::expand_home(name.as_str().as_ref())))
         } else {
             Err(io::Error::new(ErrorKind::PermissionDenied, "the name leads outside the game's folder"))
         }
@@ -83,6 +100,10 @@ fn sync(file: &File) -> io::Result<()> {
     }
 }
 
+fn too_large() -> io::Error {
+    io::Error::new(ErrorKind::FileTooLarge, format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20))
+}
+
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
@@ -93,9 +114,11 @@ impl Host for DiskHost {
     }
 
     fn read(&self, name: &FileName) -> io::Result<Vec<u8>> {
-        let mut contents = Vec::new();
-        File::open(self.path_to_read(name)?)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut contents)?;
-        if contents.len() > MAX_FILE_BYTES { Err(ErrorKind::FileTooLarge.into()) } else { Ok(contents) }
+        let (file, mut contents) = (File::open(self.path_to_read(name)?)?, Vec::new());
+        let len = usize::try_from(file.metadata()?.len()).ok().filter(|&len| len <= MAX_FILE_BYTES);
+        contents.try_reserve_exact(len.ok_or_else(too_large)?)?;
+        file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut contents)?;
+        if contents.len() > MAX_FILE_BYTES { Err(too_large()) } else { Ok(contents) }
     }
 
     fn write(&mut self, name: &FileName, contents: &[u8]) -> io::Result<()> {
@@ -108,9 +131,11 @@ impl Host for DiskHost {
         }
         // Replace what a symbolic link leads to, and keep the link.
         let path = fs::canonicalize(&path).unwrap_or(path);
-        let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-        let mut new = tempfile::Builder::new().prefix(".throck").make_in(folder_of(&path), create)?;
-        new.write_all(contents)?;
+        if self.tidied.as_deref() != Some(folder_of(&path)) {
+            draft::remove_leftovers(self.tidied.insert(folder_of(&path).into()));
+        }
+        let mut new = draft::create_in(folder_of(&path))?;
+        new.as_file_mut().write_all(contents)?;
         if let Some(old) = old {
             new.as_file().set_permissions(old.permissions())?;
         }

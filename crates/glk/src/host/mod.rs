@@ -1,6 +1,7 @@
 //! Where files and the clock come from.
 
 mod disk;
+mod draft;
 mod memory;
 mod ownership;
 
