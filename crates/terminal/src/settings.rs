@@ -1,12 +1,13 @@
 //! The player's settings, from `settings.toml`.
 
+use std::io;
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use serde::Deserialize;
 
 const VERSION: u32 = 1;
+const MAX_SETTINGS_BYTES: usize = 1 << 20;
 
 /// Why the settings file was refused.
 #[derive(Debug, thiserror::Error)]
@@ -93,7 +94,7 @@ impl Default for Settings {
 impl Settings {
     /// With no file, the defaults.
     pub fn load(path: &Path) -> Result<Settings, SettingsError> {
-        match fs::read(path) {
+        match throck_formats::read_bounded(path, MAX_SETTINGS_BYTES) {
             Ok(bytes) => Settings::parse(&throck_formats::text::decode(&bytes)),
             Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
                 Ok(Settings::default())

@@ -48,7 +48,7 @@ impl Player<'_> {
         let idle = if resume == Resume::Never { Vec::new() } else { Slot::idle_games(&folder) };
         let slot = match self.offer(idle, resume)? {
             Some(slot) => Ok(slot),
-            None => Slot::for_new_game(&folder),
+            None => Slot::for_new_game(&folder, |autosave| self.session.fork().return_to(&autosave.snapshot).is_ok()),
         };
         match slot.and_then(Writer::new) {
             Ok(writer) => self.keeper.writer = Some(writer),

@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use throck::protocol::InputRequest;
-use throck::{Session, Timeline};
+use throck::{DiskHost, Session, Timeline};
 use throck_media::picture::Gallery;
 use throck_media::sound::Jukebox;
 
@@ -117,7 +117,9 @@ pub(crate) fn play(
 ) -> (String, Result<(), throck::Error>) {
     let path = std::path::absolute(&opening.path).unwrap_or(opening.path);
     let name = name_of(&path);
-    let saves_folder = console.settings.saves.clone().or_else(|| Some(folders?.saves().join(&name)));
+    let saves_folder = console.settings.saves.as_deref().map(DiskHost::expand_home);
+    let saves_folder = saves_folder.or_else(|| Some(folders?.saves().join(&name)));
+    saves_folder.iter().for_each(|folder| DiskHost::new(folder).remove_leftovers());
     let stage = console.stage();
     session.configure(stage.metrics(), Stage::support(&console.settings, session));
     let blorb = session.story().blorb().cloned();

@@ -19,6 +19,8 @@ pub(crate) enum AutosaveError {
     Damaged,
     #[error("it was written by a later throck")]
     Version,
+    #[error("{0}")]
+    Unreadable(String),
 }
 
 /// What a list of games shows.
@@ -64,8 +66,13 @@ mod any_path {
 
 impl Autosave {
     pub fn to_bytes(&self) -> postcard::Result<Vec<u8>> {
-        let body = postcard::to_stdvec(self)?;
-        Ok([MAGIC, &VERSION.to_be_bytes(), &crc32fast::hash(&body).to_be_bytes(), &body].concat())
+        // A snapshot may be large, so it is copied only once.
+        let mut bytes = Vec::with_capacity(postcard::experimental::serialized_size(self)? + MAGIC.len() + 8);
+        bytes.extend([MAGIC, &VERSION.to_be_bytes(), &[0; 4]].concat());
+        let mut bytes = postcard::to_extend(self, bytes)?;
+        let (header, body) = bytes.split_at_mut(MAGIC.len() + 8);
+        header[MAGIC.len() + 4..].copy_from_slice(&crc32fast::hash(body).to_be_bytes());
+        Ok(bytes)
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Autosave, AutosaveError> {

@@ -4,10 +4,11 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
+use super::autosave::AutosaveError;
 use super::{Autosave, Summary};
 
 /// How many games of one story are kept. A new one then takes the place of the one with the fewest turns.
-const MAX_GAMES: u32 = 6;
+const MAX_GAMES: usize = 6;
 /// How many players can have one story autosaved at once.
 const MAX_SLOTS: u32 = 64;
 
@@ -27,13 +28,18 @@ type Contents = (Option<Autosave>, Option<String>);
 
 fn read(stem: &Path) -> Contents {
     let read = |suffix| match fs::read(stem.with_extension(suffix)) {
-        Ok(bytes) => Autosave::from_bytes(&bytes).map_err(|error| Some(error.to_string())),
-        Err(error) => Err((error.kind() != ErrorKind::NotFound).then(|| error.to_string())),
+        Ok(bytes) => Autosave::from_bytes(&bytes).map(Some),
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        Err(error) => Err(AutosaveError::Unreadable(error.to_string())),
     };
-    match read(LATEST) {
-        Ok(autosave) => (Some(autosave), None),
-        Err(problem) => (read(PREVIOUS).ok(), problem),
-    }
+    let damage = match read(LATEST) {
+        Ok(Some(autosave)) => return (Some(autosave), None),
+        Ok(None) => None,
+        Err(error @ AutosaveError::Damaged) => Some(error.to_string()),
+        // It may be sound, and to go on from the one before would overwrite it.
+        Err(error) => return (None, Some(error.to_string())),
+    };
+    read(PREVIOUS).map_or_else(|error| (None, Some(error.to_string())), |autosave| (autosave, damage))
 }
 
 fn is_used(stem: &Path) -> bool {
@@ -66,15 +72,19 @@ impl Slot {
     }
 
     /// A slot for a new game. Whatever is in it stays until that game is first saved.
-    pub fn for_new_game(folder: &Path) -> io::Result<Slot> {
+    ///
+    /// A game that this release cannot read or resume is never replaced, nor counted: another release may know it.
+    pub fn for_new_game(folder: &Path, can_resume: impl Fn(&Autosave) -> bool) -> io::Result<Slot> {
         fs::create_dir_all(folder)?;
-        let vacant = |count: u32| {
-            let mut unused = stems(folder).take(count as usize).filter(|stem| !is_used(stem));
-            unused.find_map(|stem| Slot::claim(stem).transpose())
-        };
-        let turns = |slot: &Slot| slot.read().0.map(|autosave| autosave.summary.turn);
-        let shortest = || Slot::idle_games(folder).into_iter().min_by_key(turns).map(Ok);
-        vacant(MAX_GAMES).or_else(shortest).or_else(|| vacant(MAX_SLOTS)).unwrap_or(Err(ErrorKind::ResourceBusy.into()))
+        let used = stems(folder).filter(|stem| is_used(stem)).count();
+        let idle = if used >= MAX_GAMES { Slot::idle_games(folder) } else { Vec::new() };
+        let in_play = used.saturating_sub(idle.len());
+        let with_turns = |slot: Slot| Some((slot.read().0.filter(&can_resume)?.summary.turn, slot));
+        let ours: Vec<_> = idle.into_iter().filter_map(with_turns).collect();
+        let is_full = in_play + ours.len() >= MAX_GAMES;
+        let shortest = ours.into_iter().min_by_key(|(turns, _)| *turns).filter(|_| is_full).map(|(_, slot)| Ok(slot));
+        let vacant = || stems(folder).filter(|stem| !is_used(stem)).find_map(|stem| Slot::claim(stem).transpose());
+        shortest.or_else(vacant).unwrap_or(Err(ErrorKind::ResourceBusy.into()))
     }
 
     pub fn read(&self) -> Contents {
@@ -111,7 +121,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let mut autosave = Autosave::from_bytes(include_bytes!("../../tests/samples/version-1.autosave")).unwrap();
         let mut play = |turn| {
-            let slot = Slot::for_new_game(folder.path()).unwrap();
+            let slot = Slot::for_new_game(folder.path(), |_| true).unwrap();
             autosave.summary.turn = turn;
             slot.write(&autosave).unwrap();
             slot

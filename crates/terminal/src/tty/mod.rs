@@ -3,6 +3,8 @@
 mod easel;
 mod event;
 mod frame;
+#[cfg(unix)]
+mod last_resort;
 mod palette;
 mod signals;
 
@@ -37,6 +39,8 @@ pub(crate) struct Quit;
 pub(crate) struct Tty {
     terminal: PlatformTerminal,
     signals: Signals,
+    #[cfg(unix)]
+    last_resort: last_resort::LastResort,
     palette: Palette,
     wants_mouse: bool,
     /// Whether the terminal needs putting right. The panic hook shares it.
@@ -77,6 +81,8 @@ impl Tty {
         });
         let mut tty = Tty {
             signals: Signals::catch(terminal.event_reader().waker())?,
+            #[cfg(unix)]
+            last_resort: last_resort::LastResort::install()?,
             terminal,
             palette: Palette::detect(settings, |name| std::env::var(name).ok()),
             wants_mouse: settings.mouse,
@@ -91,6 +97,8 @@ impl Tty {
     }
 
     fn take_over(&mut self) -> io::Result<()> {
+        #[cfg(unix)]
+        self.last_resort.set_armed(true);
         self.terminal.enter_raw_mode()?;
         if !self.is_taken.swap(true, Ordering::Relaxed) {
             write!(self.terminal, "{ENTER}{}", if self.wants_mouse { WATCH_MOUSE } else { "" })?;
@@ -103,8 +111,10 @@ impl Tty {
         if self.is_taken.swap(false, Ordering::Relaxed) {
             write!(self.terminal, "{}{LEAVE}", self.shown.erase_sprites())?;
         }
-        self.terminal.flush()?;
-        self.terminal.enter_cooked_mode()
+        let result = self.terminal.flush().and(self.terminal.enter_cooked_mode());
+        #[cfg(unix)]
+        self.last_resort.set_armed(false);
+        result
     }
 
     /// Takes the terminal's size, and forgets what it shows.

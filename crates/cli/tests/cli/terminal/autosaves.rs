@@ -181,3 +181,31 @@ fn with_no_story_the_recent_ones_are_listed_or_else_how_to_start() {
     );
     terminal.press(DOWN).press(ENTER).shows("Resumed at turn 2.").enter("count").shows("Count: 3.");
 }
+
+#[test]
+fn an_autosave_from_a_later_release_outlasts_any_number_of_new_games() {
+    const HEADER: usize = "throck autosave\n".len() + 8;
+    for is_snapshot_later in [false, true] {
+        let (home, probe) = (Scratch::new(), story("probe.z5"));
+        count_to(&home, &probe, 2);
+        let mut later = fs::read(autosave_file(&home, "autosave")).unwrap();
+        if is_snapshot_later {
+            let version = later.windows(4).position(|id| id == b"Vers").unwrap() + 11;
+            later[version] = 99;
+            let checksum = crc32fast::hash(&later[HEADER..]);
+            later[HEADER - 4..HEADER].copy_from_slice(&checksum.to_be_bytes());
+        } else {
+            later[HEADER - 5] = 99;
+        }
+        fs::write(autosave_file(&home, "autosave"), &later).unwrap();
+        home.write("commands", "count\ncount\ncount\n");
+        for _ in 0..8 {
+            let mut terminal = Terminal::open(&home, &[&probe, "--commands", "commands"]);
+            terminal.shows("Count: 3.");
+            terminal.quit();
+        }
+        assert_eq!(fs::read(autosave_file(&home, "autosave")).unwrap(), later);
+        let games = (2..10).filter(|it| autosave_file(&home, "x").with_file_name(format!("{it}.autosave")).exists());
+        assert_eq!(games.count(), 6);
+    }
+}

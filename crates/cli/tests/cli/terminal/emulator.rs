@@ -218,6 +218,14 @@ impl Terminal {
         self
     }
 
+    /// Waits for the process to be ended by this signal, and checks that it left the terminal as it found it.
+    #[track_caller]
+    pub fn dies_of(&mut self, signal: Signal) {
+        self.wait("an end", |output| output.has_ended);
+        assert_eq!(std::os::unix::process::ExitStatusExt::signal(&self.child.wait().unwrap()), Some(signal.as_raw()));
+        self.assert_put_right();
+    }
+
     #[track_caller]
     pub fn quit(&mut self) -> &Terminal {
         self.press(super::CTRL_C);

@@ -140,3 +140,18 @@ fn a_story_plays_whatever_its_name_or_wrapping() {
         Terminal::open(&home, &[name]).shows(">").enter("count").shows("Count: 1.");
     }
 }
+
+#[test]
+fn a_tilde_is_the_home_folder_in_the_settings_and_at_a_prompt() {
+    let (home, lamp) = (Scratch::new(), story("lamp.z5"));
+    [".config/throck", "elsewhere"].iter().for_each(|folder| std::fs::create_dir_all(home.path(folder)).unwrap());
+    home.write(".config/throck/settings.toml", "saves = \"~/saves\"\n");
+    let terminal = Terminal::after(&home, "cd elsewhere", &[&lamp]);
+    terminal.shows(">").enter("/save one").shows("Saved to");
+    assert_eq!(std::fs::read_dir(home.path("saves")).unwrap().count(), 1);
+
+    let script = r#"cd elsewhere && "$0" "$1""#;
+    home.run("sh", &["-c", script, crate::support::THROCK, &lamp], "save\n~/two\n/transcript ~/three\n").ok();
+    assert!(home.path("two.glksave").exists() && home.path("three.txt").exists());
+    assert_eq!(std::fs::read_dir(home.path("elsewhere")).unwrap().count(), 0);
+}

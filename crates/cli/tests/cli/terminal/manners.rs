@@ -162,3 +162,36 @@ fn completions_and_the_manual_know_the_arguments() {
         assert!(page.contains(part), "no {part} in\n{page}");
     }
 }
+
+#[test]
+fn any_other_fatal_signal_puts_the_terminal_right() {
+    for signal in
+        [Signal::ABORT, Signal::SEGV, Signal::BUS, Signal::ILL, Signal::XCPU, Signal::XFSZ, Signal::USR1, Signal::ALARM]
+    {
+        let home = Scratch::new();
+        let mut terminal = Terminal::after(&home, "ulimit -c 0", &[&story("probe.ulx")]);
+        terminal.shows(">").signal(signal);
+        terminal.dies_of(signal);
+    }
+}
+
+#[test]
+fn a_limit_on_the_size_of_files_is_reported_and_the_game_goes_on() {
+    let home = Scratch::new();
+    let mut terminal = Terminal::after(&home, "ulimit -f 0", &[&story("probe.ulx")]);
+    terminal.shows(">").enter("count").enter("count").shows("cannot be autosaved").enter("count").shows("Count: 3.");
+    terminal.signal(Signal::TERM);
+    terminal.exits(0);
+}
+
+#[test]
+fn a_story_that_hoards_files_or_floods_the_screen_plays_on_in_modest_memory() {
+    for (command, mebibytes) in [("hoard", 200), ("lines", 150), ("hold", 450), ("wide", 450)] {
+        let home = Scratch::new();
+        let terminal = Terminal::after(&home, &format!("ulimit -d {}", mebibytes << 10), &[&story("glutton.ulx")]);
+        terminal.shows(">").press(&format!("\x1b[200~{command}\nfilerefs\nchannels\nwhat\n\x1b[201~"));
+        terminal.until("the last reply, or more to read", |it| {
+            ["Pardon?", "MORE"].iter().any(|s| it.contents().contains(s))
+        });
+    }
+}
