@@ -72,7 +72,7 @@ typedef struct ThrockOptions {
   uint64_t max_memory;
   // The most bytes that the story's levels of undo may take, though there is always room for one.
   uint64_t undo_budget;
-  // Makes the random numbers repeatable.
+  // Unless it is 0, makes the random numbers repeatable. throck_session_reseed takes any seed.
   uint32_t seed;
   // Unless it is 0, the small illegal acts that are otherwise forgiven are faults.
   uint32_t strict;
@@ -138,12 +138,17 @@ enum ThrockResult throck_session_new(const struct ThrockStory *story,
                                      const struct ThrockOptions *options,
                                      struct ThrockSession **session);
 
-// Goes on with the game that gave a snapshot, exactly as it was. `options` may be NULL.
+// Goes on with the game that gave a snapshot, exactly as it was. `options` may be NULL. Its random numbers go on
+// too, whatever `options.seed` is; throck_session_reseed changes them.
 enum ThrockResult throck_session_from_snapshot(const struct ThrockStory *story,
                                                const struct ThrockOptions *options,
                                                const void *snapshot,
                                                size_t len,
                                                struct ThrockSession **session);
+
+// Draws random numbers from now on as a new game with this seed does. Any seed is repeatable, so call it straight
+// after throck_session_new for seed 0, which `options.seed` cannot give.
+enum ThrockResult throck_session_reseed(const struct ThrockSession *session, uint32_t seed);
 
 // Makes an independent copy of a game, cheaply. Files in memory are copied; a folder and callbacks are shared.
 enum ThrockResult throck_session_fork(const struct ThrockSession *session, struct ThrockSession **copy);

@@ -23,7 +23,7 @@ pub struct Options {
     pub max_memory: u64,
     /// The most bytes that the story's levels of undo may take, though there is always room for one.
     pub undo_budget: u64,
-    /// Makes the random numbers repeatable.
+    /// Unless it is 0, makes the random numbers repeatable. throck_session_reseed takes any seed.
     pub seed: u32,
     /// Unless it is 0, the small illegal acts that are otherwise forgiven are faults.
     pub strict: u32,

@@ -46,7 +46,20 @@ pub extern "C" fn throck_session_run(session: Option<&Session>, stop: Option<&mu
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn throck_session_send_line(session: Option<&Session>, line: *const c_char) -> Result {
     // SAFETY: the caller's promise.
-    guard(|| Session::with(session, |game| Ok(game.type_line(unsafe { text(line, "line") }?)?)))
+    guard(|| Session::with(session, |game| type_line(game, unsafe { text(line, "line") }?)))
+}
+
+fn type_line(game: &mut throck::Session, line: &str) -> Outcome {
+    let refusal = match game.type_line(line) {
+        Err(throck::Error::NoKeyboardRequest) if game.has_ended() => {
+            "the story has ended, and is not waiting for input"
+        }
+        Err(throck::Error::NoKeyboardRequest) => {
+            "the story is not waiting for the keyboard: it must first be run, wants another kind of event, or has failed"
+        }
+        result => return Ok(result?),
+    };
+    Err(Failure(Result::ThrockErrorInput, refusal.into()))
 }
 
 /// Sends one event of the GlkOte protocol. "init" describes the screen, which is otherwise 80 by 50. Run the story

@@ -61,7 +61,8 @@ pub unsafe extern "C" fn throck_session_new(
     })
 }
 
-/// Goes on with the game that gave a snapshot, exactly as it was. `options` may be NULL.
+/// Goes on with the game that gave a snapshot, exactly as it was. `options` may be NULL. Its random numbers go on
+/// too, whatever `options.seed` is; throck_session_reseed changes them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn throck_session_from_snapshot(
     story: Option<&Story>,
@@ -77,6 +78,18 @@ pub unsafe extern "C" fn throck_session_from_snapshot(
         *session =
             Session::boxed(throck::Session::from_snapshot(&required(story, "story")?.0, options, host, snapshot)?);
         Ok(())
+    })
+}
+
+/// Draws random numbers from now on as a new game with this seed does. Any seed is repeatable, so call it straight
+/// after throck_session_new for seed 0, which `options.seed` cannot give.
+#[unsafe(no_mangle)]
+pub extern "C" fn throck_session_reseed(session: Option<&Session>, seed: u32) -> Result {
+    guard(|| {
+        Session::with(session, |game| {
+            game.reseed(seed);
+            Ok(())
+        })
     })
 }
 

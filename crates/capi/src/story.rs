@@ -37,7 +37,7 @@ pub unsafe extern "C" fn throck_story_open(path: *const c_char, story: Option<&m
         // SAFETY: the caller's promise.
         let path = unsafe { text(path, "path") }?;
         let opened =
-            throck::Story::open(path).map_err(|error| Failure(Result::ThrockErrorStory, format!("{path}: {error}")));
+            throck::Story::open(path).map_err(|error| Failure(Result::ThrockErrorStory, error.about(path.as_ref())));
         *story = Box::into_raw(Box::new(Story(opened?)));
         Ok(())
     })

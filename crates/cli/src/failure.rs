@@ -28,7 +28,8 @@ impl Failure {
     pub fn of_file(path: &Path, reason: impl Display) -> Failure {
         let reason = reason.to_string();
         let reason = reason.rsplit_once(" (os error ").map_or(reason.as_str(), |(words, _)| words);
-        Failure::Usage(format!("{}: {reason}", path.display()))
+        let start = format!("{}: ", path.display());
+        Failure::Usage(format!("{start}{}", reason.strip_prefix(&start).unwrap_or(reason)))
     }
 
     /// An error of the library, which concerns the story or the save at `path`.

@@ -88,7 +88,7 @@ pub enum Error {
     #[error("{}", .0.iter().map(|(at, what)| format!("{at}: {what}")).collect::<Vec<_>>().join("\n"))]
     Malformed(Vec<(Location, Malformed)>),
     /// A story, or its debug file, cannot be used.
-    #[error("{at}: {}: {cause}", path.display())]
+    #[error("{at}: {}", about(path, &cause.to_string()))]
     Story {
         /// Where it was named.
         at: Location,
@@ -106,6 +106,12 @@ pub enum Error {
     /// The files hold no test.
     #[error("no tests were found")]
     NoTests,
+}
+
+/// Some reasons start with the path already.
+fn about(path: &Path, reason: &str) -> String {
+    let start = format!("{}: ", path.display());
+    format!("{start}{}", reason.strip_prefix(&start).unwrap_or(reason))
 }
 
 impl Error {

@@ -1,5 +1,8 @@
 //! What can go wrong.
 
+use std::io;
+use std::path::Path;
+
 use crate::debug::{DebugFileError, Whereabouts};
 use crate::{InputError, Mismatch, OpenError};
 
@@ -19,8 +22,9 @@ pub enum Error {
     /// The story is not waiting for such input.
     #[error(transparent)]
     Input(#[from] InputError),
-    /// A command was given while the story wanted neither a line, a key nor a file name.
-    #[error("the story is not waiting for the keyboard")]
+    /// A command was given while the story wanted neither a line, a key nor a file name. Most often it has ended,
+    /// which [`Session::has_ended`](crate::Session::has_ended) tells.
+    #[error("the story has ended, or else is not waiting for the keyboard")]
     NoKeyboardRequest,
     /// A save or a snapshot was refused. The game in progress is untouched.
     #[error(transparent)]
@@ -31,6 +35,22 @@ pub enum Error {
     /// The engines disagree, which is a defect in throck.
     #[error(transparent)]
     Mismatch(#[from] Mismatch),
+}
+
+impl Error {
+    /// The message as a line about a file: its path, a colon and the reason.
+    pub fn about(&self, path: &Path) -> String {
+        let (start, message) = (format!("{}: ", path.display()), self.to_string());
+        if message.starts_with(&start) { message } else { start + &message }
+    }
+
+    /// The system's own errors do not say which file they mean.
+    pub(crate) fn with_path(self, path: &Path) -> Error {
+        match &self {
+            Error::Open(OpenError::Io(cause)) => OpenError::Io(io::Error::new(cause.kind(), self.about(path))).into(),
+            _ => self,
+        }
+    }
 }
 
 /// Why a machine refuses a story.

@@ -138,6 +138,10 @@ impl Machine {
         either!(self, machine => machine.probe())
     }
 
+    pub(crate) fn reseed(&mut self, seed: u32) {
+        either!(self, machine => machine.reseed(seed));
+    }
+
     pub(crate) fn snapshot(&self) -> Vec<u8> {
         either!(self, machine => machine.snapshot())
     }

@@ -66,7 +66,8 @@ impl Story {
     }
 
     fn open_file(path: &Path, blorb: Option<Blorb>) -> Result<Story, Error> {
-        let (file, problems) = StoryFile::open_and_check(path, blorb)?;
+        let (file, problems) =
+            StoryFile::open_and_check(path, blorb).map_err(|error| Error::from(error).with_path(path))?;
         Story::new(file, Symbols::beside(path), problems)
     }
 

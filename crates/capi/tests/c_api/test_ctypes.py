@@ -104,7 +104,7 @@ class Api(unittest.TestCase):
         send(game, gen=update["gen"], **line)
         self.assertEqual(throck.run(game), Stop.ENDED)
         self.assertTrue(json.loads(throck.take("session_take_update", game))["exit"])
-        with self.fails(Result.INPUT, "not waiting"):
+        with self.fails(Result.INPUT, "has ended, and is not waiting"):
             say(game, "look")
 
     def test_snapshots_and_forks_go_their_own_ways(self) -> None:
@@ -124,6 +124,30 @@ class Api(unittest.TestCase):
         self.assertIn("Count: 3.", say(game, "count"))
         throck.call("session_restore", game, *sized(snapshot))
         self.assertIn("Count: 2.", say(game, "count"))
+
+    def test_any_seed_can_be_given_to_a_new_game_or_a_restored_one(self) -> None:
+        for name in ("probe.z5", "probe.ulx"):
+
+            def rolls(game: c.c_void_p, seed: int) -> str:
+                throck.call("session_reseed", game, c.c_uint32(seed))
+                return say(game, "roll", "roll")
+
+            self.assertEqual(rolls(start(name), 0), rolls(start(name, engine=b"cross-check"), 0))
+            self.assertNotEqual(say(start(name, seed=0), "roll", "roll"), say(start(name, seed=0), "roll", "roll"))
+            snapshot = throck.take("session_snapshot", start(name, seed=3))
+            later = throck.make("session_from_snapshot", story(name), None, *sized(snapshot))
+            self.assertEqual(rolls(later, 9), say(start(name, seed=9), "roll", "roll"))
+
+    def test_text_after_a_restore_is_only_what_is_new(self) -> None:
+        for name in ("probe.z5", "probe.ulx"):
+            game = start(name)
+            say(game, *["count"] * 200)
+            snapshot = throck.take("session_snapshot", game)
+            throck.call("session_restore", game, *sized(snapshot))
+            throck.run(game)
+            self.assertEqual(text(game), "")
+            throck.call("session_restore", game, *sized(snapshot))
+            self.assertEqual(say(game, "count").split(), ["Count:", "201.", ">"])
 
     def test_limits_and_faults(self) -> None:
         game = start("probe.ulx", fuel=100_000, max_memory=(STORIES / "probe.ulx").stat().st_size + 30_000)
@@ -197,7 +221,7 @@ class Api(unittest.TestCase):
     def test_bad_arguments(self) -> None:
         with self.fails(Result.STORY, "not a Z-machine or Glulx story"):
             throck.make("story_load", *sized(b"Dear Sir, " * 20))
-        with self.fails(Result.STORY, "^absent.z5: "):
+        with self.fails(Result.STORY, "^absent.z5: No such"):
             throck.make("story_open", b"absent.z5")
         with self.fails(Result.ARGUMENT, "data is NULL"):
             throck.make("story_load", None, c.c_size_t(10))

@@ -38,9 +38,10 @@ fn first_difference(a: &[u8], b: &[u8]) -> Option<usize> {
 
 impl Options {
     /// Under cross-check, both machines must draw the same numbers even if the caller does not care which.
-    pub(crate) fn with_shared_seed(self) -> Options {
+    pub(crate) fn with_shared_seed(self, format: crate::Format) -> Options {
         let any_seed = || RandomState::new().hash_one(()) as u32 | 1;
-        let needs_seed = self.engine == Engine::CrossCheck && self.seed.unwrap_or(0) == 0;
+        let is_unseeded = self.seed.is_none_or(|seed| seed == 0 && format == crate::Format::Glulx);
+        let needs_seed = self.engine == Engine::CrossCheck && is_unseeded;
         Options { seed: if needs_seed { Some(any_seed()) } else { self.seed }, ..self }
     }
 

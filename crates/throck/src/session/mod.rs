@@ -89,7 +89,7 @@ impl Session {
         display: Display,
         make: impl Fn(&Options) -> Result<Machine, Error>,
     ) -> Result<Session, Error> {
-        let options = options.with_shared_seed();
+        let options = options.with_shared_seed(story.format());
         let machine = make(&options)?;
         let shadow = options.for_shadow().as_ref().map(make).transpose()?.map(Shadow::new).map(Box::new);
         Ok(Session {

@@ -33,6 +33,7 @@ impl Session {
     }
 
     /// The game that made a [`snapshot`](Session::snapshot), exactly as it was: the next update has only what is new.
+    /// Its random numbers go on too, whatever [`Options::seed`] is; [`reseed`](Session::reseed) changes them.
     ///
     /// A snapshot remembers the paths of the files that its player chose. Give one from a stranger to
     /// [`restore`](Session::restore), or use a host that reaches only that stranger's files.
@@ -50,6 +51,23 @@ impl Session {
         let has_started = display.window_get_root().is_some();
         let load = |options: &Options| Ok(Machine::from_snapshot(story.code(), options, parts.machine)?);
         Ok(Session { has_started, ..Session::assemble(story, options, display, load)? })
+    }
+
+    /// Draws random numbers from now on as a new game with this seed does. Every seed is repeatable here, even 0 on
+    /// Glulx.
+    ///
+    /// ```
+    /// # use throck::*;
+    /// # let mut game = Session::new(&Story::open("../../story-tests/probe.ulx")?, Options::default())?;
+    /// # game.advance()?;
+    /// let mut other = game.fork();
+    /// other.reseed(7);
+    /// assert_ne!(other.command("roll")?.text, game.command("roll")?.text);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn reseed(&mut self, seed: u32) {
+        self.machine.reseed(seed);
+        self.shadow.iter_mut().for_each(|shadow| shadow.machine.reseed(seed));
     }
 
     /// Goes back to a snapshot that this player made, even after a fault or the end. The host and the screen's size

@@ -68,7 +68,8 @@ impl Session {
         self.send(input)
     }
 
-    /// Takes an [`update`](Session::update), and gives the text that it adds to the story's flowing windows.
+    /// Takes an [`update`](Session::update), and gives the text that it adds to the story's flowing windows. After
+    /// a snapshot is restored, that is only what had not been taken when it was made, and what has come since.
     ///
     /// ```
     /// # use throck::*;
@@ -81,7 +82,8 @@ impl Session {
     /// ```
     pub fn take_text(&mut self) -> String {
         let mut all = String::new();
-        let update = self.update();
+        self.shadow.iter_mut().for_each(|shadow| shadow.note_output_taken());
+        let update = self.display.update_without_old_text();
         for content in update.erased.iter().chain(update.content.iter().rev()) {
             let Content::Buffer { text: paragraphs, .. } = content else { continue };
             let is_echo = paragraphs.first().is_some_and(|first| first.append && first.content.iter().all(is_input));
@@ -99,6 +101,11 @@ impl Session {
             }
         }
         all
+    }
+
+    /// Whether the story has finished.
+    pub fn has_ended(&self) -> bool {
+        self.display.has_ended()
     }
 
     /// The rows of the status line and any other grid, trimmed, without the empty ones.

@@ -114,3 +114,44 @@ fn a_background_compiler_changes_nothing_that_a_story_can_see() {
         assert!(plain == helped, "{name}");
     }
 }
+
+#[test]
+fn errors_name_a_missing_file_and_the_end_of_the_story() {
+    let error = throck::Story::open("absent.z5").unwrap_err();
+    assert!(
+        matches!(&error, Error::Open(throck::OpenError::Io(cause)) if cause.kind() == std::io::ErrorKind::NotFound)
+    );
+    assert!(error.to_string().starts_with("absent.z5: ") && error.about("absent.z5".as_ref()) == error.to_string());
+
+    let story = throck::Story::open("../../story-tests/probe.z5").unwrap();
+    let mut game = throck::Session::new(&story, Default::default()).unwrap();
+    game.command("quit").unwrap();
+    assert!(game.has_ended() && game.command("count").unwrap_err().to_string().starts_with("the story has ended"));
+}
+
+#[test]
+fn a_save_with_any_bit_flipped_is_refused_or_is_the_same_game() {
+    for name in ["probe.z5", "probe.ulx"] {
+        let (story, files) =
+            (throck::Story::open(format!("../../story-tests/{name}")).unwrap(), throck::MemoryHost::new());
+        let mut game = throck::Session::with_host(&story, Default::default(), Box::new(files.clone())).unwrap();
+        ["count", "save", "a"].iter().for_each(|line| _ = game.command(line).unwrap());
+        let restored = |save: &[u8]| {
+            let mut game = game.fork();
+            game.restore(save).ok().map(|()| game.snapshot())
+        };
+        let save = files.get("a.glksave").unwrap();
+        let whole = restored(&save).unwrap();
+        for bit in 0..8 * save.len() {
+            let mut damaged = save.clone();
+            damaged[bit / 8] ^= 1 << (bit % 8);
+            assert!(restored(&damaged).is_none_or(|game| game == whole), "{name}, bit {bit}");
+        }
+        // As an earlier release, or another interpreter, writes it.
+        let mut bare = throck_formats::quetzal::writer();
+        for chunk in throck_formats::iff::chunks(&save).unwrap().flatten().filter(|chunk| chunk.id != *b"ThCk") {
+            bare.chunk(&chunk.id, chunk.data);
+        }
+        assert_eq!(restored(&bare.finish()), Some(whole));
+    }
+}
