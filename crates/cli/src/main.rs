@@ -9,6 +9,7 @@ mod manuals;
 mod play;
 mod profile;
 mod remglk;
+mod stand_in;
 mod story;
 mod test;
 
@@ -67,7 +68,10 @@ enum Command {
 
 fn main() -> ExitCode {
     env_logger::init();
-    let cli = Cli::parse_from(remglk::with_double_dashes(std::env::args_os().collect()));
+    // A write past `ulimit -f` then fails like any other, and the player is told.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
+    let cli = Cli::parse_from(remglk::with_double_dashes(stand_in::with_our_options(std::env::args_os().collect())));
     let result = match cli.command {
         None => play::run(cli.play),
         Some(Command::Test(args)) => test::run(&args),

@@ -12,6 +12,7 @@ use throck::{DiskHost, Session, Story};
 
 use crate::args::{self, read};
 use crate::failure::{Failure, Outcome};
+use crate::stand_in::{self, Peer};
 
 #[derive(Debug, clap::Args)]
 #[group(id = "remglk-options", requires = "remglk")]
@@ -65,6 +66,12 @@ pub struct Args {
     /// Do not store the game after an arrange event
     #[arg(long)]
     autoskiparrange: bool,
+    /// Write the story's transcript to this file, without asking the front end
+    #[arg(long, value_name = "FILE")]
+    transcript: Option<String>,
+    /// Name the files of the stored game as this program does
+    #[arg(long, hide = true)]
+    files_of: Option<Peer>,
     /// Accepted for RemGlk's sake: a restored game never needs an init event
     #[arg(long, hide = true)]
     autometrics: bool,
@@ -125,6 +132,11 @@ fn yes_or_no(word: &str) -> Option<bool> {
     }
 }
 
+/// Whether the word that follows a dash starts as one of RemGlk's options does.
+pub fn is_remglk_option(word: &str) -> bool {
+    SINGLE_DASH_OPTIONS.iter().any(|(long, short, _)| word.starts_with(long) || word.starts_with(short))
+}
+
 /// Rewrites RemGlk's spellings (`-fm yes`, `-width 60`, `-w60`) as ours, on a command line that has `--remglk`.
 pub fn with_double_dashes(words: Vec<OsString>) -> Vec<OsString> {
     if !words.iter().any(|word| word == "--remglk") {
@@ -165,6 +177,12 @@ pub fn run(path: &Path, args: &Args, width: Option<u32>, start: &args::Start, ma
     let tell_front_end = |failure: &Failure| _ = io::stdout().write_all(&error_reply(&failure.to_string()));
     let mut server = prepare(path, args, width, start, machine).inspect_err(tell_front_end)?;
     let served = server.serve(io::stdin().lock(), io::stdout().lock());
+    if args.autosave
+        && let (stored, Some(sign)) = args.autosave_paths(path, server.session().story())
+        && !stored.exists()
+    {
+        stand_in::take_down_sign(&sign);
+    }
     // The process is about to end, and to free a large game first would only keep a single turn's caller waiting.
     std::mem::forget(server);
     match served {
@@ -194,6 +212,7 @@ fn prepare(
     let story_folder = path.parent().filter(|_| args.gamefiledir);
     let host = DiskHost::new(story_folder.or(args.filedir.as_deref()).unwrap_or(Path::new(".")));
     let host = if story_folder.is_some() || args.filedir.is_none() { host.guarded() } else { host };
+    host.remove_leftovers();
     let host = Box::new(if args.onlyfiledir { host.confined() } else { host });
 
     let mut settings = Settings::default();
@@ -203,29 +222,38 @@ fn prepare(
     settings.plain_file_names = args.onlyfiledir;
     settings.single_turn = args.singleturn;
     settings.autosave_skips_arrange = args.autoskiparrange;
-    if args.autosave {
-        std::fs::create_dir_all(&args.autodir).map_err(|error| Failure::of_file(&args.autodir, error))?;
-        settings.autosave = Some(args.autosave_path(&story));
-    }
-    let session = match args.autorestore.then(|| args.autosave_path(&story)).filter(|stored| stored.exists()) {
-        Some(stored) => Session::from_snapshot(&story, machine.interactive_options(), host, &read(&stored)?)
+    settings.transcript_name.clone_from(&args.transcript);
+    let (stored, sign) = args.autosave_paths(path, &story);
+    let session = match args.autorestore && stored.exists() {
+        true => Session::from_snapshot(&story, machine.interactive_options(), host, &read(&stored)?)
             .map_err(|error| Failure::of(&stored, error))?,
-        None => {
+        false => {
             settings.restore = start.restore.as_deref().map(read).transpose()?;
             settings.commands = start.script()?;
             Session::with_host(&story, machine.interactive_options(), host).map_err(|error| Failure::of(path, error))?
         }
     };
+    if args.autosave {
+        let folder = DiskHost::expand_home(&args.autodir);
+        std::fs::create_dir_all(&folder).map_err(|error| Failure::of_file(&folder, error))?;
+        sign.as_deref().map(stand_in::put_up_sign).transpose()?;
+        settings.autosave = Some(stored);
+    }
     Ok(Server::new(session, settings))
 }
 
 impl Args {
-    fn autosave_path(&self, story: &Story) -> PathBuf {
+    /// The stored game, and the file beside it that another program's clients look for.
+    fn autosave_paths(&self, path: &Path, story: &Story) -> (PathBuf, Option<PathBuf>) {
         let name = match self.autoname.split_once('#') {
             Some((before, after)) => format!("{before}{}{after}", game_id(story).to_lowercase()),
             None => self.autoname.clone(),
         };
-        self.autodir.join(name + ".throck")
+        let folder = DiskHost::expand_home(&self.autodir);
+        match self.files_of.map(|peer| peer.file_names(&name, path, story)) {
+            Some((stored, sign)) => (folder.join(stored), Some(folder.join(sign))),
+            None => (folder.join(name + ".throck"), None),
+        }
     }
 }
 

@@ -22,6 +22,7 @@ use crate::iff::{self, Id, IffError};
 pub const FORM_TYPE: Id = *b"IFZS";
 
 /// Our own chunk, which other interpreters skip: [`CHECKSUMS_VERSION`], then the type and CRC-32 of each other chunk.
+/// Each type is backwards, so that a tool that searches the file for a chunk does not stop here.
 const CHECKSUMS: Id = *b"ThCk";
 const CHECKSUMS_VERSION: [u8; 4] = 1u32.to_be_bytes();
 
@@ -61,7 +62,7 @@ pub fn writer() -> iff::Writer {
 pub fn seal(save: iff::Writer) -> Vec<u8> {
     let file = save.finish();
     let chunks: Vec<_> = iff::chunks(&file).into_iter().flatten().flatten().collect();
-    let sums = chunks.iter().flat_map(|chunk| [chunk.id, checksum(chunk.data)]);
+    let sums = chunks.iter().flat_map(|chunk| [backwards(chunk.id), checksum(chunk.data)]);
     let sums: Vec<u8> = std::iter::once(CHECKSUMS_VERSION).chain(sums).flatten().collect();
     let mut sealed = writer();
     for (index, chunk) in chunks.iter().enumerate() {
@@ -72,6 +73,10 @@ pub fn seal(save: iff::Writer) -> Vec<u8> {
         sealed.chunk(&chunk.id, chunk.data);
     }
     sealed.finish()
+}
+
+fn backwards([a, b, c, d]: Id) -> Id {
+    [d, c, b, a]
 }
 
 fn checksum(data: &[u8]) -> [u8; 4] {
@@ -99,9 +104,9 @@ impl<'a> Save<'a> {
             return true;
         };
         // Our saves have four other chunks at most, and each entry costs a walk of the file.
-        sums.as_chunks::<4>().0.as_chunks::<2>().0.iter().take(8).all(|[id, sum]| match self.chunk(id) {
+        sums.as_chunks::<4>().0.as_chunks::<2>().0.iter().take(8).all(|[id, sum]| match self.chunk(&backwards(*id)) {
             Some(data) => checksum(data) == *sum,
-            None => id == b"CMem" && self.chunk(b"UMem").is_some(),
+            None => backwards(*id) == *b"CMem" && self.chunk(b"UMem").is_some(),
         })
     }
 

@@ -19,6 +19,8 @@ mod sandbox;
 mod saves;
 #[cfg(target_os = "linux")]
 mod sound_limits;
+#[cfg(unix)]
+mod stand_in;
 mod stories;
 mod support;
 #[cfg(unix)]

@@ -11,7 +11,7 @@ use crate::support::{Scratch, THROCK, assert_in_order, both, shared, skip, story
 const INIT: &str = r#"{"type": "init", "gen": 0, "support": ["hyperlinks", "graphics", "graphicswin", "graphicsext"],
     "metrics": {"width": 800, "height": 480, "charwidth": 9.5, "charheight": 12, "margin": 7, "spacing": 1.5}}"#;
 
-fn replies(output: &str) -> Vec<Value> {
+pub fn replies(output: &str) -> Vec<Value> {
     Deserializer::from_str(output).into_iter().map(Result::unwrap).collect()
 }
 
@@ -55,7 +55,7 @@ impl Drop for Interpreter {
     }
 }
 
-fn play(commands: &[&str], mut answer: impl FnMut(&str) -> Value) -> Vec<Value> {
+pub fn play(commands: &[&str], mut answer: impl FnMut(&str) -> Value) -> Vec<Value> {
     let mut updates = vec![answer(INIT)];
     for command in commands {
         updates.push(answer(&event_for(&updates[updates.len() - 1], command)));
@@ -183,4 +183,16 @@ fn whole_updates_equal_those_of_glulxe() {
             assert!(ours == theirs || ours.to_string().contains("Interpreter version"), "{story}:\n{ours}\n{theirs}");
         }
     }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_client_is_told_when_its_turn_cannot_be_stored() {
+    let (scratch, probe) = (Scratch::new(), story("probe.ulx"));
+    let first = replies(&scratch.throck(&[&probe, "--remglk", "--autosave"], INIT).ok()).remove(0);
+    let stored = scratch.read("autosave.throck");
+    let script = r#"ulimit -f 0; exec "$0" "$1" --remglk --autosave --autorestore"#;
+    let run = scratch.run("sh", &["-c", script, THROCK, &probe], event_for(&first, "count")).fails(2, "cannot write");
+    assert!(matches!(&replies(&run.out)[..], [only] if only["type"] == "error"), "{run:?}");
+    assert_eq!(scratch.read("autosave.throck"), stored);
 }

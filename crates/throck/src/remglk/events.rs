@@ -34,12 +34,12 @@ impl<R: Read> EventReader<R> {
             self.unparsed.drain(..self.unparsed.len() - self.unparsed.trim_ascii_start().len());
             if let Some((parsed, len)) = parse_first(&self.unparsed) {
                 self.unparsed.drain(..len);
-                return Ok(Some(parsed));
+                return Ok(Some(if len > MAX_EVENT_BYTES { too_long() } else { parsed }));
             }
             if self.unparsed.len() > MAX_EVENT_BYTES {
                 self.is_skipping_line = !self.unparsed.ends_with(b"\n");
                 self.unparsed.clear();
-                return Ok(Some(Err(format!("it is longer than {MAX_EVENT_BYTES} bytes"))));
+                return Ok(Some(too_long()));
             }
             if !self.read_more()? {
                 let was_cut_short = !std::mem::take(&mut self.unparsed).is_empty();
@@ -61,6 +61,19 @@ impl<R: Read> EventReader<R> {
         }
         self.unparsed.extend_from_slice(fresh);
         Ok(count > 0)
+    }
+}
+
+fn too_long() -> Parsed {
+    Err(format!("it is longer than {MAX_EVENT_BYTES} bytes"))
+}
+
+/// Parses bytes that are known to be one event.
+pub(super) fn parse(event: &[u8]) -> Parsed {
+    if event.len() > MAX_EVENT_BYTES {
+        too_long()
+    } else {
+        serde_json::from_slice(event).map_err(|error| error.to_string())
     }
 }
 

@@ -24,10 +24,13 @@ pub use events::MAX_EVENT_BYTES;
 pub use settings::Settings;
 
 use self::events::{EventReader, Parsed};
-use crate::protocol::{Content, Draw, Inline, Input, Metrics, Picture, Reply, Support, Update};
+use crate::protocol::{Content, Draw, FileKind, Inline, Input, Metrics, Picture, Reply, Support, Update};
 use crate::{DiskHost, Error, FileName, Format, Host, ImageFormat, Session, Stop, Story};
 use base64::prelude::{BASE64_STANDARD, Engine as _};
 use throck_formats::blorb::Blorb;
+
+/// How much of one update may be pictures that go whole. A story can draw one any number of times.
+const MAX_DATA_URL_BYTES: usize = 16 << 20;
 
 /// Why a server stopped before the story or the input had ended.
 #[derive(Debug, thiserror::Error)]
@@ -39,7 +42,7 @@ pub enum ServeError {
     /// A turn took more than [`Options::fuel`](crate::Options::fuel).
     #[error("the story ran out of fuel")]
     OutOfFuel,
-    /// In single-turn mode, the game could not be stored. The turn is not played, and the old autosave remains.
+    /// The game could not be stored. The turn is not played, and the old autosave remains.
     #[error("cannot write {}: {source}", path.display())]
     Autosave {
         /// The autosave's path.
@@ -70,6 +73,8 @@ impl<E: Into<ServeError>> From<E> for NoUpdate {
 pub struct Server {
     session: Session,
     settings: Settings,
+    /// The folder of the autosave.
+    autosaves: Option<DiskHost>,
     reply: Vec<u8>,
     has_ended: bool,
     failure: Option<ServeError>,
@@ -78,7 +83,7 @@ pub struct Server {
 impl Server {
     /// A server for a new game, which waits for `init`, or for one from a snapshot, which waits for its next event.
     pub fn new(session: Session, settings: Settings) -> Server {
-        Server { session, settings, reply: Vec::new(), has_ended: false, failure: None }
+        Server { session, settings, autosaves: None, reply: Vec::new(), has_ended: false, failure: None }
     }
 
     /// The game.
@@ -112,7 +117,7 @@ impl Server {
 
     /// The reply to one event: an update, or an error if the event is refused or the story fails.
     pub fn answer(&mut self, event: &[u8]) -> &[u8] {
-        let outcome = self.play(serde_json::from_slice(event).map_err(|error| error.to_string()));
+        let outcome = self.play(events::parse(event));
         self.write_reply(outcome);
         &self.reply
     }
@@ -162,10 +167,16 @@ impl Server {
     }
 
     fn run(&mut self) -> Result<Stop, NoUpdate> {
-        match self.session.run()? {
-            Stop::OutOfFuel => Err(ServeError::OutOfFuel.into()),
-            stop => Ok(stop),
+        let mut stop = self.session.run()?;
+        // Only once, since a story that cannot open the file may ask again for ever.
+        if let Some(name) = &self.settings.transcript_name
+            && self.session.file_prompt().is_some_and(|prompt| prompt.kind == FileKind::Transcript)
+        {
+            let name = if self.settings.plain_file_names { plain_name(name) } else { name.clone() };
+            self.session.send(Input::FileName(Some(name)))?;
+            stop = self.session.run()?;
         }
+        if stop == Stop::OutOfFuel { Err(ServeError::OutOfFuel.into()) } else { Ok(stop) }
     }
 
     fn finish_turn(&mut self, is_worth_saving: bool) -> Result<Update, NoUpdate> {
@@ -175,10 +186,7 @@ impl Server {
         let update = self.take_update();
         // The game is stored before the front end hears of it, so the next process cannot start too soon.
         if is_worth_saving || self.has_ended || self.settings.single_turn {
-            match self.autosave() {
-                Err(error) if !self.settings.single_turn => log::error!("{error}"),
-                result => result?,
-            }
+            self.autosave()?;
         }
         Ok(update)
     }
@@ -193,15 +201,21 @@ impl Server {
             for_each_picture(&mut update, |picture| picture.url = Some(picture_url(base, picture)));
         }
         if let Some(blorb) = self.session.story().blorb() {
-            for_each_picture(&mut update, |picture| picture.url = adapted_url(blorb, picture).or(picture.url.take()));
+            let mut spent = 0;
+            for_each_picture(&mut update, |picture| {
+                if let Some(url) = (spent < MAX_DATA_URL_BYTES).then(|| adapted_url(blorb, picture)).flatten() {
+                    spent += url.len();
+                    picture.url = Some(url);
+                }
+            });
         }
         update
     }
 
     /// A finished game is not resumed, so its autosave is removed.
-    fn autosave(&self) -> Result<(), ServeError> {
+    fn autosave(&mut self) -> Result<(), ServeError> {
         let Some(path) = &self.settings.autosave else { return Ok(()) };
-        let mut folder = DiskHost::new(path.parent().unwrap_or(path)).unsynced();
+        let folder = self.autosaves.get_or_insert_with(|| DiskHost::new(path.parent().unwrap_or(path)).unsynced());
         let name = FileName::Chosen(path.file_name().unwrap_or_default().to_string_lossy().into_owned());
         let result = match self.has_ended {
             true if folder.exists(&name) => folder.delete(&name),

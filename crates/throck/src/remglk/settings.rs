@@ -16,6 +16,8 @@ pub struct Settings {
     pub resource_url: Option<String>,
     /// Drops the folders and the suffix from each file name that the player gives.
     pub plain_file_names: bool,
+    /// The file for the story's transcript. The front end is then not asked for one.
+    pub transcript_name: Option<String>,
     /// A save to restore once the front end has introduced itself.
     pub restore: Option<Vec<u8>>,
     /// Commands to type before the first update.
