@@ -39,7 +39,7 @@ pub struct Info {
     pub compiler: Option<String>,
     /// The dialect of its Flex heap, if it has one, or `unknown`. A dialect is named after a release, and others share it.
     pub dialect: Option<&'static str>,
-    /// The routines of Inform's runtime that run natively, by Inform's names.
+    /// The routines of Inform's runtime that have intrinsics, by Inform's names.
     pub native_routines: Vec<&'static str>,
     /// How many pictures it has.
     pub pictures: usize,

@@ -17,7 +17,7 @@
 
 #include "throck.h"
 
-enum { MAX_CHILDREN = 8 };
+enum { MAX_CHILDREN = 8, SECONDS_ALLOWED = 60 };
 
 static void check(ThrockResult result) {
     if (result != THROCK_OK) {
@@ -76,6 +76,7 @@ int main(int argc, char **argv) {
     if (count < 0 || count > MAX_CHILDREN) {
         return 2;
     }
+    alarm(SECONDS_ALLOWED);
     check(throck_story_open(argv[1], &story));
     check(throck_session_new(story, &options, &game));
     take_turn(game, -1);
@@ -83,6 +84,9 @@ int main(int argc, char **argv) {
     }
     for (int i = 0; i < count; i++) {
         if ((children[i] = fork()) == 0) {
+            /* A stopped process that is alone in its group is ended if its parent dies. */
+            setpgid(0, 0);
+            alarm(SECONDS_ALLOWED);
             do {
                 raise(SIGSTOP);
             } while (play_one(game, &argv[3 + i], i));
