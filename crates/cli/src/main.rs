@@ -12,6 +12,7 @@ mod remglk;
 mod stand_in;
 mod story;
 mod test;
+mod world;
 
 use std::process::ExitCode;
 
@@ -28,6 +29,7 @@ Examples:
   throck test tests/                          Run the tests in a folder
   throck heap story.ulx --commands walk.txt   Examine an Inform 7 heap
   throck profile story.ulx --commands w.txt   Find the slow turns and routines
+  throck world story.z5 --actions             Show the rooms, things and what can be done
   throck info story.gblorb                    Say what a file is
   source <(throck completions bash)           Complete arguments with Tab
   throck man | man -l -                       Read the manual
@@ -55,6 +57,8 @@ enum Command {
     Heap(heap::Args),
     /// Plays some commands, lists the slowest turns and routines, and draws a flame graph
     Profile(profile::Args),
+    /// Plays some commands, and shows the story's rooms, things, score and map
+    World(world::Args),
     /// Says what a story is, and what throck recognises in it
     Info(info::Args),
     /// Prints a script that teaches a shell to complete throck's arguments
@@ -77,6 +81,7 @@ fn main() -> ExitCode {
         Some(Command::Test(args)) => test::run(&args),
         Some(Command::Heap(args)) => heap::run(&args),
         Some(Command::Profile(args)) => profile::run(&args),
+        Some(Command::World(args)) => world::run(&args),
         Some(Command::Info(args)) => info::run(&args),
         Some(Command::Completions { shell }) => manuals::completions(shell, Cli::command()),
         Some(Command::Man) => manuals::man(Cli::command()),

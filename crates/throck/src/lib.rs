@@ -38,12 +38,13 @@ mod session;
 mod snapshot;
 mod story;
 mod timeline;
+pub mod world;
 
 pub use cross_check::Mismatch;
 pub use error::{Error, Fault, FaultKind, LoadError, RestoreError};
 pub use info::Info;
 pub use options::{Engine, Options};
-pub use session::{Observer, Session, Turn};
+pub use session::{Observer, Session, State, Turn};
 pub use story::Story;
 pub use throck_formats::{Format, OpenError, ResourceProblem, blorb};
 pub use throck_glk::{

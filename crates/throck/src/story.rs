@@ -13,6 +13,7 @@ use crate::debug::Symbols;
 use crate::info::Header;
 use crate::machine::Code;
 use crate::resources::{AddedData, BlorbResources};
+use crate::world::Knowledge;
 use crate::{Error, Format, Info};
 
 /// A story and its resources. A clone is another handle: every session of one story shares its bytes and its compiled
@@ -27,6 +28,7 @@ struct Loaded {
     survey: OnceLock<Survey>,
     symbols: Symbols,
     resource_problems: Vec<ResourceProblem>,
+    knowledge: Knowledge,
 }
 
 impl Story {
@@ -78,7 +80,15 @@ impl Story {
             None => Arc::new(NoResources),
         };
         Ok(Story(
-            Arc::new(Loaded { file, code, id: OnceLock::new(), survey: OnceLock::new(), symbols, resource_problems }),
+            Arc::new(Loaded {
+                file,
+                code,
+                id: OnceLock::new(),
+                survey: OnceLock::new(),
+                symbols,
+                resource_problems,
+                knowledge: Knowledge::default(),
+            }),
             resources,
         ))
     }
@@ -131,6 +141,10 @@ impl Story {
 
     pub(crate) fn survey(&self) -> &Survey {
         self.0.survey.get_or_init(|| self.0.code.runtime().survey())
+    }
+
+    pub(crate) fn knowledge(&self) -> &Knowledge {
+        &self.0.knowledge
     }
 
     pub(crate) fn symbols(&self) -> &Symbols {

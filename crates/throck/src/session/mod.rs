@@ -3,11 +3,14 @@
 mod observer;
 mod saving;
 mod simple;
+mod state;
 
 use std::collections::BTreeSet;
 
 pub use observer::Observer;
 pub use simple::Turn;
+pub(crate) use state::Moment;
+pub use state::State;
 use throck_glk::Display;
 
 use crate::bridge::{Program, blank_story};
@@ -50,6 +53,7 @@ pub struct Session {
     has_started: bool,
     fuel_spent: u64,
     observer: Option<Box<dyn Observer>>,
+    labs: crate::world::Labs,
 }
 
 impl Session {
@@ -100,6 +104,7 @@ impl Session {
             shadow,
             program: None,
             observer: None,
+            labs: Default::default(),
             has_started: false,
             fuel_spent: 0,
         })
@@ -138,6 +143,7 @@ impl Session {
             shadow: self.shadow.clone(),
             program: None,
             observer: None,
+            labs: Default::default(),
             ..*self
         }
     }

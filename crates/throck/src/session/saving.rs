@@ -83,7 +83,12 @@ impl Session {
         let mut earlier = Session::from_snapshot(&self.story, self.options.clone(), no_host, snapshot)?;
         earlier.display.take_over_from(std::mem::take(&mut self.display));
         *earlier.machine.entered_mut() = self.machine.entered_mut().take();
-        *self = Session { fuel_spent: self.fuel_spent, observer: self.observer.take(), ..earlier };
+        *self = Session {
+            fuel_spent: self.fuel_spent,
+            observer: self.observer.take(),
+            labs: std::mem::take(&mut self.labs),
+            ..earlier
+        };
         self.tell(|observer, session| observer.restored(session));
         Ok(())
     }
