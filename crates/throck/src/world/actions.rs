@@ -114,7 +114,7 @@ impl World<'_> {
     /// ```
     /// # use throck::{*, world::*};
     /// # let mut game = Session::new(&Story::open("../../story-tests/cellar.z5")?, Options::default())?;
-    /// game.advance()?;
+    /// game.command("no")?;
     /// let actions = game.world().valid_actions(&Search::default());
     /// assert!(actions.valid.contains(&"take lamp".into()));
     /// # Ok::<(), Error>(())

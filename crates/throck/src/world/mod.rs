@@ -7,6 +7,7 @@
 //! use throck::{Options, Session, Story};
 //!
 //! let mut game = Session::new(&Story::open("../../story-tests/cellar.ulx")?, Options::default())?;
+//! game.command("no")?;
 //! game.command("take lamp")?;
 //!
 //! let world = game.world();

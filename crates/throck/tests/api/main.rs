@@ -3,6 +3,7 @@
 mod remglk;
 mod sessions;
 mod snapshots;
+mod world;
 
 use throck::{Engine, MemoryHost, Options, Session, Story};
 

@@ -15,6 +15,8 @@ mod place {
 
 /// More lines than this for one verb mean that the table is something else.
 const MAX_LINES: u32 = 64;
+/// Prepositions are numbered downwards from 255, and no further than this.
+const FIRST_PREPOSITION: u32 = 0xC0;
 
 /// An object's preposition, and where it may be.
 type Object = (u32, u32);
@@ -35,9 +37,12 @@ pub(super) fn read(source: Source, dictionary: &Dictionary, verbs: &[u32]) -> Op
             let line = |_| {
                 let (objects, action) =
                     if is_compact { compact_line(image, &mut at) } else { full_line(image, &mut at) }?;
-                pattern(&objects, action, &prepositions)
+                // A word with three parts of speech has no room for its number as a preposition, and its lines are of no use.
+                let is_sound =
+                    objects.iter().all(|&(preposition, _)| preposition == 0 || preposition >= FIRST_PREPOSITION);
+                is_sound.then(|| pattern(&objects, action, &prepositions))
             };
-            Some((index, (0..count).map(line).collect::<Option<Vec<_>>>()?))
+            Some((index, (0..count).map(line).collect::<Option<Vec<_>>>()?.into_iter().flatten().collect::<Vec<_>>()))
         };
         // Zeros make sense as a line, so a table must also have verbs that take objects.
         let table: BTreeMap<_, _> = verbs.iter().map(verb).collect::<Option<_>>()?;
@@ -60,7 +65,7 @@ fn full_line(image: &[u8], at: &mut u32) -> Option<(Vec<Object>, u32)> {
 /// The count shares a byte with the first preposition, the action follows, and absent objects take no room.
 fn compact_line(image: &[u8], at: &mut u32) -> Option<(Vec<Object>, u32)> {
     let byte = |offset| number(image, *at + offset, 1);
-    let preposition = |byte: u32| if byte & 0x3F == 0 { 0 } else { byte | 0xC0 };
+    let preposition = |byte: u32| if byte & 0x3F == 0 { 0 } else { byte | FIRST_PREPOSITION };
     let (head, action) = (byte(0)?, byte(1)?);
     let (objects, len) = match head >> 6 {
         0 => (vec![], 2),

@@ -142,6 +142,7 @@ impl Bearings {
         let mut study = Study::new(game, lab, &home, &vocabulary);
         let player = if takes_commands { study.find_player() } else { None };
         let room_holder = player.and_then(|player| study.find_room_holder(player));
+        log::debug!("takes commands: {takes_commands}; player {player:x?}");
         let (scoring, flags, namer, templates, mask) = Default::default();
         Bearings { home, vocabulary, player, room_holder, scoring, flags, namer, templates, mask }
     }

@@ -41,7 +41,8 @@ impl Namer {
             Namer::Predicate { routine, register } => query(lab, routine, register, id),
         }?;
         let name = text.trim();
-        (!name.is_empty() && name.len() < MAX_NAME_BYTES && !name.contains('\n')).then(|| name.into())
+        (!name.is_empty() && name.len() < MAX_NAME_BYTES && !name.contains('\n') && !name.contains("[**"))
+            .then(|| name.into())
     }
 }
 

@@ -52,14 +52,14 @@ pub(in crate::world) struct Scoring {
 }
 
 /// The reply to SCORE, and then the status line.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 struct Screen([String; 2]);
 
 const REPLY: usize = 0;
 const STATUS: usize = 1;
 
 /// A variable that shows on the screen.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 struct Shown {
     reading: Reading,
     /// As it would be shown at home.
@@ -73,12 +73,32 @@ struct Shown {
 impl Study<'_> {
     pub(super) fn find_scoring(&mut self) -> Scoring {
         let (counters, mut shown) = (self.counters(), self.shown_variables());
-        shown.sort_by_key(|it| (it.place.0, it.value, it.place.1));
+        shown.sort_by_key(|it| it.place);
+        log::debug!("counters {counters:x?}; shown {shown:#x?}");
         let is_counter = |it: &&Shown| it.reading.variable().is_some_and(|variable| counters.contains(&variable));
         let moves = shown.iter().find(is_counter).map(|it| it.reading).or_else(|| self.unshown_moves(&counters));
-        let score = shown.iter().filter(|it| !is_counter(it)).find(|it| it.place.0 == REPLY || is_labelled(it));
-        let Some(score) = score else {
-            return Scoring { moves, must_ask: self.words.score.is_some() && self.tells_score(), ..Scoring::default() };
+        let mut scores = shown.iter().filter(|it| !is_counter(it) && (it.place.0 == REPLY || is_labelled(it)));
+        let score = match (scores.next(), scores.next()) {
+            // "Out of 100, you have 0."
+            (Some(first), Some(second))
+                if second.place.0 == first.place.0
+                    && second.value < first.value
+                    && second.value == 0
+                    && first.value >= 10
+                    && is_out_of(first) =>
+            {
+                second
+            }
+            (Some(first), _) => first,
+            _ => {
+                let must_ask = self.words.score.is_some() && self.tells_score();
+                return Scoring {
+                    score: if must_ask { None } else { self.unshown_score(&counters) },
+                    maximum: None,
+                    moves,
+                    must_ask,
+                };
+            }
         };
         let maximum = self.maximum(score).map(|maximum| {
             let variable =
@@ -89,7 +109,11 @@ impl Study<'_> {
     }
 
     fn screen(&mut self) -> Option<Screen> {
-        let reply = self.lab.ask(self.words.score.as_deref().unwrap_or(Vocabulary::NONSENSE))?;
+        let mut reply = self.lab.ask(self.words.score.as_deref().unwrap_or(Vocabulary::NONSENSE))?;
+        // Before version 4 there is no way to wait for a key.
+        if prose::words(&reply).any(|word| word == "RETURN" || word == "ENTER") {
+            reply.push_str(&self.lab.ask("")?);
+        }
         Some(Screen([reply, self.lab.game.status()]))
     }
 
@@ -112,6 +136,24 @@ impl Study<'_> {
         self.fresh();
         let is_fresh = |variable: &&u32| self.tables.family.is_inform() && self.word(**variable) <= 1;
         let address = counters.iter().find(is_fresh).copied().or_else(|| self.global_named("turns"))?;
+        Some(Reading::Variable { address, offset: 0 })
+    }
+
+    /// Inform's libraries keep a score even if the story never shows it, and copy it each turn to see if it has changed.
+    fn unshown_score(&mut self, counters: &[u32]) -> Option<Reading> {
+        self.tables.family.is_inform().then_some(())?;
+        let (globals, mark) = (self.tables.globals(), MARKS[0] as u32);
+        let mut zeros: Vec<u32> =
+            self.values().into_iter().filter(|it| it.1 == 0 && globals.contains(&it.0)).map(|it| it.0).collect();
+        zeros.retain(|variable| !counters.contains(variable));
+        let words = self.words;
+        let is_copied = |&variable: &u32| {
+            self.fresh();
+            self.set(variable, mark).ask(&words.wait).is_some()
+                && self.word(variable) == mark
+                && zeros.iter().any(|&other| other != variable && self.word(other) == mark)
+        };
+        let address = zeros.iter().copied().find(is_copied)?;
         Some(Reading::Variable { address, offset: 0 })
     }
 
@@ -177,8 +219,13 @@ impl Scoring {
         let counts_turns = |at: usize| {
             prose::words(&reply[at..]).nth(1).is_some_and(|word| word.starts_with("turn") || word.starts_with("move"))
         };
-        let is_about_score = prose::words(reply).any(is_label);
-        prose::numbers(reply).into_iter().find(|&(at, _)| is_about_score && !counts_turns(at)).map(|(_, number)| number)
+        let is_about_score = |at: usize| {
+            prose::words(&reply[..at]).rev().take(4).chain(prose::words(&reply[at..]).take(2)).any(is_label)
+        };
+        prose::numbers(reply)
+            .into_iter()
+            .find(|&(at, _)| is_about_score(at) && !counts_turns(at))
+            .map(|(_, number)| number)
     }
 }
 
@@ -190,8 +237,16 @@ fn find_mark(plain: &Screen, marked: &Screen, wanted: i32) -> Option<((usize, us
         let before = prose::numbers(old);
         let is_new = |&(at, number): &(usize, i32)| (number - wanted).abs() <= 1 && !before.contains(&(at, number));
         let found = prose::numbers(new).into_iter().find(is_new);
-        found.filter(|_| !new.trim_start_matches('\n').starts_with(old)).map(|(at, number)| ((part, at), number))
+        let shared = old.trim_start().bytes().zip(new.trim_start().bytes()).take_while(|(a, b)| a == b).count();
+        let is_in_place = |&(at, _): &(usize, i32)| shared < old.trim_start().len() && !new[..at].contains("[**");
+        found.filter(is_in_place).map(|(at, number)| ((part, at), number))
     })
+}
+
+/// Whether a number follows "out of" or "possible".
+fn is_out_of(shown: &Shown) -> bool {
+    let before = &shown.marked.0[shown.place.0][..shown.place.1];
+    prose::words(before).next_back().is_some_and(|word| ["of", "possible"].contains(&word))
 }
 
 fn is_label(word: &str) -> bool {
