@@ -74,11 +74,6 @@ impl Display {
         core.windows.values_mut().for_each(|window| window.requests.renew(next));
     }
 
-    /// Whether the story has exited.
-    pub fn has_ended(&self) -> bool {
-        self.core.has_ended
-    }
-
     /// Stops logging the story's illegal calls.
     pub fn keep_quiet(&mut self) {
         self.is_quiet = true;

@@ -114,18 +114,6 @@ impl Session {
         Ok(())
     }
 
-    /// From now on the random numbers are those that a new game with this seed starts with. On Glulx, where a seed of 0
-    /// is none, 0 stands for the largest.
-    pub fn reseed(&mut self, seed: u32) {
-        for machine in std::iter::once(&mut self.machine).chain(self.shadow.as_mut().map(|shadow| &mut shadow.machine))
-        {
-            match machine {
-                Machine::ZCode(machine) => machine.reseed(seed),
-                Machine::Glulx(machine) => machine.reseed(seed),
-            }
-        }
-    }
-
     pub(crate) fn moment(&self) -> Moment {
         let machine = match &self.machine {
             Machine::ZCode(machine) => MachineMoment::ZCode(Box::new(machine.moment())),
