@@ -22,7 +22,7 @@ pub(crate) fn story_in(archive: Bytes) -> Result<StoryFile, OpenError> {
         let name = archive.name_for_index(index).and_then(Result::ok).unwrap_or_default().into_owned();
         let is_script = name.ends_with(".js") && web::is_named_as_story(&name);
         let member = archive.by_index(index).map_err(|error| OpenError::BadZip(error.into()));
-        match member.and_then(|member| unpack(member, is_script, &mut room)) {
+        match member.and_then(|member| unpack(member.size(), member, is_script, &mut room)) {
             Ok(Some(Contents::Story(story))) => stories.push((name, story)),
             Ok(Some(Contents::Resources(blorb))) => resources.push(blorb),
             Ok(None) => {}
@@ -47,7 +47,12 @@ pub(crate) fn story_in(archive: Bytes) -> Result<StoryFile, OpenError> {
 }
 
 /// Unpacks a member only if it starts like a story or a Blorb, or is a script with a story's name, and takes its size out of `room`.
-fn unpack(mut member: impl Read, is_script: bool, room: &mut usize) -> Result<Option<Contents>, OpenError> {
+fn unpack(
+    stated_len: u64,
+    mut member: impl Read,
+    is_script: bool,
+    room: &mut usize,
+) -> Result<Option<Contents>, OpenError> {
     let mut bytes = Vec::new();
     let mut read = |bytes: &mut Vec<u8>, most: usize| -> io::Result<usize> {
         member.by_ref().take(most as u64).read_to_end(bytes)
@@ -59,6 +64,9 @@ fn unpack(mut member: impl Read, is_script: bool, room: &mut usize) -> Result<Op
         Kind::Foreign(game @ Foreign::Game(_)) => return Err(OpenError::ForeignInZip(game)),
         Kind::Foreign(Foreign::Text) if is_script => {}
         _ => return Ok(None),
+    }
+    if stated_len > *room as u64 {
+        return Err(OpenError::TooLarge);
     }
     read(&mut bytes, *room).map_err(OpenError::BadZip)?;
     *room = room.checked_sub(bytes.len()).ok_or(OpenError::TooLarge)?;

@@ -250,6 +250,19 @@ fn a_story_that_is_too_large_is_refused_unread() {
 }
 
 #[test]
+fn a_zip_that_would_unpack_to_too_much_is_refused_by_its_word() {
+    let scratch = Scratch::new();
+    let pack = "import sys, zipfile; z = zipfile.ZipFile('a.zip', 'w', zipfile.ZIP_DEFLATED); z.write(sys.argv[1], 'a.ulx'); z.close()";
+    scratch.run("python3", &["-c", pack, &story("lamp.ulx")], "").ok();
+    let mut zip = scratch.read("a.zip");
+    // The unpacked size, in the central directory.
+    let size = zip.windows(4).rposition(|it| it == b"PK\x01\x02").unwrap() + 24;
+    zip[size..][..4].copy_from_slice(&(600u32 << 20).to_le_bytes());
+    scratch.write("a.zip", zip);
+    capped(&scratch, 64, &["a.zip"], "").fails(2, "the limit of 512 MiB");
+}
+
+#[test]
 fn deep_nesting_in_an_event_a_script_or_a_debug_file_is_an_error() {
     let (scratch, probe, deep) = (Scratch::new(), story("probe.ulx"), "[".repeat(100_000));
     let event = format!(r#"{{"type": "line", "gen": 0, "value": {deep}{}}} {INIT}"#, "]".repeat(deep.len()));

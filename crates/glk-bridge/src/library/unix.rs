@@ -37,6 +37,7 @@ unsafe fn path_of<'a>(path: *const c_char) -> Option<&'a str> {
 }
 
 fn open(path: &str, for_writing: bool, rock: u32) -> Option<StreamId> {
+    with_display(|display| display.exempt_memory_streams());
     if for_writing {
         let name = FileName::Chosen(path.into());
         disk().check_writable(&name).ok()?;

@@ -190,7 +190,9 @@ impl Core {
             return Ok(None);
         }
         match self.outside.host.read(name) {
-            Ok(contents) if contents.len() > self.files.room(self.memory_stream_bytes) => Err(no_room()),
+            Ok(contents) if contents.len() > self.files.room(self.outside.counted(self.memory_stream_bytes)) => {
+                Err(no_room())
+            }
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
             result => result.map(Some),
         }

@@ -170,6 +170,13 @@ impl Display {
         windows.into_iter().filter_map(text).collect()
     }
 
+    /// Leaves memory streams out of [`MAX_HELD_BYTES`](crate::limits::MAX_HELD_BYTES). It is for a C program, which can
+    /// take what memory it likes anyway, and whose large files are opened as such streams.
+    #[doc(hidden)]
+    pub fn exempt_memory_streams(&mut self) {
+        self.core.outside.are_memory_streams_exempt = true;
+    }
+
     /// Where files go.
     pub fn host(&self) -> &dyn Host {
         &*self.core.outside.host
@@ -262,11 +269,17 @@ struct Outside {
     host: Box<dyn Host>,
     resources: Arc<dyn Resources>,
     quota: quota::Quota,
+    are_memory_streams_exempt: bool,
 }
 
 impl Outside {
+    /// How much of the budget memory streams of this size take.
+    fn counted(&self, memory_stream_bytes: usize) -> usize {
+        if self.are_memory_streams_exempt { 0 } else { memory_stream_bytes }
+    }
+
     fn new(host: Box<dyn Host>, resources: Arc<dyn Resources>) -> Self {
-        Self { host, resources, quota: Default::default() }
+        Self { host, resources, quota: Default::default(), are_memory_streams_exempt: false }
     }
 }
 
@@ -278,7 +291,7 @@ impl Default for Outside {
 
 impl Clone for Outside {
     fn clone(&self) -> Self {
-        Self { host: self.host.fork(), resources: Arc::clone(&self.resources), quota: self.quota.clone() }
+        Self { host: self.host.fork(), resources: Arc::clone(&self.resources), quota: self.quota.clone(), ..*self }
     }
 }
 

@@ -87,7 +87,7 @@ impl Core {
         }
         self.check_room_for_stream()?;
         let mut stream = MemoryStream::new(cells, capacity as usize);
-        if !stream.fit(self.files.room(self.memory_stream_bytes)) {
+        if !self.outside.are_memory_streams_exempt && !stream.fit(self.files.room(self.memory_stream_bytes)) {
             return Err(MisuseKind::TooMany("cells in memory streams"));
         }
         self.memory_stream_bytes += stream.bytes();
@@ -226,7 +226,7 @@ impl Core {
                 return Ok(window.echo);
             }
             Backing::Encoded { source: Source::File(file), encoding, position } => {
-                self.files.put(*file, text, *encoding, position, self.memory_stream_bytes)?;
+                self.files.put(*file, text, *encoding, position, self.outside.counted(self.memory_stream_bytes))?;
             }
             Backing::Encoded { .. } => {}
         }

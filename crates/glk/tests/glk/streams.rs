@@ -56,3 +56,19 @@ fn streams_are_listed_newest_first_and_stale_ids_find_nothing() {
     display.stream_set_current(Some(streams[0]));
     assert_eq!(misuse_kind(&mut display), Some(MisuseKind::NoSuchStream));
 }
+
+#[test]
+fn a_memory_stream_is_cut_to_its_share_of_the_budget_unless_it_is_exempt() {
+    use throck_glk::limits::MAX_HELD_BYTES;
+    use throck_glk::{Cells, Display, Glk, Text, filemode};
+
+    for (is_exempt, held) in [(false, MAX_HELD_BYTES / 4), (true, MAX_HELD_BYTES / 4 + 8)] {
+        let mut display = Display::default();
+        if is_exempt {
+            display.exempt_memory_streams();
+        }
+        let stream = display.stream_open_memory(Cells::Words(Vec::new()), 1 << 28, filemode::WRITE, 0).unwrap();
+        display.put_stream(stream, Text::Unicode(&vec![0; MAX_HELD_BYTES / 16 + 2]));
+        assert_eq!(4 * display.stream_get_position(stream) as usize, held);
+    }
+}

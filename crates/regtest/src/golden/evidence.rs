@@ -5,7 +5,7 @@
 
 use std::collections::HashSet;
 
-use super::Transcript;
+use super::{Transcript, commands_in};
 use crate::discover::{has_suffix, is_named_as_test};
 use crate::game::{Game, Move, Wish};
 
@@ -126,6 +126,11 @@ impl Transcript {
             if !is_record {
                 return Err(if is_declared { Doubt::OtherText } else { Doubt::NotATest });
             }
+        }
+        // Mail quotes with the same mark as a prompt.
+        let sentences = commands_in(old).filter(|line| is_sentence(line)).count();
+        if is_command_file && !is_declared && 2 * sentences > commands_in(old).count() {
+            return Err(Doubt::NotATest);
         }
         // A record has comments only if the story prints such lines. A file of commands has no old text to outdate.
         let prints = |mark: &str| new.lines().any(|line| line.trim_start().starts_with(mark));

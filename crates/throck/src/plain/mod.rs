@@ -88,6 +88,9 @@ impl Renderer {
     pub fn render(&mut self, update: &Update) -> String {
         let mut out = String::new();
         let request = keyboard_request(&update.input);
+        if let Some(windows) = &update.windows {
+            self.redrawn.retain(|id, _| windows.iter().any(|window| window.id == *id));
+        }
         for notice in &update.notices {
             out += &self.aside(&format!("[{notice}]"));
         }

@@ -27,6 +27,7 @@ fn a_file_that_is_no_test_is_left_alone() {
         ("chores.txt", "Look at the fog again.\nTake out the cat.\n"),
         ("report.txt", &format!("This went wrong for me:\n>{turns}")),
         ("design.txt", &format!("{opening}\nThat is how it starts.\n")),
+        ("mail.txt", "> I liked the cat a lot.\n> Could the fog be thicker?\n"),
         ("title.txt", "The Last Lamp\n> look\n"),
         ("guide.md", &format!("Play like this.\n{transcript}")),
         ("Skein", &format!("<?xml version=\"1.0\"?>\n<Skein><result>{opening}\n></result></Skein>\n")),
