@@ -105,7 +105,7 @@ impl Start {
     /// Restores the save, if there is one. Configure the session first: this may run the story's opening.
     pub fn restore(&self, session: &mut Session) -> Result<(), Failure> {
         let Some(path) = &self.restore else { return Ok(()) };
-        session.restore(&read(path)?).map_err(|error| Failure::of(path, error))
+        session.restore(&read(&throck_terminal::find_save(path))?).map_err(|error| Failure::of(path, error))
     }
 }
 

@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 use std::num::NonZeroU16;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use throck::plain::Renderer;
 use throck::{DiskHost, Session};
 use throck_regtest::{DEFAULT_SEED, Recording};
-use throck_terminal::plain::{self, PlainError};
+use throck_terminal::plain::{self, Manner, PlainError};
 use throck_terminal::{FullScreen, Opening, PlayError, Recent, Resume};
 
 use crate::args;
@@ -36,6 +36,9 @@ pub struct Args {
     /// Speak RemGlk's JSON protocol on standard input and output, for another front end
     #[arg(long, conflicts_with = "plain")]
     remglk: bool,
+    /// Store every turn. With --plain, resume too, as the full screen does; with --remglk, see --autorestore
+    #[arg(long)]
+    autosave: bool,
     /// The width of the screen that the story sees
     #[arg(long, value_name = "COLUMNS", conflicts_with = "plain")]
     width: Option<NonZeroU16>,
@@ -50,7 +53,8 @@ pub struct Args {
     server: remglk::Args,
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(mut args: Args) -> Outcome {
+    args.server.autosave = args.autosave;
     let is_full_screen = !args.remglk && !args.plain && FullScreen::is_possible();
     let (path, resume) = match args.story.clone() {
         Some(path) => (path, Resume::Offer),
@@ -71,9 +75,11 @@ pub fn run(args: Args) -> Outcome {
     let mut options = args.machine.interactive_options();
     options.seed = options.seed.or(args.record.as_ref().map(|_| DEFAULT_SEED));
     let mut session = Session::with_host(&story, options.clone(), host).map_err(|error| Failure::of(path, error))?;
-    let play = |session: &mut Session, resume| match is_full_screen {
-        true => play_full_screen(session, path, resume, &args),
-        false => play_plain(session, path, &args.start),
+    let play = |session: &mut Session, resume| {
+        let (mut opening, start) = (Opening::default(), &args.start);
+        (opening.path, opening.script) = (path.into(), start.script()?);
+        opening.resume = if start.restore.is_some() || start.commands.is_some() { Resume::Never } else { resume };
+        if is_full_screen { play_full_screen(session, opening, &args) } else { play_plain(session, opening, &args) }
     };
     let Some(file) = &args.record else { return play(&mut session, resume) };
     let unrecorded = |error| Failure::of_file(file, error);
@@ -82,16 +88,17 @@ pub fn run(args: Args) -> Outcome {
     recording.finish().map(|()| status).map_err(unrecorded)
 }
 
-fn play_full_screen(session: &mut Session, path: &Path, resume: Resume, args: &Args) -> Outcome {
-    let (mut player, mut opening) = (FullScreen::load()?, Opening::default());
+fn play_full_screen(session: &mut Session, opening: Opening, args: &Args) -> Outcome {
+    let (mut player, path) = (FullScreen::load()?, opening.path.clone());
     args.width.into_iter().for_each(|width| player.set_width(width));
-    (opening.path, opening.script) = (path.into(), args.start.script()?);
-    opening.resume = if args.start.restore.is_some() || args.start.commands.is_some() { Resume::Never } else { resume };
+    if args.autosave {
+        player.set_autosave(true);
+    }
     player.configure(session)?;
     args.start.restore(session)?;
     match player.play(session, opening) {
         Ok(()) => Ok(ExitCode::SUCCESS),
-        Err(PlayError::Story(error)) => Err(Failure::of(path, error)),
+        Err(PlayError::Story(error)) => Err(Failure::of(&path, error)),
         Err(error) => Err(error.into()),
     }
 }
@@ -102,12 +109,13 @@ impl From<PlayError> for Failure {
     }
 }
 
-fn play_plain(session: &mut Session, path: &Path, start: &args::Start) -> Outcome {
-    let (script, renderer) = (start.script()?, Renderer::start_with_sound(session));
-    start.restore(session)?;
-    match plain::play(session, renderer, script) {
+fn play_plain(session: &mut Session, opening: Opening, args: &Args) -> Outcome {
+    let (renderer, mut manner, path) = (Renderer::start_with_sound(session), Manner::default(), opening.path.clone());
+    manner.autosaves = args.autosave;
+    args.start.restore(session)?;
+    match plain::play_with(session, renderer, opening, &manner) {
         Ok(()) => Ok(ExitCode::SUCCESS),
-        Err(PlainError::Story(error)) => Err(Failure::of(path, error)),
+        Err(PlainError::Story(error)) => Err(Failure::of(&path, error)),
         Err(PlainError::Output(error)) => Err(error.into()),
     }
 }

@@ -51,9 +51,9 @@ pub struct Args {
     /// Exit after one reply
     #[arg(long)]
     singleturn: bool,
-    /// Store the game before each reply
-    #[arg(long)]
-    autosave: bool,
+    /// Whether to store the game before each reply. The flag is plain mode's too, so it is not of this group.
+    #[arg(skip)]
+    pub autosave: bool,
     /// Go on from the stored game, if there is one
     #[arg(long)]
     autorestore: bool,

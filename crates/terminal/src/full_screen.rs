@@ -112,6 +112,11 @@ impl FullScreen {
         self.settings.width = Some(columns);
     }
 
+    /// Turns autosaves on or off, whatever the settings say.
+    pub fn set_autosave(&mut self, is_on: bool) {
+        self.settings.autosave = is_on;
+    }
+
     /// Describes the terminal to `session`. Only one that will be run or restored before it is played needs this.
     ///
     /// # Errors
@@ -139,6 +144,7 @@ impl FullScreen {
     /// [`PlayError::Terminal`].
     pub fn choose_recent(&self) -> Result<Recent, PlayError> {
         let mut recent = self.folders.as_ref().map(Folders::recent).unwrap_or_default();
+        recent.truncate(9);
         if recent.is_empty() {
             return Ok(Recent::Empty);
         }

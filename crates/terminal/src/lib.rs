@@ -3,8 +3,10 @@
 mod editor;
 mod files;
 mod full_screen;
+mod keeper;
 mod log;
 pub mod meta;
+mod naming;
 pub mod plain;
 mod player;
 mod screen;
@@ -14,5 +16,6 @@ mod transcript;
 mod tty;
 mod widgets;
 
+pub use files::find_save;
 pub use full_screen::{FullScreen, Opening, PlayError, Recent, Resume};
 pub use settings::SettingsError;

@@ -30,6 +30,25 @@ pub(crate) struct Log<T> {
 }
 
 impl<T: Clone + Weighed> Log<T> {
+    /// An empty one, whose first item will have this number.
+    pub fn starting_at(start: usize) -> Log<T> {
+        Log { chunks: VecDeque::new(), start, weight: 0 }
+    }
+
+    /// The number of the first item that `old`, which is usually an earlier copy of this, does not have as it is.
+    pub fn first_change_since(&self, old: &Log<T>) -> usize
+    where
+        T: PartialEq,
+    {
+        let is_shared = |index: &usize| {
+            let theirs = (self.start + index * CHUNK_LEN).checked_sub(old.start).map(|offset| offset / CHUNK_LEN);
+            theirs.and_then(|theirs| old.chunks.get(theirs)).is_some_and(|it| Arc::ptr_eq(it, &self.chunks[*index]))
+        };
+        let shared = (0..self.chunks.len()).rfind(is_shared).map_or(0, |index| (index + 1) * CHUNK_LEN);
+        let end = self.numbers().end;
+        (self.start + shared..end).find(|&number| self.get(number) != old.get(number)).unwrap_or(end)
+    }
+
     pub fn numbers(&self) -> Range<usize> {
         let len = self.chunks.back().map_or(0, |last| (self.chunks.len() - 1) * CHUNK_LEN + last.len());
         self.start..self.start.saturating_add(len)

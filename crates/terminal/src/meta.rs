@@ -24,6 +24,20 @@ pub enum Meta<'a> {
     Wait,
     /// Leaves.
     Quit,
+    /// Plays again a turn that was taken back.
+    Redo,
+    /// Goes to the mark with this name, or the turn with this number.
+    RewindTo(&'a str),
+    /// Gives this turn a name, which is asked for if there is none.
+    Mark(Option<&'a str>),
+    /// Removes the mark with this name.
+    Unmark(&'a str),
+    /// Lists the marks and the branches, to go to one.
+    Branches,
+    /// Starts the story again.
+    Restart,
+    /// Writes down these words, or with none reads the notes.
+    Note(Option<&'a str>),
 }
 
 impl<'a> Meta<'a> {
@@ -36,6 +50,13 @@ impl<'a> Meta<'a> {
             ("status", None) => Meta::Status,
             ("undo", None) => Meta::Undo,
             ("rewind", None) => Meta::Rewind,
+            ("rewind", Some(name)) => Meta::RewindTo(name),
+            ("redo", None) => Meta::Redo,
+            ("mark", _) => Meta::Mark(file),
+            ("unmark", Some(name)) => Meta::Unmark(name),
+            ("branches" | "marks" | "unmark", None) => Meta::Branches,
+            ("restart", None) => Meta::Restart,
+            ("note" | "notes", _) => Meta::Note(file),
             ("find" | "search", _) => Meta::Find(file),
             ("save", _) => Meta::Save(file),
             ("restore", _) => Meta::Restore(file),
@@ -44,5 +65,14 @@ impl<'a> Meta<'a> {
             ("quit", None) => Meta::Quit,
             _ => return None,
         })
+    }
+
+    /// Whether it needs snapshots, which a C program cannot give.
+    pub(crate) fn needs_snapshots(self) -> bool {
+        use Meta::{Branches, Mark, Redo, Restart, Restore, Rewind, RewindTo, Save, Undo, Unmark};
+        matches!(
+            self,
+            Undo | Redo | Rewind | RewindTo(_) | Mark(_) | Unmark(_) | Branches | Restart | Save(_) | Restore(_)
+        )
     }
 }

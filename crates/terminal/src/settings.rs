@@ -8,6 +8,8 @@ use serde::Deserialize;
 
 const VERSION: u32 = 1;
 const MAX_SETTINGS_BYTES: usize = 1 << 20;
+/// In MiB.
+const PAST_LIMIT: NonZeroU16 = NonZeroU16::new((throck::past::Past::DEFAULT_LIMIT >> 20) as u16).unwrap();
 
 /// Why the settings file was refused.
 #[derive(Debug, thiserror::Error)]
@@ -64,6 +66,8 @@ pub(crate) struct Settings {
     pub background: Background,
     pub hints: bool,
     pub autosave: bool,
+    pub plain_autosave: bool,
+    pub past_limit: NonZeroU16,
     pub saves: Option<PathBuf>,
     pub pictures: Pictures,
     pub cover: bool,
@@ -83,6 +87,8 @@ impl Default for Settings {
             background: Background::Auto,
             hints: true,
             autosave: true,
+            plain_autosave: false,
+            past_limit: PAST_LIMIT,
             saves: None,
             pictures: Pictures::Auto,
             cover: true,

@@ -2,24 +2,46 @@
 
 use std::io;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use throck::{FileName, Host};
 
 use crate::files::disk;
 use crate::log::Log;
 
 /// The most text that is kept for a transcript that has not yet been asked for. Past it, the oldest goes.
-const MAX_TRANSCRIPT_BYTES: usize = 16 << 20;
+pub(crate) const MAX_TRANSCRIPT_BYTES: usize = 16 << 20;
 /// A log forgets many pieces at a time, so they must be small beside its limit.
 const MAX_PIECE_BYTES: usize = 8 << 10;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+/// It holds this sitting, and the past has those before. An autosave of version 1 held it whole.
+#[derive(Clone, Debug, Default, Deserialize)]
 pub(crate) struct Transcript {
     pieces: Log<String>,
     file: Option<FileName>,
+    /// The number of the first piece that has not been taken for the past.
+    #[serde(skip)]
+    untaken: usize,
+    /// Whether it carries on from a prompt of an earlier sitting.
+    #[serde(skip)]
+    is_resumed: bool,
 }
 
 impl Transcript {
+    pub fn resumed(file: Option<FileName>) -> Transcript {
+        Transcript { file, is_resumed: true, ..Transcript::default() }
+    }
+
+    pub fn file(&self) -> Option<&FileName> {
+        self.file.as_ref()
+    }
+
+    /// What has been added since the last call.
+    pub fn take_new(&mut self) -> String {
+        let numbers = self.untaken..self.pieces.numbers().end;
+        self.untaken = numbers.end;
+        numbers.filter_map(|number| self.pieces.get(number)).map(String::as_str).collect()
+    }
+
     /// After an error, the file is no longer followed.
     pub fn add(&mut self, text: &str) -> io::Result<()> {
         if text.is_empty() {
@@ -39,14 +61,25 @@ impl Transcript {
         self.pieces.iter().map(String::as_str).collect()
     }
 
-    /// A newline, if the text so far does not end in one.
-    pub fn line_end(&self) -> &'static str {
-        if self.pieces.last().is_none_or(|last| last.ends_with('\n')) { "" } else { "\n" }
+    /// The end of the text, with its lines in reverse.
+    pub fn last_lines(&self, count: usize) -> String {
+        self.pieces
+            .iter()
+            .rev()
+            .flat_map(|piece| piece.lines().rev())
+            .filter(|line| !line.is_empty())
+            .take(count)
+            .collect()
     }
 
-    /// Writes the text so far to `file`, and from then on whatever is added. Returns what to tell the player.
-    pub fn follow(&mut self, file: FileName) -> String {
-        match disk().write(&file, self.text().as_bytes()) {
+    /// A newline, if the text so far does not end in one.
+    pub fn line_end(&self) -> &'static str {
+        if self.pieces.last().map_or(!self.is_resumed, |last| last.ends_with('\n')) { "" } else { "\n" }
+    }
+
+    /// Writes `so_far` to `file`, and from then on whatever is added. Returns what to tell the player.
+    pub fn follow(&mut self, file: FileName, so_far: &str) -> String {
+        match disk().write(&file, so_far.as_bytes()) {
             Ok(()) => format!("Writing the transcript to {}.", crate::files::shown(self.file.insert(file))),
             Err(error) => format!("Cannot write to {}: {error}", crate::files::shown(&file)),
         }

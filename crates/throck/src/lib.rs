@@ -29,6 +29,7 @@ pub mod heap;
 mod info;
 mod machine;
 mod options;
+pub mod past;
 pub mod plain;
 pub mod profile;
 pub mod remglk;

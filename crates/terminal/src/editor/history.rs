@@ -2,7 +2,7 @@
 
 use super::Line;
 
-const MAX_COMMANDS: usize = 500;
+const MAX_COMMANDS: usize = 1000;
 
 #[derive(Debug, Default)]
 pub(crate) struct History {
@@ -14,10 +14,6 @@ pub(crate) struct History {
 impl History {
     pub fn new(commands: Vec<String>) -> History {
         History { commands, walk: None }
-    }
-
-    pub fn commands(&self) -> &[String] {
-        &self.commands
     }
 
     pub fn add(&mut self, command: &str) {

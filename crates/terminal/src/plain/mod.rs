@@ -2,6 +2,7 @@
 
 mod commands;
 mod lines;
+mod past;
 mod sounds;
 
 use std::io::{self, IsTerminal, Write};
@@ -10,12 +11,15 @@ use std::time::{Duration, Instant};
 
 use throck::plain::{MAX_IDLE_TICKS, Renderer, printable};
 use throck::protocol::Input;
-use throck::{Session, Stop, Timeline};
+use throck::{Session, Stop};
 
 use self::lines::{Lines, Next};
 use self::sounds::Sounds;
+use crate::Opening;
+use crate::keeper::Keeper;
 use crate::meta::Meta;
-use crate::transcript::Transcript;
+use crate::settings::Settings;
+use crate::store::Folders;
 
 /// The fuel between looks at the clock.
 const SLICE: u64 = 1 << 16;
@@ -23,8 +27,6 @@ const SLICE: u64 = 1 << 16;
 const PATIENCE: Duration = Duration::from_millis(500);
 /// How long a pipe may take to give its next line before the story's timer starts to run.
 const PIPE_GRACE: Duration = Duration::from_millis(250);
-/// The memory for `/undo`.
-const UNDO_BUDGET: usize = 32 << 20;
 
 /// Why plain mode stopped before the story or the input ended.
 #[derive(Debug, thiserror::Error)]
@@ -37,6 +39,14 @@ pub enum PlainError {
     Output(#[from] io::Error),
 }
 
+/// What plain mode does beyond printing the story.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Manner {
+    /// Whether to autosave every turn and to resume, whatever the settings say. The games are those of the full screen.
+    pub autosaves: bool,
+}
+
 /// Whether to go on playing.
 type Flow = Result<ControlFlow<()>, PlainError>;
 
@@ -47,19 +57,38 @@ type Flow = Result<ControlFlow<()>, PlainError>;
 /// # Errors
 /// The story faults, or the output cannot be written.
 pub fn play(session: &mut Session, renderer: Renderer, script: Vec<String>) -> Result<(), PlainError> {
+    play_with(session, renderer, Opening { script, ..Opening::default() }, &Manner::default())
+}
+
+/// As [`play`], with more to choose.
+///
+/// # Errors
+/// The story faults, or the output cannot be written.
+pub fn play_with(
+    session: &mut Session,
+    renderer: Renderer,
+    opening: Opening,
+    manner: &Manner,
+) -> Result<(), PlainError> {
+    // What a script does must not depend on whose settings it finds.
+    let folders = (manner.autosaves || io::stdin().is_terminal()).then(Folders::find).flatten();
+    let settings = folders.as_ref().and_then(|folders| Settings::load(&folders.settings()).ok()).unwrap_or_default();
+    let path = std::path::absolute(&opening.path).unwrap_or(opening.path);
+    let autosaves = manner.autosaves || settings.plain_autosave;
     let mut player = Player {
-        sounds: Sounds::new(session, io::stdin().is_terminal()),
+        keeper: Keeper::new(session, &path, folders.as_ref().filter(|_| autosaves), &settings),
+        sounds: Sounds::new(session, io::stdin().is_terminal(), settings.sound),
         session,
         renderer,
-        lines: Lines::new(script),
+        lines: Lines::new(opening.script),
         is_interactive: io::stdin().is_terminal(),
         sees_typing: io::stdin().is_terminal() && io::stdout().is_terminal(),
         last_tick: Instant::now(),
         idle_ticks: 0,
-        timeline: Timeline::new(UNDO_BUDGET),
-        transcript: Transcript::default(),
+        turn: 0,
+        deed: Some(String::new()),
     };
-    let result = player.play();
+    let result = player.open_autosaves(opening.resume).and_then(|()| player.play());
     let ending = player.renderer.end_line();
     result.and(player.show(ending))
 }
@@ -76,13 +105,31 @@ struct Player<'a> {
     last_tick: Instant,
     /// Timer events and sound notifications since the last line.
     idle_ticks: u32,
-    timeline: Timeline,
-    transcript: Transcript,
+    keeper: Keeper,
+    /// How many commands have been entered.
+    turn: u32,
+    /// What the player has done since the last moment was recorded, if anything.
+    deed: Option<String>,
 }
 
 impl Player<'_> {
     fn play(&mut self) -> Result<(), PlainError> {
-        while self.run()? != Stop::Ended && self.answer()?.is_continue() {}
+        while self.run()? != Stop::Ended {
+            if self.answer()?.is_break() {
+                self.record_interlude();
+                return self.show_notices();
+            }
+        }
+        self.keeper.end(self.deed.as_deref().unwrap_or_default());
+        self.show_notices()
+    }
+
+    fn show_notices(&mut self) -> Result<(), PlainError> {
+        for notice in std::mem::take(&mut self.keeper.notices) {
+            let prompt = self.renderer.prompt();
+            let line_end = if prompt.is_empty() { "" } else { "\n" };
+            self.show(&format!("{line_end}[{}]\n{prompt}", printable(&notice)))?;
+        }
         Ok(())
     }
 
@@ -117,6 +164,13 @@ impl Player<'_> {
         if !wants_file && self.session.requests().iter().all(|request| request.keyboard.is_none()) {
             return self.pass_time(due);
         }
+        if self.keeper.is_stored() && !wants_file {
+            self.record_moment();
+            if self.keeper.is_interlude_due() {
+                self.record_interlude();
+            }
+            self.show_notices()?;
+        }
         let grace = (!self.is_interactive && self.idle_ticks == 0).then(|| Instant::now() + PIPE_GRACE);
         let deadline = due.map(|due| due.max(grace.unwrap_or(due)));
         let line = match self.read(deadline)? {
@@ -127,14 +181,18 @@ impl Player<'_> {
         self.idle_ticks = 0;
         // A file's path may well start with a slash.
         if let Some(prompt) = self.session.file_prompt() {
-            let name = if self.may_use(&line, prompt.mode, prompt.kind)? { &line } else { "" };
-            self.renderer.submit(self.session, name)?;
-        } else if let Some(command) = Meta::parse(&line) {
-            return self.obey(command);
-        } else {
-            self.remember_turn();
-            self.renderer.submit(self.session, &line)?;
+            return self.answer_file_prompt(&prompt, &line).map(Continue);
         }
+        if self.keeper.is_stored() && self.wants_line() {
+            self.keeper.past.add_command(&line);
+        }
+        if let Some(command) = Meta::parse(&line) {
+            return self.obey(command);
+        }
+        self.leave_moment();
+        self.turn += u32::from(self.wants_line());
+        self.note_deed(&line);
+        self.renderer.submit(self.session, &line)?;
         Ok(Continue(()))
     }
 
@@ -175,21 +233,6 @@ impl Player<'_> {
         Ok(())
     }
 
-    /// A snapshot each turn would slow a long script, so none is taken while the lines ahead have no use for it.
-    fn remember_turn(&mut self) {
-        let ahead = self.lines.ready();
-        let is_at_end = ahead.len() == 0;
-        if is_at_end
-            || ahead
-                .take(commands::MAX_UNDO_LOOKAHEAD)
-                .any(|line| matches!(Meta::parse(line), Some(Meta::Undo | Meta::Rewind)))
-        {
-            self.timeline.push(&self.session.snapshot(), ());
-        } else {
-            self.timeline.drop_newest(self.timeline.len());
-        }
-    }
-
     /// Reads a line, and echoes it unless the player has seen it being typed.
     fn read(&mut self, deadline: Option<Instant>) -> Result<Next, PlainError> {
         let mut next = self.lines.next(deadline);
@@ -207,7 +250,7 @@ impl Player<'_> {
     }
 
     fn record(&mut self, text: &str) -> Result<(), PlainError> {
-        match self.transcript.add(text) {
+        match self.keeper.transcript.add(text) {
             Ok(()) => Ok(()),
             Err(error) => Ok(write_out(&format!("\n[The transcript has stopped: {error}]\n"))?),
         }

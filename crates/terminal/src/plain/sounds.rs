@@ -6,9 +6,6 @@ use throck::Session;
 use throck::protocol::{Input, Update};
 use throck_media::sound::{Jukebox, VirtualTime};
 
-use crate::settings::Settings;
-use crate::store::Folders;
-
 pub(super) enum Sounds {
     Real(Jukebox),
     /// Time passes only while the story waits for it, so that a script always has the same outcome.
@@ -16,13 +13,12 @@ pub(super) enum Sounds {
 }
 
 impl Sounds {
-    pub fn new(session: &Session, is_interactive: bool) -> Sounds {
+    pub fn new(session: &Session, is_interactive: bool, is_heard: bool) -> Sounds {
         let blorb = session.story().blorb().cloned();
         if !is_interactive || !session.story().has_sounds() {
             return Sounds::Virtual(VirtualTime::new(blorb));
         }
-        let settings = Folders::find().and_then(|folders| Settings::load(&folders.settings()).ok());
-        Sounds::Real(Jukebox::new(blorb, settings.unwrap_or_default().sound))
+        Sounds::Real(Jukebox::new(blorb, is_heard))
     }
 
     pub fn take_in(&mut self, update: &Update) {

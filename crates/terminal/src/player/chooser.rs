@@ -9,10 +9,11 @@ use throck::protocol::{FileKind, FileMode, FilePrompt, Input};
 use throck::{FileName, Host};
 
 use super::{Flow, Player};
-use crate::files::{disk, file_named, shown};
+use crate::files::{SNAPSHOT_SUFFIX, disk, file_named, find_save, shown};
+use crate::naming::place_of;
 use crate::widgets::{Choice, Item, Menu, age};
 
-const SAVE_SUFFIXES: [&str; 4] = ["glksave", "sav", "qzl", "save"];
+const SAVE_SUFFIXES: [&str; 5] = ["glksave", "snapshot", "sav", "qzl", "save"];
 
 fn file_at(path: &Path) -> FileName {
     FileName::Chosen(std::path::absolute(path).as_deref().unwrap_or(path).to_string_lossy().into_owned())
@@ -43,7 +44,7 @@ impl Player<'_> {
         // The story's own transcript starts now, so what came before goes in first. If that fails, so will the story.
         let adds_to_transcript = (prompt.kind, prompt.mode) == (FileKind::Transcript, FileMode::WriteAppend);
         if let Some(file) = file.as_ref().filter(|file| adds_to_transcript && !disk().exists(file)) {
-            _ = disk().write(file, self.transcript.text().as_bytes());
+            _ = disk().write(file, self.keeper.whole_transcript().as_bytes());
         }
         self.screen.mark_read();
         self.send(Input::FileName(file.map(|file| file.as_str().into())));
@@ -55,8 +56,8 @@ impl Player<'_> {
         if kind == FileKind::Save { &self.saves_folder } else { Path::new(".") }
     }
 
-    fn path_of(&self, name: &str, kind: FileKind) -> PathBuf {
-        let file = file_named(name, kind);
+    fn path_of(&self, name: &str, kind: FileKind, suffix: &str) -> PathBuf {
+        let file = file_named(name, suffix);
         match (file.as_str().strip_prefix("~/"), std::env::home_dir()) {
             (Some(rest), Some(home)) => home.join(rest),
             _ if name.contains(std::path::is_separator) => file.as_str().into(),
@@ -64,26 +65,44 @@ impl Player<'_> {
         }
     }
 
-    fn suggestion(&self, kind: FileKind) -> String {
+    fn suggestion(&self, kind: FileKind, suffix: &str) -> String {
+        let place = place_of(self.session);
         let stem = match kind {
-            FileKind::Save if self.place().is_empty() => format!("turn {}", self.progress.turn),
-            FileKind::Save => format!("{} {}", slug(&self.place()), self.progress.turn).replace(' ', "-"),
+            FileKind::Save if place.is_empty() => format!("turn {}", self.progress.turn),
+            FileKind::Save => format!("{} {}", slug(&place), self.progress.turn).replace(' ', "-"),
             FileKind::Transcript => format!("{} transcript", self.name),
             FileKind::Command => format!("{} commands", self.name),
             FileKind::Data => self.name.clone(),
         };
         let stem = stem.replace([' ', '.'], "-");
         let mut names = [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}-{number}")));
-        names.find(|name| !self.path_of(name, kind).exists()).unwrap_or_default()
+        names.find(|name| !self.path_of(name, kind, suffix).exists()).unwrap_or_default()
     }
 
     /// Asks for a file, unless `name` will do. `None` if the player thinks better of it.
     pub(super) fn choose_file(&mut self, mode: FileMode, kind: FileKind, name: Option<&str>) -> Flow<Option<FileName>> {
+        self.choose_file_ending(kind.suffix(), mode, kind, name)
+    }
+
+    pub(super) fn choose_snapshot(&mut self, name: Option<&str>) -> Flow<Option<FileName>> {
+        self.choose_file_ending(SNAPSHOT_SUFFIX, FileMode::Write, FileKind::Save, name)
+    }
+
+    fn choose_file_ending(
+        &mut self,
+        suffix: &str,
+        mode: FileMode,
+        kind: FileKind,
+        name: Option<&str>,
+    ) -> Flow<Option<FileName>> {
         let is_reading = mode == FileMode::Read;
         let is_listed = is_reading || kind == FileKind::Save;
-        let files = if is_listed { files_in(&[self.folder_for(kind), Path::new(".")], kind) } else { Vec::new() };
+        let mut files = if is_listed { files_in(&[self.folder_for(kind), Path::new(".")], kind) } else { Vec::new() };
+        // A file must not be replaced by one of the other kind, under a suffix that would then mislead.
+        let is_snapshot = |path: &Path| path.extension().is_some_and(|own| own == &SNAPSHOT_SUFFIX[1..]);
+        files.retain(|(_, path)| is_reading || is_snapshot(path) == (suffix == SNAPSHOT_SUFFIX));
         let label = |path: &Path| {
-            let is_usual = path.extension().is_some_and(|own| own == &kind.suffix()[1..]);
+            let is_usual = path.extension().is_some_and(|own| own == &suffix[1..]);
             (if is_usual { path.file_stem() } else { path.file_name() })
                 .unwrap_or_default()
                 .to_string_lossy()
@@ -92,8 +111,11 @@ impl Player<'_> {
         let items = files.iter().map(|(time, path)| Item::new(label(path), age(*time)));
         let title = file_question(mode, kind).trim_end_matches([':', ' ']);
         let mut menu =
-            Menu::new(title, items).with_field(if is_reading { String::new() } else { self.suggestion(kind) });
+            Menu::new(title, items).with_field(if is_reading { String::new() } else { self.suggestion(kind, suffix) });
         menu.notes.extend((is_reading && files.is_empty()).then(|| "There are none yet.".into()));
+        menu.notes.extend(
+            (suffix == SNAPSHOT_SUFFIX).then(|| "Only throck reads these. For a portable save, use SAVE.".into()),
+        );
         menu.notes.push(format!("In {}", shown(&file_at(self.folder_for(kind)))));
 
         let mut given = name.map(|name| Choice::Typed(name.trim().into()));
@@ -105,10 +127,10 @@ impl Player<'_> {
                     let is_named =
                         |path: &&PathBuf| [path.file_name(), path.file_stem()].contains(&Some(name.as_ref()));
                     let listed = files.iter().map(|(_, path)| path).find(is_named).filter(|_| is_reading);
-                    Some(self.path_of(&name, kind))
-                        .filter(|path| path.exists())
-                        .or(listed.cloned())
-                        .unwrap_or(self.path_of(&name, kind))
+                    let usual = self.path_of(&name, kind, suffix);
+                    let is_restoring = is_reading && kind == FileKind::Save;
+                    let meant = if is_restoring { find_save(&self.path_of(&name, kind, "")) } else { usual.clone() };
+                    Some(meant).filter(|path| path.is_file()).or(listed.cloned()).unwrap_or(usual)
                 }
                 _ => return Ok(None),
             };

@@ -2,19 +2,24 @@
 
 use throck::protocol::{FileKind, FileMode};
 
-use super::{Flow, Leave, Player};
+use super::{Flow, Player};
 use crate::files;
 use crate::meta::Meta;
 use crate::widgets::{Choice, Item, Menu};
 
 /// Each command, its name, what it does, and its key.
-const COMMANDS: [(Meta, &str, &str, &str); 7] = [
+const COMMANDS: &[(Meta, &str, &str, &str)] = &[
     (Meta::Rewind, "rewind", "Rewind", "Ctrl-R"),
     (Meta::Undo, "undo", "Take back a turn", ""),
+    (Meta::Redo, "redo", "Play it again", ""),
+    (Meta::Mark(None), "mark", "Mark this turn", ""),
+    (Meta::Branches, "branches", "Go to a mark or branch", ""),
+    (Meta::Note(None), "note", "Write and read notes", ""),
     (Meta::Save(None), "save", "Save", ""),
     (Meta::Restore(None), "restore", "Restore", ""),
     (Meta::Transcript(None), "transcript", "Write a transcript", ""),
     (Meta::Find(None), "find", "Search the text", "Ctrl-F"),
+    (Meta::Restart, "restart", "Start again", ""),
     (Meta::Quit, "quit", "Quit", "Ctrl-C"),
 ];
 
@@ -33,30 +38,37 @@ impl Player<'_> {
     /// `typed` is the command as it was typed, if it was.
     pub(super) fn obey(&mut self, command: Meta<'_>, typed: Option<&str>) -> Flow {
         match command {
-            Meta::Undo | Meta::Rewind | Meta::Save(_) | Meta::Restore(_) if self.session.is_program() => {
+            _ if command.needs_snapshots() && self.session.is_program() => {
                 self.message = "Use the game's own commands for that.".into();
             }
             Meta::Help => self.help()?,
             Meta::Status => self.tell(typed, &self.session.status().split_whitespace().collect::<Vec<_>>().join(" ")),
-            Meta::Undo => self.undo()?,
+            Meta::Undo => self.undo(),
+            Meta::Redo => self.redo(),
+            Meta::RewindTo(name) => self.rewind_to(name),
+            Meta::Branches => self.choose_landmark()?.into_iter().for_each(|id| _ = self.go_to(id)),
+            Meta::Mark(name) => self.mark(name, typed)?,
+            Meta::Unmark(name) => self.message = self.keeper.unmark(name),
+            Meta::Note(text) => self.note(text, typed)?,
+            Meta::Restart => self.restart()?,
             Meta::Rewind => self.rewind()?,
             Meta::Find(wanted) => self.search(wanted.unwrap_or_default())?,
             Meta::Save(_) if self.ending.is_some() => self.message = "Rewind before you save.".into(),
             Meta::Save(name) => {
-                if let Some(file) = self.choose_file(FileMode::Write, FileKind::Save, name)? {
+                if let Some(file) = self.choose_snapshot(name)? {
                     self.tell(typed, &files::save(self.session, &file));
                 }
             }
             Meta::Restore(name) => self.restore(name, typed)?,
             Meta::Transcript(name) => {
                 if let Some(file) = self.choose_file(FileMode::Write, FileKind::Transcript, name)? {
-                    let reply = self.transcript.follow(file);
+                    let reply = self.keeper.follow_transcript(file);
                     self.tell(typed, &reply);
                 }
             }
             Meta::Wait if self.next_tick.is_some() => self.tick(),
             Meta::Wait => self.message = "The story has no timer running.".into(),
-            Meta::Quit => return Err(Leave::Quit),
+            Meta::Quit => self.quit()?,
         }
         Ok(())
     }
@@ -72,6 +84,20 @@ impl Player<'_> {
             Some(Choice::Item(index)) => self.obey(COMMANDS[index].0, None),
             _ => Ok(()),
         }
+    }
+
+    /// Without words, shows the notes and takes a new one.
+    fn note(&mut self, text: Option<&str>, typed: Option<&str>) -> Flow {
+        let mut menu = Menu::new("Notes", []).with_field(String::new());
+        (menu.field_name, menu.keys) = ("New", "Enter adds a note · ↑ ↓ scroll · Esc goes back");
+        menu.notes = self.keeper.notes().into_iter().rev().collect();
+        let text = if let Some(text) = text { Some(Choice::Typed(text.into())) } else { self.choose(&mut menu)? };
+        if let Some(Choice::Typed(text)) = text {
+            self.transcribe_jump(&format!("Note: {text}"));
+            let reply = self.keeper.note(&text);
+            self.tell(typed, &reply);
+        }
+        Ok(())
     }
 
     pub(super) fn choose(&mut self, menu: &mut Menu) -> Flow<Option<Choice>> {

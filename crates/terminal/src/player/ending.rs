@@ -1,45 +1,44 @@
 //! The end of a story, and leaving.
 
-use super::{Leave, Player};
-
-const QUIT_WORDS: [&str; 2] = ["q", "quit"];
-/// Nearly every story asks whether the player is sure, so this finds a quit in languages whose verb we do not know.
-const YES_WORDS: [&str; 12] = ["y", "yes", "j", "ja", "o", "oui", "s", "si", "sí", "sì", "sim", "да"];
-
-/// Why the story has stopped. It does not say, so this is judged from what the player last did.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Ending {
-    /// It came to its end, and the player has that to read.
-    Finished,
-    /// It had come to its end, and the player has answered its last question.
-    Dismissed,
-    /// The player quit part of the way through, from the moment this far back.
-    Left(usize),
-}
-
-impl Ending {
-    pub fn was_asked_for(self) -> bool {
-        self != Ending::Finished
-    }
-}
+use super::{Flow, Leave, Player};
+use crate::keeper::Ending;
+use crate::meta::Meta;
+use crate::tty::Key;
+use crate::widgets::{Choice, Item, Menu};
 
 impl Player<'_> {
     pub(super) fn end(&mut self) {
-        let deed = self.progress.deed.as_deref().unwrap_or_default().trim().to_lowercase();
-        let asks_what_next = self.moment(0).and_then(|moment| moment.screen.main()?.buffer()).is_some_and(|buffer| {
-            let question: String = buffer.lines_backwards().take(4).collect();
-            question.contains("RESTART") && question.contains("QUIT")
-        });
-        let ending = match (QUIT_WORDS.contains(&&*deed), YES_WORDS.contains(&&*deed)) {
-            (true, _) if asks_what_next => Ending::Dismissed,
-            (true, _) => Ending::Left(0),
-            (_, true) => Ending::Left(usize::from(self.timeline.len() > 1)),
-            _ => Ending::Finished,
-        };
-        if !matches!(ending, Ending::Left(_)) {
-            self.keeper.store(None);
-        }
+        let ending = self.keeper.end(self.progress.deed.as_deref().unwrap_or_default());
         (self.ending, self.next_tick) = (Some(ending), None);
+    }
+
+    /// Ctrl-C clears a half-typed line, and with none quits.
+    pub(super) fn cancel(&mut self) -> Flow {
+        if !self.is_at_line() || self.is_paging() || self.line.text().is_empty() {
+            return self.quit();
+        }
+        self.line.press(Key::Escape);
+        (self.completion, self.message) = (None, "Ctrl-C again quits.".into());
+        Ok(())
+    }
+
+    /// Asks first, if the game would be lost. At that question Ctrl-C does quit.
+    pub(super) fn quit(&mut self) -> Flow {
+        if !std::mem::take(&mut self.console.is_careful) || self.is_scripting {
+            return Err(Leave::Quit);
+        }
+        let answers = [("No, play on", 'n'), ("Yes, quit", 'y'), ("Save first", 's')];
+        let item = |&(label, key): &(&str, char)| Item::new(label, key.to_ascii_uppercase()).with_shortcut(key);
+        let mut menu = Menu::new("Quit?", answers.iter().take(if self.session.is_program() { 2 } else { 3 }).map(item));
+        menu.warning = Some("This game is not autosaved. What you have not saved will be lost.".into());
+        menu.keys = "Enter chooses · Esc goes back · Ctrl-C quits";
+        let choice = self.choose(&mut menu)?;
+        self.console.is_careful = true;
+        match choice {
+            Some(Choice::Item(1)) => Err(Leave::Quit),
+            Some(Choice::Item(2)) => self.obey(Meta::Save(None), None),
+            _ => Ok(()),
+        }
     }
 
     /// Saves the game as it stands, and returns what to leave on the terminal.
@@ -47,16 +46,11 @@ impl Player<'_> {
         let has_stopped = self.ending.is_some() || matches!(leave, Leave::Fault(_));
         // The first line is the echo of the command.
         let reply = self.progress.reply.split_once('\n').map_or("", |(_, rest)| rest).trim().to_owned();
-        let is_waiting = !self.progress.has_input && !self.progress.is_busy && self.session.file_prompt().is_none();
-        let can_save = match self.ending {
-            Some(Ending::Left(back)) => self.return_to_moment(back).unwrap_or(false),
-            _ => is_waiting && !has_stopped,
-        };
-        if can_save && !self.session.is_program() {
-            self.autosave(self.session.snapshot());
+        if !has_stopped {
+            self.record_interlude();
         }
-        self.check_autosave();
-        let is_kept = self.keeper.is_worth_keeping && self.keeper.is_working() && self.ending.is_none();
+        let is_kept =
+            self.keeper.is_worth_keeping && self.keeper.is_working() && self.ending.is_none_or(|it| it == Ending::Left);
         let lines = [
             Some(&*reply).filter(|reply| has_stopped && !reply.is_empty()),
             self.keeper.failure.as_deref(),

@@ -79,7 +79,7 @@ impl Player<'_> {
             Key::Ctrl('f') if !is_inside_line => return self.obey(Meta::Find(None), None),
             Key::Ctrl('v') => self.is_quoting = true,
             Key::Ctrl('o') => self.focus_next(),
-            Key::Ctrl('d') if self.line.text().is_empty() => return Err(Leave::Quit),
+            Key::Ctrl('d') if self.line.text().is_empty() => return self.quit(),
             Key::Enter | Key::Escape | Key::Char('q' | ' ') if self.ending.is_some() => return Err(Leave::Quit),
             Key::Tab | Key::BackTab if has_links && self.line.text().is_empty() => {
                 self.mark_link(link_mark, key == Key::Tab);
@@ -105,6 +105,7 @@ impl Player<'_> {
     fn submit(&mut self) -> Flow {
         let text = self.line.text().to_owned();
         self.history.add(&text);
+        self.keeper.past.add_command(&text);
         match Meta::parse(&text) {
             Some(command) => {
                 self.line.set("");

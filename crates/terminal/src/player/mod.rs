@@ -1,37 +1,36 @@
 //! One game on the full screen. Each module adds what the [`Player`] does about its topic.
 
-mod autosave;
 mod chooser;
 mod commands;
 mod draw;
 mod ending;
 mod keyboard;
 mod media;
+mod past;
 mod pointing;
 mod reading;
+mod resume;
 mod rewind;
 mod search;
 mod turn;
 
 use std::collections::VecDeque;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use throck::protocol::InputRequest;
-use throck::{DiskHost, Session, Timeline};
+use throck::{DiskHost, Session};
 use throck_media::picture::Gallery;
 use throck_media::sound::Jukebox;
 
-use self::autosave::Keeper;
-use self::ending::Ending;
-use self::rewind::Moment;
 use self::turn::Progress;
 use crate::Opening;
 use crate::editor::{Completion, History, Line};
+use crate::keeper::{Ending, Keeper};
+use crate::naming::name_of;
 use crate::screen::{Link, Screen, Stage};
 use crate::store::Folders;
-use crate::transcript::Transcript;
-use crate::tty::{Event, Quit};
+use crate::tty::{Event, Key, Quit};
 use crate::widgets::Console;
 
 /// Why play has stopped.
@@ -96,16 +95,7 @@ struct Player<'a> {
     /// Whether the command in hand is one of those. It means what it says, and is asked no questions.
     is_scripting: bool,
 
-    timeline: Timeline<Moment>,
-    transcript: Transcript,
     keeper: Keeper,
-}
-
-/// What to call a story: its file's stem or, if that is one that compilers give every story, its folder's.
-fn name_of(path: &Path) -> String {
-    const USUAL_NAMES: [&str; 5] = ["story", "game", "output", "build", "release"];
-    let mut stems = path.ancestors().filter_map(Path::file_stem).map(|stem| stem.to_string_lossy());
-    stems.find(|stem| !USUAL_NAMES.contains(&&*stem.to_lowercase())).map_or("story".into(), Into::into)
 }
 
 /// Returns what to print once the terminal has been given back, which by then it has.
@@ -125,6 +115,7 @@ pub(crate) fn play(
     let blorb = session.story().blorb().cloned();
     *console.gallery() = Gallery::new(blorb.clone());
     let jukebox = Jukebox::new(blorb, console.settings.sound);
+    let keeper = Keeper::new(session, &path, folders.filter(|_| console.settings.autosave), &console.settings);
     let mut player = Player {
         console,
         session,
@@ -152,11 +143,9 @@ pub(crate) fn play(
         script: opening.script.into(),
         after_script: String::new(),
         is_scripting: false,
-        timeline: Timeline::new(rewind::BUDGET),
-        transcript: Transcript::default(),
-        keeper: Keeper::default(),
+        keeper,
     };
-    let Err(leave) = player.open_autosaves(folders, opening.resume).and_then(|()| player.play());
+    let Err(leave) = player.open_autosaves(opening.resume).and_then(|()| player.play());
     let words = player.part(&leave);
     (words, if let Leave::Fault(error) = leave { Err(error) } else { Ok(()) })
 }
@@ -177,6 +166,7 @@ impl Player<'_> {
     /// Does the next thing, and lets the story answer it.
     fn step(&mut self) -> Flow {
         let is_paging = self.is_paging();
+        self.console.is_careful = self.keeper.would_lose_game() && self.ending.is_none();
         self.is_scripting = !self.script.is_empty();
         if self.console.stage() != self.stage {
             self.resize();
@@ -190,7 +180,8 @@ impl Player<'_> {
             self.draw()?;
             // The story's clock stands still while the player catches up with it.
             let deadline = self.next_event().filter(|_| !is_paging && self.scrolled_window().is_none());
-            match self.console.wait(deadline)? {
+            match self.console.next_event(deadline)? {
+                Some(Event::Key(Key::Ctrl('c'))) => self.cancel()?,
                 Some(Event::Resize) => {}
                 Some(event) => self.handle(event)?,
                 None => self.send_next_event(),

@@ -63,6 +63,7 @@ impl Player<'_> {
             Some(window) => self.scroll(Some(window), false, distance),
             None => _ = self.pauses.pop_front(),
         }
+        self.record_interlude();
     }
 
     /// Deals with `event` if it moves through the text, and says whether that was all that it does.
@@ -81,7 +82,10 @@ impl Player<'_> {
                 return Ok(false);
             }
             Event::Key(key) if scrolled.is_some() => return self.press_scrolled(key, scrolled),
-            Event::Key(Key::End) if is_paging => self.skip_unread(),
+            Event::Key(Key::End) if is_paging => {
+                self.skip_unread();
+                self.record_interlude();
+            }
             Event::Key(Key::Down) if is_paging => self.go_on(Distance::Rows(1)),
             Event::Key(Key::Up) if is_paging => self.scroll(None, true, Distance::Rows(1)),
             Event::Key(_) | Event::Click { .. } if is_paging => {

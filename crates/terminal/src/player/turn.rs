@@ -104,22 +104,27 @@ impl Player<'_> {
         if stop == Stop::Ended && self.ending.is_none() {
             self.end();
         }
-        // The last turn is on disk before this one shows, so no more than one can ever be lost.
-        self.check_autosave();
+        self.tell_notices();
+        if stop == Stop::WantsEvent {
+            // This turn is on disk before the next one shows, so no more than one can ever be lost.
+            self.draw()?;
+            self.record_moment();
+            self.tell_notices();
+        }
+        Ok(())
+    }
+
+    fn tell_notices(&mut self) {
+        self.notices.append(&mut self.keeper.notices);
         for notice in std::mem::take(&mut self.notices) {
             self.tell(None, &notice);
         }
-        if stop == Stop::WantsEvent {
-            self.draw()?;
-            self.record_moment();
-        }
-        Ok(())
     }
 
     /// Ctrl-C in a long turn goes back to the prompt before it, or with none leaves.
     fn interrupt(&mut self) -> Flow {
         self.script.clear();
-        if !self.return_to_moment(0)? {
+        if !self.keeper.past.stop().is_some_and(|stop| self.go_to(stop)) {
             return Err(Leave::Quit);
         }
         self.message = "Stopped the story. Ctrl-C again quits.".into();
@@ -186,7 +191,7 @@ impl Player<'_> {
             if Some(*id) != main && self.screen.window(*id).is_some() {
                 continue;
             }
-            let mut text = String::from(if *clear { self.transcript.line_end() } else { "" });
+            let mut text = String::from(if *clear { self.keeper.transcript.line_end() } else { "" });
             for paragraph in paragraphs {
                 text.extend((!paragraph.append).then_some('\n'));
                 text.extend(paragraph.content.iter().filter_map(|inline| match inline {
@@ -200,7 +205,7 @@ impl Player<'_> {
     }
 
     pub(super) fn transcribe(&mut self, text: &str) {
-        if let Err(error) = self.transcript.add(text) {
+        if let Err(error) = self.keeper.transcript.add(text) {
             self.notices.push(format!("The transcript has stopped: {error}"));
         }
     }
@@ -209,7 +214,7 @@ impl Player<'_> {
     pub(super) fn transcribe_jump(&mut self, note: &str) {
         let main = self.screen.main().and_then(|main| main.buffer());
         let prompt = main.and_then(|buffer| buffer.lines_backwards().next()).unwrap_or_default();
-        self.transcribe(&format!("{}[{note}]\n\n{prompt}", self.transcript.line_end()));
+        self.transcribe(&format!("{}[{note}]\n\n{prompt}", self.keeper.transcript.line_end()));
     }
 }
 

@@ -8,7 +8,7 @@ use super::paragraph::Paragraph;
 use crate::log::Log;
 
 /// About how much memory one window's scrollback may take. Beyond it, the oldest text is forgotten.
-const MAX_SCROLLBACK_BYTES: usize = 8 << 20;
+pub(crate) const MAX_SCROLLBACK_BYTES: usize = 8 << 20;
 /// A paragraph is wrapped whenever it is drawn, so one that grows past this is ended.
 const MAX_PARAGRAPH_BYTES: usize = 16 << 10;
 

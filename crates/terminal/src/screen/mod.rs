@@ -3,6 +3,7 @@
 mod buffer;
 mod figure;
 mod flow;
+mod growth;
 mod look;
 mod paint;
 mod paragraph;
@@ -12,8 +13,9 @@ mod view;
 use throck::protocol::{self, Content, Inline, Span, Style, StyleHints, Update, WindowKind};
 use throck::{ImageFormat, WindowId, stylehint};
 
-pub(crate) use self::buffer::{Buffer, Place, matches};
+pub(crate) use self::buffer::{Buffer, MAX_SCROLLBACK_BYTES, Place, matches};
 use self::figure::Figure;
+pub(crate) use self::growth::{Growth, Regrowth};
 use self::look::Shape;
 pub(crate) use self::look::{Look, Rgb};
 pub(crate) use self::paint::{Link, Scene, Typing};
@@ -260,13 +262,13 @@ impl Screen {
         self.buffers().map(|(id, buffer)| (id, Buffer { scrolled_to: None, ..buffer.clone() })).collect()
     }
 
-    /// Gives windows the text that they once had.
-    pub fn put_back(&mut self, buffers: impl IntoIterator<Item = (WindowId, Buffer)>) {
-        for (id, old) in buffers {
-            if let Some(buffer) = self.window_mut(id).and_then(Window::buffer_mut) {
-                *buffer = old;
-            }
-        }
+    /// Gives windows the text that they once had, unless they know more of it. Returns what they took.
+    pub fn put_back(&mut self, mut buffers: Vec<(WindowId, Buffer)>) -> Vec<(WindowId, Buffer)> {
+        buffers.retain(|(id, old)| {
+            let buffer = self.window_mut(*id).and_then(Window::buffer_mut);
+            buffer.filter(|buffer| !old.is_outdone_by(buffer)).map(|buffer| buffer.clone_from(old)).is_some()
+        });
+        buffers
     }
 
     /// The windows whose text flows on, the main one first, and whether each is worth paging.

@@ -1,25 +1,36 @@
 //! What the player keeps on disk, in the platform's usual folders.
 
-mod autosave;
+mod file;
 mod slot;
-mod writer;
+pub(crate) mod summary;
+pub(crate) mod text;
+mod version1;
 
+use std::cmp::Reverse;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use etcetera::BaseStrategy;
 
-pub(crate) use self::autosave::{Autosave, Summary};
-pub(crate) use self::slot::Slot;
-pub(crate) use self::writer::Writer;
+pub(crate) use self::slot::{Game, Slot};
+pub(crate) use self::summary::Summary;
 
-/// How many stories the list of recent ones has.
-const MAX_RECENT: usize = 9;
+/// The extra of a state that holds a half-typed line.
+pub(crate) const TYPED: &str = "typed";
+/// How many builds of one file keep their games, beside the one that is being played.
+const MAX_OLD_BUILDS: usize = 3;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Folders {
     config: PathBuf,
     data: PathBuf,
+}
+
+/// The game in a build's folder that was written last, whether or not it is being played.
+fn latest_in(build: &Path) -> Option<Summary> {
+    let mut slots: Vec<_> = Slot::used_in(build).collect();
+    slots.sort_by_cached_key(|slot| Reverse(fs::metadata(slot.file(slot::LATEST)).and_then(|it| it.modified()).ok()));
+    slots.into_iter().find_map(|slot| Some(slot.game().ok()?.0.summary))
 }
 
 impl Folders {
@@ -43,23 +54,31 @@ impl Folders {
         self.data.join("saves")
     }
 
+    /// The folder of each build and its latest game, newest first.
+    pub fn builds(&self) -> Vec<(PathBuf, Summary)> {
+        let folders = fs::read_dir(self.autosaves()).into_iter().flatten().flatten().map(|entry| entry.path());
+        let mut builds: Vec<_> = folders.filter_map(|build| latest_in(&build).map(|game| (build, game))).collect();
+        builds.sort_by_key(|(_, game)| Reverse(game.saved));
+        builds
+    }
+
     /// The latest game of each story whose file is still there, newest first.
     pub fn recent(&self) -> Vec<Summary> {
-        let builds = fs::read_dir(self.autosaves()).into_iter().flatten().flatten();
-        let mut builds: Vec<_> =
-            builds.filter_map(|build| Some((build.metadata().ok()?.modified().ok()?, build.path()))).collect();
-        builds.sort();
-        let mut recent: Vec<Summary> = Vec::new();
-        for (_, build) in builds.iter().rev() {
-            let Some(latest) = slot::latest_in(build).filter(|latest| latest.path.is_file()) else { continue };
-            if recent.iter().all(|newer| newer.path != latest.path) {
-                recent.push(latest);
+        let mut seen = std::collections::BTreeSet::new();
+        let games = self.builds().into_iter().map(|(_, game)| game);
+        games.filter(|game| game.path.is_file() && seen.insert(game.path.clone())).collect()
+    }
+
+    /// Removes the games of all but the last few builds that the file at `path` has held before the one in `current`.
+    pub fn prune_builds(&self, path: &Path, current: &Path) {
+        let older = self.builds().into_iter().filter(|(build, game)| game.path == path && build != current);
+        for (build, _) in older.skip(MAX_OLD_BUILDS) {
+            for (slot, _) in Slot::used_in(&build).filter_map(|slot| slot.claim_if_spare(|_| true)) {
+                [slot::LATEST, slot::PREVIOUS, "new"].iter().for_each(|suffix| _ = fs::remove_file(slot.file(suffix)));
             }
-            if recent.len() == MAX_RECENT {
-                break;
+            if Slot::used_in(&build).next().is_none() {
+                _ = fs::remove_dir_all(&build);
             }
         }
-        recent.sort_by_key(|summary| std::cmp::Reverse(summary.saved));
-        recent
     }
 }

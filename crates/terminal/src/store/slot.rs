@@ -1,134 +1,179 @@
-//! The files of one game: `N.autosave`, the one before it in `N.previous`, and `N.lock`, which its player holds.
+//! The files of one game: its past in `N.autosave`, and `N.lock`, which its player holds.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::time::Duration;
 
-use super::autosave::AutosaveError;
-use super::{Autosave, Summary};
+use throck::past::{Past, PastError, State};
+
+use super::Summary;
+use super::file::GameFile;
+use super::version1::Autosave;
 
 /// How many games of one story are kept. A new one then takes the place of the one with the fewest turns.
 const MAX_GAMES: usize = 6;
-/// How many players can have one story autosaved at once.
-const MAX_SLOTS: u32 = 64;
+/// How many games one story can have, with those that are being played or cannot be replaced.
+const MAX_SLOTS: usize = 64;
+/// Another player may hold a lock for about this long, only to see whether it is free.
+const GLANCE: Duration = Duration::from_millis(20);
 
-const LATEST: &str = "autosave";
-const PREVIOUS: &str = "previous";
+pub(super) const LATEST: &str = "autosave";
+/// Version 1 kept the turn before in here.
+pub(super) const PREVIOUS: &str = "previous";
 
-/// No other player touches a slot while this exists, and the system frees it however the process ends.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Slot {
     /// The path of its files, without a suffix.
     stem: PathBuf,
-    _lock: File,
+    /// No other player writes to the slot while this is held, and the system frees it however the process ends.
+    _lock: Option<Rc<File>>,
 }
 
-/// The newest autosave in a slot that can be read, and what is wrong with the latest if it is not that one.
-type Contents = (Option<Autosave>, Option<String>);
-
-fn read(stem: &Path) -> Contents {
-    let read = |suffix| match fs::read(stem.with_extension(suffix)) {
-        Ok(bytes) => Autosave::from_bytes(&bytes).map(Some),
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-        Err(error) => Err(AutosaveError::Unreadable(error.to_string())),
-    };
-    let damage = match read(LATEST) {
-        Ok(Some(autosave)) => return (Some(autosave), None),
-        Ok(None) => None,
-        Err(error @ AutosaveError::Damaged) => Some(error.to_string()),
-        // It may be sound, and to go on from the one before would overwrite it.
-        Err(error) => return (None, Some(error.to_string())),
-    };
-    read(PREVIOUS).map_or_else(|error| (None, Some(error.to_string())), |autosave| (autosave, damage))
-}
-
-fn is_used(stem: &Path) -> bool {
-    [LATEST, PREVIOUS].iter().any(|suffix| stem.with_extension(suffix).exists())
-}
-
-fn stems(folder: &Path) -> impl Iterator<Item = PathBuf> {
-    (1..=MAX_SLOTS).map(|number| folder.join(number.to_string()))
-}
-
-/// The latest game in a story's folder, whether or not it is being played.
-pub(super) fn latest_in(folder: &Path) -> Option<Summary> {
-    stems(folder).filter_map(|stem| Some(read(&stem).0?.summary)).max_by_key(|summary| summary.saved)
+/// What a slot holds.
+pub(crate) struct Game {
+    pub slot: Slot,
+    pub summary: Summary,
 }
 
 impl Slot {
-    /// `None` if another player has it.
-    fn claim(stem: PathBuf) -> io::Result<Option<Slot>> {
-        let lock = File::options().create(true).append(true).open(stem.with_extension("lock"))?;
+    fn all_in(folder: &Path) -> impl Iterator<Item = Slot> {
+        (1..=MAX_SLOTS).map(|number| Slot { stem: folder.join(number.to_string()), _lock: None })
+    }
+
+    /// Every slot in a story's folder that has files, whether or not it is being played.
+    pub fn used_in(folder: &Path) -> impl Iterator<Item = Slot> {
+        let is_there = folder.is_dir();
+        Slot::all_in(folder).take_while(move |_| is_there).filter(Slot::is_used)
+    }
+
+    pub(super) fn file(&self, suffix: &str) -> PathBuf {
+        self.stem.with_extension(suffix)
+    }
+
+    fn is_used(&self) -> bool {
+        [LATEST, PREVIOUS].iter().any(|suffix| self.file(suffix).exists())
+    }
+
+    fn try_claim(&self) -> io::Result<Option<Slot>> {
+        let lock = File::options().create(true).append(true).open(self.file("lock"))?;
         match lock.try_lock() {
             Err(TryLockError::WouldBlock) => Ok(None),
             // On a file system without locks, autosaving without one is the lesser risk.
-            Ok(()) | Err(TryLockError::Error(_)) => Ok(Some(Slot { stem, _lock: lock })),
+            Ok(()) | Err(TryLockError::Error(_)) => {
+                Ok(Some(Slot { stem: self.stem.clone(), _lock: Some(lock.into()) }))
+            }
         }
     }
 
-    /// Every game in a story's folder that nobody is playing.
-    pub fn idle_games(folder: &Path) -> Vec<Slot> {
-        stems(folder).filter(|stem| is_used(stem)).filter_map(|stem| Slot::claim(stem).ok()?).collect()
+    /// The same slot, for this player alone. `None` if another has it.
+    pub fn claim(&self) -> io::Result<Option<Slot>> {
+        match self.try_claim()? {
+            None => std::thread::sleep(GLANCE),
+            claimed => return Ok(claimed),
+        }
+        self.try_claim()
     }
 
-    /// A slot for a new game. Whatever is in it stays until that game is first saved.
+    /// An empty past in a slot of its own. Whatever is in that stays until the past is first saved.
     ///
-    /// A game that this release cannot read or resume is never replaced, nor counted: another release may know it.
-    pub fn for_new_game(folder: &Path, can_resume: impl Fn(&Autosave) -> bool) -> io::Result<Slot> {
+    /// A game that must stay, or that this release cannot resume, is not counted among those that are kept.
+    pub fn for_new_game(folder: &Path, can_resume: impl Fn(&State) -> bool) -> io::Result<Past> {
         fs::create_dir_all(folder)?;
-        let used = stems(folder).filter(|stem| is_used(stem)).count();
-        let idle = if used >= MAX_GAMES { Slot::idle_games(folder) } else { Vec::new() };
-        let in_play = used.saturating_sub(idle.len());
-        let with_turns = |slot: Slot| Some((slot.read().0.filter(&can_resume)?.summary.turn, slot));
-        let ours: Vec<_> = idle.into_iter().filter_map(with_turns).collect();
-        let is_full = in_play + ours.len() >= MAX_GAMES;
-        let shortest = ours.into_iter().min_by_key(|(turns, _)| *turns).filter(|_| is_full).map(|(_, slot)| Ok(slot));
-        let vacant = || stems(folder).filter(|stem| !is_used(stem)).find_map(|stem| Slot::claim(stem).transpose());
-        shortest.or_else(vacant).unwrap_or(Err(ErrorKind::ResourceBusy.into()))
+        let used: Vec<_> = Slot::used_in(folder).collect();
+        let rivals = if used.len() >= MAX_GAMES { &used[..] } else { &[] };
+        let in_play = rivals.iter().filter(|slot| matches!(slot.try_claim(), Ok(None))).count();
+        let spare: Vec<_> = rivals.iter().filter_map(|slot| slot.claim_if_spare(&can_resume)).collect();
+        let is_full = in_play + spare.len() >= MAX_GAMES;
+        let shortest = spare.into_iter().min_by_key(|&(_, turns)| turns).filter(|_| is_full).map(|(slot, _)| Ok(slot));
+        let mut unused = Slot::all_in(folder).filter(|slot| !slot.is_used());
+        let vacant =
+            || unused.find_map(|slot| slot.try_claim().map(|own| own.filter(|own| !own.is_used())).transpose());
+        let slot = shortest.or_else(vacant).unwrap_or(Err(ErrorKind::ResourceBusy.into()))?;
+        Ok(Past::new(GameFile::of(&slot)))
     }
 
-    pub fn read(&self) -> Contents {
-        read(&self.stem)
+    /// Claims a game that may be removed, and gives its turns. One that has marks, is being played or cannot be read
+    /// may not.
+    pub(super) fn claim_if_spare(&self, can_resume: impl Fn(&State) -> bool) -> Option<(Slot, u32)> {
+        let slot = self.try_claim().ok()??;
+        let (past, _) = slot.read().ok()?;
+        let game = Summary::of(&past).filter(|game| !game.has_marks)?;
+        can_resume(&past.state(past.present()?).ok()?).then_some((slot, game.longest))
     }
 
-    /// At every moment, this autosave or the last is whole on disk. Returns the file, which is not yet synced.
-    pub(super) fn write(&self, autosave: &Autosave) -> io::Result<File> {
-        let (new, latest) = (self.stem.with_extension("new"), self.stem.with_extension(LATEST));
-        let bytes = autosave.to_bytes().map_err(io::Error::other)?;
-        let mut file = File::create(&new)?;
-        io::Write::write_all(&mut file, &bytes).inspect_err(|_| _ = fs::remove_file(&new))?;
-        unless_missing(fs::rename(&latest, self.stem.with_extension(PREVIOUS)))?;
-        fs::rename(new, latest).map(|()| file)
+    /// Its past, and whether damage has cost that its latest turns. Only that of a claimed slot may be saved.
+    pub fn read(&self) -> Result<(Past, bool), PastError> {
+        match Past::open(GameFile::of(self)) {
+            Ok(past) => {
+                let was_damaged = past.was_damaged();
+                return Ok((past, was_damaged));
+            }
+            Err(PastError::Version(1) | PastError::Damaged) => {}
+            Err(PastError::Io(error)) if error.kind() == ErrorKind::NotFound => {}
+            Err(error) => return Err(error),
+        }
+        let read = |suffix| Autosave::from_bytes(&fs::read(self.file(suffix)).unwrap_or_default());
+        let (autosave, was_damaged) = match read(LATEST) {
+            Ok(latest) => (latest, false),
+            Err(_) => (read(PREVIOUS)?, self.file(LATEST).exists()),
+        };
+        let mut past = Past::new(GameFile::of(self));
+        autosave.add_to(&mut past);
+        Ok((past, was_damaged))
     }
 
-    pub(super) fn clear(&self) -> io::Result<()> {
-        [PREVIOUS, LATEST]
-            .iter()
-            .try_for_each(|suffix| unless_missing(fs::remove_file(self.stem.with_extension(suffix))))
+    /// Its game, and whether that was damaged.
+    pub fn game(self) -> Result<(Game, bool), PastError> {
+        let (past, was_damaged) = self.read()?;
+        Ok((Game { summary: Summary::of(&past).ok_or(PastError::Damaged)?, slot: self }, was_damaged))
     }
-}
-
-fn unless_missing(result: io::Result<()>) -> io::Result<()> {
-    result.or_else(|error| if error.kind() == ErrorKind::NotFound { Ok(()) } else { Err(error) })
 }
 
 #[cfg(test)]
 mod tests {
+    use throck::past::{Moment, Pause};
+
+    use super::super::text::{buffers_at, transcript_up_to};
     use super::*;
 
+    fn slot_with(folder: &Path, contents: &[u8]) -> Slot {
+        fs::write(folder.join("1.autosave"), contents).unwrap();
+        Slot::used_in(folder).next().unwrap()
+    }
+
     #[test]
-    fn one_game_too_many_replaces_the_shortest_that_nobody_is_playing() {
+    fn one_game_too_many_replaces_the_shortest_that_is_neither_played_nor_marked_nor_from_a_later_throck() {
         let folder = tempfile::tempdir().unwrap();
-        let mut autosave = Autosave::from_bytes(include_bytes!("../../tests/samples/version-1.autosave")).unwrap();
-        let mut play = |turn| {
-            let slot = Slot::for_new_game(folder.path(), |_| true).unwrap();
-            autosave.summary.turn = turn;
-            slot.write(&autosave).unwrap();
-            slot
+        let later = slot_with(folder.path(), b"throck autosave\n\0\0\0\x09");
+        let play = |turn| {
+            let mut past = Slot::for_new_game(folder.path(), |_| true).unwrap();
+            past.record(Moment::new(turn, "", Pause::Line), &State::default(), b"");
+            if turn == 2 {
+                past.mark("here");
+            }
+            past.save().unwrap();
+            past
         };
         let _still_playing = play(1);
-        [900, 3, 40, 50, 60, 7].into_iter().for_each(|turn| drop(play(turn)));
-        let turns = Slot::idle_games(folder.path()).into_iter().map(|slot| slot.read().0.unwrap().summary.turn);
-        assert_eq!(turns.collect::<Vec<_>>(), [900, 7, 40, 50, 60]);
+        [900, 3, 2, 40, 50, 60, 7].into_iter().for_each(|turn| drop(play(turn)));
+        let turns = Slot::used_in(folder.path()).filter_map(|slot| Some(slot.game().ok()?.0.summary.longest));
+        assert_eq!(turns.collect::<Vec<_>>(), [1, 900, 7, 2, 40, 50, 60]);
+        assert!(matches!(later.read(), Err(PastError::Version(9))));
+    }
+
+    #[test]
+    fn a_file_of_version_1_still_opens() {
+        let folder = tempfile::tempdir().unwrap();
+        let slot = slot_with(folder.path(), include_bytes!("../../tests/samples/version-1.autosave"));
+        slot.read().unwrap().0.save().unwrap();
+        let past = Past::open(GameFile::of(&slot)).unwrap();
+        let (id, Summary { title, present, .. }) = (past.present().unwrap(), Summary::of(&past).unwrap());
+        assert_eq!((&*title, &*present.place, present.turn), ("lamp", "Jetty", 2));
+        assert_eq!(past.commands().collect::<Vec<_>>(), ["take rod", "south"]);
+        assert_eq!(past.state(id).unwrap().extras[super::super::TYPED], b"fi");
+        assert_eq!(buffers_at(&past, id, usize::MAX)[0].1.find("Taken.").len(), 1);
+        assert!(transcript_up_to(&past, id).contains(">take rod\nTaken.\n"));
     }
 }

@@ -30,6 +30,7 @@ pub(crate) struct Menu {
     /// Something that the player must know. It comes first.
     pub warning: Option<String>,
     field: Option<Line>,
+    pub field_name: &'static str,
     /// What an empty field stands for.
     suggestion: String,
     items: Vec<Item>,
@@ -37,6 +38,8 @@ pub(crate) struct Menu {
     pub selected: Option<usize>,
     /// They come last, as far as there is room.
     pub notes: Vec<String>,
+    /// How many of their rows have been scrolled past, in a menu that has no items.
+    notes_skipped: usize,
     pub keys: &'static str,
     /// Where each item was last drawn.
     drawn: Vec<(Area, usize)>,
@@ -58,8 +61,8 @@ impl Item {
     }
 
     pub fn of_game(name: &str, game: &Summary) -> Item {
-        let label = if game.place.is_empty() { name.into() } else { format!("{name}: {}", game.place) };
-        Item::new(label, format!("turn {}, {}", game.turn, age(game.saved)))
+        let place = &game.present.place;
+        Item::new(if place.is_empty() { name.into() } else { format!("{name}: {place}") }, game.progress())
     }
 
     pub fn with_shortcut(self, key: char) -> Item {
@@ -90,6 +93,8 @@ impl Menu {
             title: title.into(),
             warning: None,
             field: None,
+            field_name: "Name",
+            notes_skipped: 0,
             suggestion: String::new(),
             selected: (!items.is_empty()).then_some(0),
             items,
@@ -106,6 +111,9 @@ impl Menu {
     }
 
     fn move_by(&mut self, steps: isize) {
+        if self.items.is_empty() {
+            self.notes_skipped = self.notes_skipped.saturating_add_signed(steps);
+        }
         let first = if self.field.is_some() { -1 } else { 0 };
         let now = self.selected.map_or(-1, |selected| selected as isize);
         self.selected = usize::try_from((now + steps).max(first).min(self.items.len() as isize - 1)).ok();
@@ -158,7 +166,10 @@ impl Menu {
         let gap = usize::from(head > 0 && !self.items.is_empty());
         let room = stage.height.saturating_sub(2);
         let listed = self.items.len().min(room.saturating_sub(head + gap).max(1));
-        let notes = &notes[..notes.len().min(room.saturating_sub(head + gap + listed + 1))];
+        let noted = notes.len().min(room.saturating_sub(head + gap + listed + 1));
+        self.notes_skipped = self.notes_skipped.min(notes.len() - noted);
+        let unnoted = if self.items.is_empty() { notes.len() - noted - self.notes_skipped } else { 0 };
+        let notes = &notes[self.notes_skipped..][..noted];
         let height = 2 + head + gap + listed + notes.len() + usize::from(!notes.is_empty());
         let y = stage.height.saturating_sub(height) / 2;
         let panel = Area { x: stage.x + (stage.width - width) / 2, y, width, height };
@@ -170,7 +181,7 @@ impl Menu {
             frame.write(row.inset(1), text, Look::WARNING);
         }
         if let Some((field, row)) = self.field.iter().zip(&mut rows).next() {
-            let rest = frame.write(row.inset(1), "Name: ", Look::PLAIN);
+            let rest = frame.write(row.inset(1), &format!("{}: ", self.field_name), Look::PLAIN);
             frame.write(rest, if field.text().is_empty() { &self.suggestion } else { "" }, Look::DIM);
             draw_field(frame, rest, field);
         }
@@ -183,7 +194,7 @@ impl Menu {
         for (note, row) in notes.iter().zip(rows.skip(1)) {
             frame.write(row.inset(1), note, Look::PLAIN);
         }
-        let unlisted = self.items.len() - first - listed;
+        let unlisted = self.items.len() - first - listed + unnoted;
         if unlisted > 0 {
             frame.write(panel.row(height - 1).inset(2), &format!(" {unlisted} more "), Look::DIM);
         }

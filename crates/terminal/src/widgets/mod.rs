@@ -22,11 +22,13 @@ pub(crate) struct Console {
     tty: Tty,
     pub settings: Settings,
     type_ahead: VecDeque<Event>,
+    /// Whether Ctrl-C in a menu only closes it, because quitting would lose the game.
+    pub is_careful: bool,
 }
 
 impl Console {
     pub fn open(settings: Settings) -> io::Result<Console> {
-        Ok(Console { tty: Tty::open(&settings)?, settings, type_ahead: VecDeque::new() })
+        Ok(Console { tty: Tty::open(&settings)?, settings, type_ahead: VecDeque::new(), is_careful: false })
     }
 
     pub fn stage(&self) -> Stage {
@@ -50,9 +52,15 @@ impl Console {
         self.type_ahead.push_front(event);
     }
 
-    /// The next thing that the player does, or `None` at the deadline. Ctrl-C quits.
+    /// The next thing that the player does, or `None` at the deadline.
+    pub fn next_event(&mut self, deadline: Option<Instant>) -> Result<Option<Event>, Quit> {
+        self.type_ahead.pop_front().map_or_else(|| self.tty.wait(deadline), |event| Ok(Some(event)))
+    }
+
+    /// As `next_event`, but Ctrl-C quits, or else stands for Esc.
     pub fn wait(&mut self, deadline: Option<Instant>) -> Result<Option<Event>, Quit> {
-        match self.type_ahead.pop_front().map_or_else(|| self.tty.wait(deadline), |event| Ok(Some(event)))? {
+        match self.next_event(deadline)? {
+            Some(Event::Key(Key::Ctrl('c'))) if self.is_careful => Ok(Some(Event::Key(Key::Escape))),
             Some(Event::Key(Key::Ctrl('c'))) => Err(Quit),
             event => Ok(event),
         }

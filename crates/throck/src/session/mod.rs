@@ -1,6 +1,7 @@
 //! One game of a story.
 
 mod observer;
+mod restart;
 mod saving;
 mod simple;
 mod state;

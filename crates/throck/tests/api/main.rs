@@ -1,5 +1,6 @@
 //! The library as an embedder uses it.
 
+mod past;
 mod remglk;
 mod sessions;
 mod snapshots;

@@ -11,12 +11,12 @@ use super::*;
 use crate::support::{Scratch, both, story};
 
 /// A file of the first game of the only story that has been played.
-fn autosave_file(home: &Scratch, suffix: &str) -> PathBuf {
+pub fn autosave_file(home: &Scratch, suffix: &str) -> PathBuf {
     let mut stories = fs::read_dir(home.path(".local/share/throck/autosaves")).unwrap();
     stories.next().unwrap().unwrap().path().join("1").with_extension(suffix)
 }
 
-fn count_to(home: &Scratch, probe: &str, count: usize) {
+pub fn count_to(home: &Scratch, probe: &str, count: usize) {
     let mut terminal = Terminal::open(home, &[probe]);
     terminal.shows("Ready.").press(&"count\r".repeat(count)).shows(&format!("Count: {count}."));
     terminal.quit();
@@ -91,12 +91,13 @@ fn a_damaged_autosave_falls_back_to_the_one_before() {
     terminal.shows(">").press(&"count\r".repeat(4)).shows("Count: 4.");
     terminal.quit();
     let whole = fs::read(autosave_file(&home, "autosave")).unwrap();
-    fs::write(autosave_file(&home, "autosave"), &whole[..whole.len() / 2]).unwrap();
+    fs::write(autosave_file(&home, "autosave"), &whole[..whole.len() - 5]).unwrap();
     let mut terminal = Terminal::open(&home, &[&probe]);
-    terminal.shows("it is damaged. The one before it").press(ENTER).enter("count").shows("Count: 5.");
+    terminal.shows("it is damaged. The").press(ENTER).enter("count").shows("Count: 5.");
     terminal.quit();
+    Terminal::open(&home, &[&probe]).shows("turn 5,").hides("damaged");
 
-    ["autosave", "previous"].iter().for_each(|suffix| fs::write(autosave_file(&home, suffix), "").unwrap());
+    fs::write(autosave_file(&home, "autosave"), "").unwrap();
     Terminal::open(&home, &[&probe])
         .shows("Ready.")
         .shows("An autosave cannot be read")
@@ -130,6 +131,52 @@ fn two_players_at_once_each_keep_their_own_game() {
 }
 
 #[test]
+fn a_player_at_the_menu_hides_no_game_and_one_that_is_in_use_is_said_to_be() {
+    let (home, probe) = (Scratch::new(), story("probe.ulx"));
+    count_to(&home, &probe, 3);
+    let (first, second) = (Terminal::open(&home, &[&probe]), Terminal::open(&home, &[&probe]));
+    first.shows("turn 3,");
+    second.shows("turn 3,").press(ENTER).shows("Resumed");
+    first.press(ENTER).shows("[Cannot resume that game: another throck is playing it.]");
+    Terminal::open(&home, &[&probe]).shows("[Another throck is playing the game at turn 3.]");
+}
+
+#[test]
+fn a_game_resumes_where_its_reader_was() {
+    for is_killed in [false, true] {
+        let (home, stage) = (Scratch::new(), story("stage.z5"));
+        let mut terminal = Terminal::open(&home, &[&stage]);
+        terminal.shows(">").press(&format!("\x1b[200~{}\x1b[201~", "long\n".repeat(2)));
+        terminal.shows("Line 1.").shows("MORE").press("  ").shows("Line 45.").shows("MORE").press(F1).shows("Rewind");
+        let before = terminal.press(F1).hides("Rewind").text();
+        if is_killed {
+            terminal.kill()
+        } else {
+            _ = terminal.quit()
+        }
+        let terminal = Terminal::open(&home, &[&stage]);
+        let after = terminal.shows("Resume").press(ENTER).shows("MORE").text();
+        assert_eq!(after.split_once("MORE").unwrap().0, before.split_once("MORE").unwrap().0);
+    }
+}
+
+#[test]
+fn ctrl_c_clears_the_line_and_asks_before_a_game_is_lost() {
+    let (home, probe) = (Scratch::new(), story("probe.z5"));
+    fs::create_dir_all(home.path(".config/throck")).unwrap();
+    home.write(".config/throck/settings.toml", "autosave = false");
+    Terminal::open(&home, &[&probe]).shows(">").press(CTRL_C).assert_screen_put_right();
+    let mut terminal = Terminal::open(&home, &[&probe]);
+    terminal.shows(">").enter("count").press("cou").shows(">cou\n").press(CTRL_C).hides(">cou\n");
+    terminal.press(F1).shows("Rewind").press(CTRL_C).hides("Rewind");
+    for way_out in [CTRL_C, "\x04", "/quit\r"] {
+        terminal.press(way_out).shows("This game is not autosaved.").press(ENTER).hides("autosaved");
+    }
+    terminal.enter("count").shows("Count: 2.").press(CTRL_C).press("y");
+    terminal.exits(0);
+}
+
+#[test]
 fn a_new_game_leaves_the_old_one_to_come_back_to() {
     let (home, probe) = (Scratch::new(), story("probe.z5"));
     count_to(&home, &probe, 3);
@@ -140,7 +187,7 @@ fn a_new_game_leaves_the_old_one_to_come_back_to() {
 }
 
 #[test]
-fn the_storys_own_quit_is_resumed_and_a_finished_game_is_not() {
+fn the_storys_own_quit_is_resumed_and_a_finished_game_is_called_so() {
     let (home, lamp) = (Scratch::new(), story("lamp.z5"));
     let mut terminal = Terminal::open(&home, &[&lamp]);
     terminal.shows(">").enter("south").enter("quit");
@@ -151,13 +198,13 @@ fn the_storys_own_quit_is_resumed_and_a_finished_game_is_not() {
     let mut terminal = Terminal::open(&home, &[&lamp, "--commands", &story("lamp.commands")]);
     terminal.shows("You have won").enter("quit");
     terminal.exits(0);
-    Terminal::open(&home, &[&lamp]).shows("Dusk, fog");
+    Terminal::open(&home, &[&lamp]).shows("ended after turn").press("n").shows("Dusk, fog");
 
     let mut terminal = Terminal::open(&home, &[&story("stage.ulx")]);
     terminal.shows(">").enter("end").shows("THE END").press(CTRL_R).press(ENTER).hides("That is all.");
     terminal.enter("end").shows("THE END").press(ENTER);
     terminal.exits(0);
-    Terminal::open(&home, &[&story("stage.ulx")]).shows("The stage is set");
+    Terminal::open(&home, &[&story("stage.ulx")]).shows("ended after turn 0").press(ENTER).shows("The stage is set");
 }
 
 #[test]
@@ -190,6 +237,8 @@ fn an_autosave_from_a_later_release_outlasts_any_number_of_new_games() {
         count_to(&home, &probe, 2);
         let mut later = fs::read(autosave_file(&home, "autosave")).unwrap();
         if is_snapshot_later {
+            // Only in version 1 does the snapshot lie unpacked, where it can be changed.
+            later = fs::read(story("../crates/terminal/tests/samples/probe.z5.1.autosave")).unwrap();
             let version = later.windows(4).position(|id| id == b"Vers").unwrap() + 11;
             later[version] = 99;
             let checksum = crc32fast::hash(&later[HEADER..]);

@@ -37,11 +37,16 @@ fn a_story_without_saves_is_saved_from_outside() {
     for stage in both("stage") {
         let home = Scratch::new();
         let mut terminal = Terminal::open(&home, &[&stage]);
-        terminal.shows(">").enter("quote").enter("/save ./here").shows("[Saved to here.glksave.]");
+        terminal.shows(">").enter("quote").enter("/save ./here").shows("[Saved to here.snapshot.]");
         terminal.enter("on").hides("Time flies.").enter("/restore").shows("just now").press(ENTER);
-        terminal.shows("[Restored from here.glksave.]").shows("Time flies.");
+        terminal.shows("[Restored from here.snapshot.]").shows("Time flies.");
         terminal.quit();
-        Terminal::open(&home, &[&stage, "--restore", "here.glksave"]).shows("Time flies.").shows("So they say.");
+        let restore =
+            |name| _ = Terminal::open(&home, &[&stage, "--restore", name]).shows("Time flies.").shows("So they say.");
+        ["here.snapshot", "here.glksave"].into_iter().for_each(restore);
+        // As an earlier release named it.
+        fs::rename(home.path("here.snapshot"), home.path("old.glksave")).unwrap();
+        Terminal::open(&home, &[&stage]).shows("Resume").press("n").enter("/restore old").shows("Time flies.");
     }
 }
 
@@ -71,10 +76,8 @@ fn a_full_disk_is_reported_and_the_old_files_survive() {
             .enter("look")
             .shows("The game cannot be autosaved: File too");
         terminal.enter("save").enter("old").press("y").shows("The game was not saved.").shows("[cannot write");
-        terminal
-            .enter("/save old")
-            .press("y")
-            .shows("[Cannot save to ~/.local/share/throck/saves/lamp/old.glksave: File");
+        terminal.enter("/save old").shows("[Cannot save to ~/.local/share/throck/saves/lamp/old.snapshot: File");
+        terminal.enter("/undo").shows("Took back").press(CTRL_C).shows("This game is not autosaved.");
         assert!(terminal.quit().text().starts_with("The game cannot be autosaved"));
         assert_eq!(home.read(&format!("{SAVES}/old.glksave")), old);
         Terminal::open(&home, &[&lamp]).shows("Resume: Jetty").press(ENTER).shows("Resumed at turn 2.");
@@ -101,7 +104,8 @@ fn a_transcript_covers_the_game_from_its_first_turn_and_is_flushed_each_turn() {
     terminal.quit();
 
     let mut terminal = Terminal::open(&home, &[&lamp]);
-    terminal.shows("Resume").press(ENTER).enter("/transcript").shows("Name: lamp-transcript").press(ENTER);
+    terminal.shows("Resume").press(ENTER).enter("/transcript").shows("Name: lamp-transcript");
+    terminal.shows("In ~/").press(ENTER);
     terminal.enter("south").shows("Fog lies");
     assert!(transcript().ends_with("The kitchen is north.\n\n>"));
     terminal.enter("/undo").shows("Took back");
@@ -123,6 +127,7 @@ fn settings_are_obeyed_and_a_mistake_in_them_is_named() {
     let mut terminal = Terminal::open(&home, &[&stage]);
     terminal.shows(">").enter("long").shows("\n    Line 50.\n\n    >\n\n");
     assert_eq!(terminal.screen().mouse_protocol_mode(), vt100::MouseProtocolMode::None);
+    terminal.press(CTRL_C).shows("Quit?");
     terminal.quit();
     assert!(!home.path(".local").exists());
 

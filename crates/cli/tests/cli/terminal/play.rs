@@ -174,15 +174,20 @@ fn rewind_and_undo_take_the_story_back() {
 #[test]
 fn one_key_shows_the_commands() {
     let home = Scratch::new();
-    let terminal = Terminal::sized(&home, &[&story("probe.ulx")], 40, 15);
+    let terminal = Terminal::sized(&home, &[&story("probe.ulx")], 40, 20);
     terminal.shows(">").press(F1).looks_like(
         "|╭─ Commands for every story ───────────╮|
          |│ Rewind               Ctrl-R, /rewind │|
          |│ Take back a turn               /undo │|
+         |│ Play it again                  /redo │|
+         |│ Mark this turn                 /mark │|
+         |│ Go to a mark or branch     /branches │|
+         |│ Write and read notes           /note │|
          |│ Save                           /save │|
          |│ Restore                     /restore │|
          |│ Write a transcript       /transcript │|
          |│ Search the text        Ctrl-F, /find │|
+         |│ Start again                 /restart │|
          |│ Quit                   Ctrl-C, /quit │|
          |│                                      │|
          |│ Tab finishes a word you have seen.   │|
