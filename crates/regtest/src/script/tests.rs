@@ -33,7 +33,7 @@ fn bad_includes_are_reported_where_they_stand() {
         "a.regtest:2: the test `u` includes itself"
     );
     let doubling: String = (0..64).map(|n| format!("* {n}\n>{{include}} {0}\n>{{include}} {0}\n", n + 1)).collect();
-    assert!(commands(&(doubling + "* 64")).unwrap_err().ends_with("too long a test"));
+    assert!(commands(&(doubling + "* 64")).unwrap_err().ends_with("1,000,000 commands"));
 }
 
 #[test]
