@@ -11,6 +11,7 @@ mod fault;
 mod float;
 mod interpret;
 mod machine;
+mod meaning;
 mod random;
 mod runtime;
 mod save;

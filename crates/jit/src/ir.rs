@@ -55,8 +55,9 @@ pub enum BinaryOp {
 }
 
 impl BinaryOp {
+    /// The result for two known words.
     #[inline(always)]
-    pub(crate) fn apply(self, a: u32, b: u32) -> u32 {
+    pub fn apply(self, a: u32, b: u32) -> u32 {
         match self {
             BinaryOp::Add => a.wrapping_add(b),
             BinaryOp::Subtract => a.wrapping_sub(b),
@@ -79,7 +80,7 @@ impl BinaryOp {
 
 /// Signed division. `None` for a zero divisor and for overflow.
 #[inline(always)]
-pub(crate) fn divide(a: u32, b: u32, remainder: bool) -> Option<u32> {
+pub fn divide(a: u32, b: u32, remainder: bool) -> Option<u32> {
     if remainder { (a as i32).checked_rem(b as i32) } else { (a as i32).checked_div(b as i32) }
         .map(|value| value as u32)
 }
@@ -103,8 +104,9 @@ pub enum Condition {
 }
 
 impl Condition {
+    /// Whether it holds for two known words.
     #[inline(always)]
-    pub(crate) fn holds(self, a: u32, b: u32) -> bool {
+    pub fn holds(self, a: u32, b: u32) -> bool {
         use Condition::*;
         match self {
             Equal => a == b,

@@ -32,7 +32,7 @@ mod x64;
 pub use code::{Code, Outcome};
 pub use guest::{Flow, Frame, Guest, Layout, ResumePoint, Routine, Source, State};
 pub use hand_over::HandOver;
-pub use ir::{Address, BinaryOp, Condition, Label, MAX_ARGUMENTS, Value, Width};
+pub use ir::{Address, BinaryOp, Condition, Label, MAX_ARGUMENTS, Value, Width, divide};
 pub use suspended::Suspended;
 pub use translate::{Builder, Destination, Lookup, QUESTION_BITS, Unsupported};
 pub use worker::{Task, Worker};

@@ -5,6 +5,7 @@ use throck_jit::{Address, BinaryOp, Builder, Condition, Destination, Label, Look
 use throck_memory::objects::glulx::Format;
 
 use super::helper::Helper;
+use crate::meaning::Bit;
 
 /// What [`Helper::Recall`] gives for a question that the memo cannot answer.
 pub(super) const FORGOTTEN: u32 = u32::MAX;
@@ -31,7 +32,7 @@ pub(super) fn translate(builder: &mut Builder<'_>, routine: Remembered, args: &[
             let elsewhere = builder.label();
             builder.skip_if(Condition::NotEqual, place, in_attribute, elsewhere);
             let attributes = builder.binary(BinaryOp::Add, object, Format::ATTRIBUTES_OFFSET);
-            let (_, byte, mask) = super::translate::bit(builder, attributes, property);
+            let Ok(Bit { byte, mask, .. }) = Bit::of(builder, attributes, property);
             builder.store(Width::Word, Address::at(temporary), 1.into());
             builder.choose_if(Condition::SharesBits, byte, mask, 1.into(), destination);
             builder.choose(0.into(), destination);

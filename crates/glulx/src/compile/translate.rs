@@ -9,6 +9,7 @@ use super::printing::PrintingLoop;
 use super::{entries, remembered, veneer};
 use crate::accel::Acceleration;
 use crate::decode::{Function, Instruction, MAX_OPERANDS, Opcode, Operand, Target};
+use crate::meaning::{Effect, evaluate};
 use crate::stand_ins::StandIn;
 use crate::{Machine, Story, float};
 
@@ -142,47 +143,42 @@ impl Source for GlulxSource<'_> {
                 load_count += 1;
             }
         }
-        let [a, b, c, ..] = loads;
+        let [a, b, c, d, ..] = loads;
         let (loads, to) = (&loads[..load_count], stores[0]);
-        let branch = |builder: &mut Builder<'_>, condition, a: Value, b: Value| {
-            match instruction.target().ok_or(Unsupported)? {
-                Target::Address(address) => builder.branch(condition, a, b, address),
-                Target::Return(value) => builder.return_if(condition, a, b, value),
+        let Ok(effect) = evaluate(builder, opcode, [a, b, c, d]);
+        match effect {
+            Effect::Nothing => {}
+            Effect::Gives(result) => {
+                let printed = (opcode == Add).then(|| self.print_ahead(builder, &instruction, result)).flatten();
+                builder.assign(to, printed.unwrap_or(result));
             }
-            Ok(())
-        };
+            Effect::Jumps => match instruction.target().ok_or(Unsupported)? {
+                Target::Address(address) => builder.jump(address),
+                Target::Return(value) => builder.return_value(value.into()),
+            },
+            Effect::JumpsIf(condition, a, b) => branch(builder, &instruction, condition, a, b)?,
+            Effect::Returns(value) => builder.return_value(value),
+            Effect::Calls { function, arguments, count } => self.call(builder, function, &arguments[..count], to)?,
+            Effect::Uncommon => self.translate_uncommon(builder, &instruction, loads, &stores[..store_count])?,
+        }
+        Ok(())
+    }
+}
+
+impl GlulxSource<'_> {
+    fn translate_uncommon(
+        &self,
+        builder: &mut Builder<'_>,
+        instruction: &Instruction,
+        loads: &[Value],
+        stores: &[Destination],
+    ) -> Translated {
+        use Opcode::*;
+        let (opcode, to) = (instruction.opcode, stores.first().copied().unwrap_or(Destination::Discard));
+        let [a, b] = [0, 1].map(|index| loads.get(index).copied().unwrap_or(ZERO));
         let mut popped = [ZERO; MAX_ARGUMENTS];
         let result = match opcode {
-            Add => {
-                let sum = builder.binary(BinaryOp::Add, a, b);
-                self.print_ahead(builder, &instruction, sum).unwrap_or(sum)
-            }
-            Sub => builder.binary(BinaryOp::Subtract, a, b),
-            Mul => builder.binary(BinaryOp::Multiply, a, b),
-            Div | Mod => builder.divide(a, b, opcode == Mod),
-            Neg => builder.binary(BinaryOp::Subtract, 0, a),
-            Bitand => builder.binary(BinaryOp::And, a, b),
-            Bitor => builder.binary(BinaryOp::Or, a, b),
-            Bitxor => builder.binary(BinaryOp::Xor, a, b),
-            Bitnot => builder.binary(BinaryOp::Xor, a, u32::MAX),
-            Shiftl => builder.binary(BinaryOp::ShiftLeft, a, b),
-            Ushiftr => builder.binary(BinaryOp::ShiftRight, a, b),
-            Sshiftr => builder.binary(BinaryOp::ShiftRightSigned, a, b),
-            Sexs => builder.binary(BinaryOp::ExtendSign, a, 16),
-            Sexb => builder.binary(BinaryOp::ExtendSign, a, 8),
-            Nop | Copy | Copys | Copyb => a,
-            Aload | Aloads | Aloadb => {
-                builder.load(element_width(opcode), Address::element(a, b, element_width(opcode)))
-            }
-            Astore | Astores | Astoreb => {
-                builder.store(element_width(opcode), Address::element(a, b, element_width(opcode)), c);
-                ZERO
-            }
-            Aloadbit => {
-                let (_, byte, mask) = bit(builder, a, b);
-                builder.test(Condition::SharesBits, byte, mask)
-            }
-            Astorebit => store_bit(builder, a, b, c),
+            Copys | Copyb => a,
             Getmemsize => builder.memory_size(),
 
             Stkcount => (builder.depth() as u32).into(),
@@ -191,28 +187,6 @@ impl Source for GlulxSource<'_> {
             Stkroll => return roll(builder, a, b),
             Stkcopy => return duplicate(builder, a),
 
-            Jump => {
-                match instruction.target().ok_or(Unsupported)? {
-                    Target::Address(address) => builder.jump(address),
-                    Target::Return(value) => builder.return_value(value.into()),
-                }
-                return Ok(());
-            }
-            Jz | Jeq => return branch(builder, Condition::Equal, a, b),
-            Jnz | Jne => return branch(builder, Condition::NotEqual, a, b),
-            Jlt => return branch(builder, Condition::Less, a, b),
-            Jge => return branch(builder, Condition::NotLess, a, b),
-            Jgt => return branch(builder, Condition::Greater, a, b),
-            Jle => return branch(builder, Condition::NotGreater, a, b),
-            Jltu => return branch(builder, Condition::Below, a, b),
-            Jgeu => return branch(builder, Condition::NotBelow, a, b),
-            Jgtu => return branch(builder, Condition::Above, a, b),
-            Jleu => return branch(builder, Condition::NotAbove, a, b),
-            Return => {
-                builder.return_value(a);
-                return Ok(());
-            }
-            Callf | Callfi | Callfii | Callfiii => return self.call(builder, a, &loads[1..], to),
             Call => {
                 let args = pop_arguments(builder, b, &mut popped)?;
                 return self.call(builder, a, args, to);
@@ -251,9 +225,9 @@ impl Source for GlulxSource<'_> {
             _ if float::evaluate(opcode, &[0; MAX_OPERANDS]).is_none() => return Err(Unsupported),
             _ => {
                 let first = builder.helper(Helper::FirstFloat.with(opcode.number()), loads)?;
-                if shape.branches {
-                    return branch(builder, Condition::NotEqual, first, ZERO);
-                } else if store_count == 2 {
+                if opcode.shape().branches {
+                    return branch(builder, instruction, Condition::NotEqual, first, ZERO);
+                } else if stores.len() == 2 {
                     let second = builder.helper(Helper::SecondFloat.with(opcode.number()), loads)?;
                     builder.assign(to, first);
                     builder.assign(stores[1], second);
@@ -299,36 +273,18 @@ fn destination(builder: &Builder<'_>, operand: Operand, width: Width) -> Transla
     })
 }
 
-fn element_width(opcode: Opcode) -> Width {
-    match opcode {
-        Opcode::Aloadb | Opcode::Astoreb => Width::Byte,
-        Opcode::Aloads | Opcode::Astores => Width::Short,
-        _ => Width::Word,
+fn branch(
+    builder: &mut Builder<'_>,
+    instruction: &Instruction,
+    condition: Condition,
+    a: Value,
+    b: Value,
+) -> Translated {
+    match instruction.target().ok_or(Unsupported)? {
+        Target::Address(address) => builder.branch(condition, a, b, address),
+        Target::Return(value) => builder.return_if(condition, a, b, value),
     }
-}
-
-/// The address of bit `index` of an array, the byte there, and the bit's mask.
-pub(super) fn bit(builder: &mut Builder<'_>, array: Value, index: Value) -> (Address, Value, Value) {
-    let address = Address::element(array, builder.binary(BinaryOp::ShiftRightSigned, index, 3), Width::Byte);
-    let position = builder.binary(BinaryOp::And, index, 7);
-    let mask = builder.binary(BinaryOp::ShiftLeft, 1, position);
-    (address, builder.load(Width::Byte, address), mask)
-}
-
-fn store_bit(builder: &mut Builder<'_>, array: Value, index: Value, value: Value) -> Value {
-    let (address, byte, mask) = bit(builder, array, index);
-    let byte = match value.constant() {
-        Some(1..) => builder.binary(BinaryOp::Or, byte, mask),
-        _ => {
-            let others = builder.binary(BinaryOp::Xor, mask, 0xFF);
-            let cleared = builder.binary(BinaryOp::And, byte, others);
-            let is_set = builder.test(Condition::NotEqual, value, 0);
-            let new_bit = builder.binary(BinaryOp::Multiply, mask, is_set);
-            builder.binary(BinaryOp::Or, cleared, new_bit)
-        }
-    };
-    builder.store(Width::Byte, address, byte);
-    ZERO
+    Ok(())
 }
 
 /// `glk_char_to_lower` (Glk 2.5), which a parser calls for each character that is typed.

@@ -10,10 +10,14 @@ use throck_memory::Memory;
 use super::{Halt, Run, Step};
 use crate::Machine;
 use crate::decode::{Opcode, Operand, Target};
+use crate::meaning::{Effect, evaluate};
 use crate::stack::Stub;
 
 /// Longer than any instruction that is run here, with a word to spare.
 type Window = [u8; 36];
+
+/// The four forms of `@callf` have numbers of two bytes, which start with this one (Glulx 1.5).
+const FIRST_OF_CALLF: u8 = 0x80 | (Opcode::Callf.number() >> 8) as u8;
 
 /// What ends a stretch of quick instructions.
 enum Event {
@@ -133,85 +137,49 @@ impl<'a> Cpu<'a> {
     #[inline(always)]
     fn instruction(&mut self) -> Option<Option<Event>> {
         let window: &'a Window = self.rom.get(self.pc as usize..)?.first_chunk()?;
-        let depth = self.depth;
-        let operands = |start: usize, count: usize| {
-            let modes = u32::from_le_bytes([window[start], window[start + 1], window[start + 2], window[start + 3]]);
-            Operands { window, len: start + count.div_ceil(2), modes, depth }
-        };
-        macro_rules! compute {
-            (|$($name:ident),+| $result:expr) => {{
-                let mut operands = operands(1, [$(stringify!($name)),+].len() + 1);
-                $(let $name = self.load(&mut operands)?;)+
-                let result = $result;
-                self.store(operands, result)
-            }};
-        }
-        macro_rules! write {
-            (|$a:ident, $b:ident, $c:ident| $effect:expr) => {{
-                let mut operands = operands(1, 3);
-                let ($a, $b, $c) = (self.load(&mut operands)?, self.load(&mut operands)?, self.load(&mut operands)?);
-                $effect.ok()?;
-                self.finish(&operands, None)
-            }};
-        }
-        macro_rules! test {
-            (|$($name:ident),*| $holds:expr) => {{
-                #[allow(unused_mut, reason = "a jump loads nothing")]
-                let mut operands = operands(1, [$(stringify!($name),)* ""].len());
-                $(let $name = self.load(&mut operands)? as i32;)*
-                self.branch(operands, $holds)
-            }};
-        }
-        let element = |array: u32, index: u32, size: u32| array.wrapping_add(index.wrapping_mul(size));
-        let bit_address = |array: u32, index: u32| array.wrapping_add_signed(index as i32 >> 3);
-        macro_rules! by_first_byte {
-            ($($opcode:ident => $body:expr,)* _ => $rest:expr,) => {{
+        // Each arm gets a copy of `perform` that is cut down to its opcode.
+        macro_rules! by_low_byte {
+            ($byte:expr, $($opcode:ident)*, $rest:expr) => {{
                 #[allow(non_upper_case_globals)]
-                mod first {
+                mod low {
                     use super::Opcode;
                     $(pub(super) const $opcode: u8 = Opcode::$opcode.number() as u8;)*
                 }
-                match window[0] {
-                    $(first::$opcode => $body,)*
+                match $byte {
+                    $(low::$opcode => self.perform(Opcode::$opcode, window),)*
                     _ => $rest,
                 }
             }};
         }
-        by_first_byte! {
-            Add => compute!(|a, b| a.wrapping_add(b)),
-            Sub => compute!(|a, b| a.wrapping_sub(b)),
-            Mul => compute!(|a, b| a.wrapping_mul(b)),
-            Div => compute!(|a, b| (a as i32).checked_div(b as i32)? as u32),
-            Mod => compute!(|a, b| (a as i32).checked_rem(b as i32)? as u32),
-            Bitand => compute!(|a, b| a & b),
-            Bitor => compute!(|a, b| a | b),
-            Copy => compute!(|a| a),
-            Aload => compute!(|a, b| self.memory.read_u32(element(a, b, 4)).ok()?),
-            Aloads => compute!(|a, b| self.memory.read_u16(element(a, b, 2)).ok()?.into()),
-            Aloadb => compute!(|a, b| self.memory.read_u8(element(a, b, 1)).ok()?.into()),
-            Aloadbit => compute!(|a, b| u32::from(self.memory.read_u8(bit_address(a, b)).ok()?) >> (b & 7) & 1),
-            Astore => write!(|a, b, c| self.memory.write_u32(element(a, b, 4), c)),
-            Astoreb => write!(|a, b, c| self.memory.write_u8(element(a, b, 1), c as u8)),
-            Jump => test!(| | true),
-            Jz => test!(|a| a == 0),
-            Jnz => test!(|a| a != 0),
-            Jeq => test!(|a, b| a == b),
-            Jne => test!(|a, b| a != b),
-            Jlt => test!(|a, b| a < b),
-            Jge => test!(|a, b| a >= b),
-            Jgt => test!(|a, b| a > b),
-            Jle => test!(|a, b| a <= b),
-            Return => {
-                let mut operands = operands(1, 1);
-                let value = self.load(&mut operands)?;
-                self.finish(&operands, Some(Event::Return(value)))
-            },
-            _ => {
-                // The four forms of `@callf` have consecutive numbers, of two bytes (Glulx 1.5).
-                let number = u32::from(u16::from_be_bytes([window[0], window[1]]));
-                let count = Some(number.wrapping_sub(0x8000 + Opcode::Callf.number()) as usize).filter(|count| *count <= 3)?;
-                self.call(operands(2, count + 2), count)
-            },
+        by_low_byte!(
+            window[0],
+            Add Sub Mul Div Mod Bitand Bitor Copy Aload Aloads Aloadb Aloadbit Astore Astoreb
+            Jump Jz Jnz Jeq Jne Jlt Jge Jgt Jle Return,
+            if window[0] == FIRST_OF_CALLF { by_low_byte!(window[1], Callf Callfi Callfii Callfiii, None) } else { None }
+        )
+    }
+
+    #[inline(always)]
+    fn perform(&mut self, opcode: Opcode, window: &'a Window) -> Option<Option<Event>> {
+        let (shape, start) = (opcode.shape(), if opcode.number() < 0x80 { 1 } else { 2 });
+        let modes = u32::from_le_bytes([window[start], window[start + 1], window[start + 2], window[start + 3]]);
+        let mut operands =
+            Operands { window, len: start + usize::from(shape.count.div_ceil(2)), modes, depth: self.depth };
+        let load_count = shape.count - u8::from(shape.branches || shape.stores != 0);
+        macro_rules! loads {
+            ($($index:literal)*) => {
+                [$(if $index < load_count { self.load(&mut operands)? } else { 0 }),*]
+            };
+        }
+        let loads = loads!(0 1 2 3);
+        match evaluate(self.memory, opcode, loads).ok()? {
+            Effect::Nothing => self.finish(&operands, None),
+            Effect::Gives(value) => self.store(operands, value),
+            Effect::Jumps => self.branch(operands, true),
+            Effect::JumpsIf(condition, a, b) => self.branch(operands, condition.holds(a, b)),
+            Effect::Returns(value) => self.finish(&operands, Some(Event::Return(value))),
+            Effect::Calls { function, arguments, count } => self.call(operands, function, arguments, count),
+            Effect::Uncommon => None,
         }
     }
 
@@ -279,11 +247,13 @@ impl<'a> Cpu<'a> {
     }
 
     #[inline(always)]
-    fn call(&mut self, mut operands: Operands<'_>, count: usize) -> Option<Option<Event>> {
-        let (address, mut args) = (self.load(&mut operands)?, [0; 3]);
-        for arg in args.iter_mut().take(count) {
-            *arg = self.load(&mut operands)?;
-        }
+    fn call(
+        &mut self,
+        mut operands: Operands<'_>,
+        address: u32,
+        args: [u32; 3],
+        count: usize,
+    ) -> Option<Option<Event>> {
         let destination = match operands.next_mode() {
             0 => Operand::Constant(0),
             8 => Operand::Stack,
