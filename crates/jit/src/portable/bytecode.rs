@@ -1,429 +1,252 @@
-//! The bytecode, and lowering to it. Common shapes of operands get their own operation, so that running
-//! one takes a single dispatch; others go through scratch slots above the unit's own.
+//! The bytecode: a few general operations, and superinstructions that run several of them for one dispatch.
+//!
+//! A dispatch costs more than most operations do. So moves, constants and masks are one operation, and all comparisons
+//! with a constant another, which lets a short list of superinstructions cover most code.
 
-use std::sync::atomic::AtomicPtr;
+use crate::ir::Slot;
 
-use throck_memory::arena::Arena;
-
-use super::Routine;
-use crate::deopt::DeoptId;
-use crate::ir::{Address, Arguments, BinaryOp, Call, Condition, Op, Program, Slot, Value, Width};
-
-/// How many slots lowering adds to a unit's extent.
-pub(super) const SCRATCH_SLOTS: Slot = 3;
-
-/// Two slots to compare, and how far to jump from the next operation.
+/// One operation. What its fields mean depends on its [`Kind`].
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Compare {
-    pub(super) a: Slot,
-    pub(super) b: Slot,
-    pub(super) jump: i32,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct CompareConstant {
+pub(super) struct Bytecode {
+    pub(super) kind: Kind,
+    /// A shift, a count of arguments, a flag, or the number of an operator.
+    pub(super) small: u8,
     pub(super) a: Slot,
     pub(super) b: u32,
-    pub(super) jump: i32,
+    pub(super) c: u32,
+    /// The slot of the result or of what is stored, or else how many bytes to jump from this operation.
+    pub(super) to: u32,
 }
 
-/// The address `offset + (index << shift)`, and the slot that is loaded or stored.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Access {
-    pub(super) value: Slot,
-    pub(super) index: Slot,
-    pub(super) shift: u8,
-    pub(super) offset: u32,
+/// Gives the list of operations and superinstructions to a macro.
+///
+/// Below, `[x]` is the word in slot `x`, and *the operand* is `([a] & b) + c`.
+macro_rules! with_kinds {
+    ($macro:ident) => {
+        $macro! {
+            operations {
+                /// `[to]` = the operand.
+                Move,
+                /// `[to] = [a] * b`
+                Scale,
+                /// `[to] = [a] + [b]`
+                Add,
+                /// `[to] = [a] - [b]`
+                Subtract,
+                /// `[to] = [a]`, with the sign of its low 16 bits extended.
+                Extend,
+                /// `[to] = ([a] + ([b] << small)) & c`
+                Index,
+                /// `[to] = [a] OPERATORS[small] [b]`
+                Binary,
+                /// `[to] = [a] OPERATORS[small] b`
+                BinaryConstant,
+                /// `[to] = [a] / [b]`, or the remainder if `small` is 1.
+                Divide,
+                /// `[to] = [a] CONDITIONS[small] [b]`
+                Test,
+                /// `[to]` = the size of memory.
+                MemorySize,
+                /// These six load or store `[to]` at `([a] << small) + b`.
+                Byte,
+                Short,
+                Word,
+                SetByte,
+                SetShort,
+                SetWord,
+                /// Loads the word at `[a] + 4 * [b]`.
+                Element,
+                /// These two load from address `b`.
+                Global,
+                ShortGlobal,
+                /// These two store the operand at address `to`.
+                SetGlobal,
+                SetShortGlobal,
+                /// `[to]` = the memo for subject `[a]` and question `b`, tag included. Without one, helper `c` is asked.
+                Memo,
+                /// The same, where the memo is the address of a word, or of 16 bits.
+                MemoWord,
+                MemoShort,
+                /// The same three, with the slot of the question below the tag in `b`.
+                ComputedMemo,
+                ComputedMemoWord,
+                ComputedMemoShort,
+                /// Jumps if `[a] - b` is at most `c`, unsigned.
+                If,
+                /// These three jump if a test gives `small`. The first is `[a] & b != 0`.
+                IfBits,
+                /// `[a] == [b]`
+                IfSame,
+                /// `[a] ^ c < [b] ^ c`, unsigned.
+                IfLess,
+                Jump,
+                /// Burns a unit of fuel.
+                Fuel,
+                /// `[to]` = the result of link `b`, whose frame starts at slot `a`. It has `small` arguments.
+                Call,
+                /// The same for the usual counts.
+                Call0,
+                Call1,
+                Call2,
+                Call3,
+                /// The same, to the address `[b]`.
+                ComputedCall,
+                /// Returns the operand.
+                Return,
+                /// `[to]` = the result of helper `c`, which has `small` arguments.
+                Helper,
+                /// The same, but it skips the next operation unless the helper declines.
+                TryHelper,
+                /// The operand is an argument of the call or helper that this follows. It is never run.
+                Argument,
+                SideExit,
+            }
+            // The sequences that save most dispatches across Inform 7's releases, and some for the Z-machine's 16 bits.
+            superinstructions {
+                AddMove = Add Move,
+                ByteIf = Byte If,
+                ByteIfBits = Byte IfBits,
+                ByteMove = Byte Move,
+                ByteSetGlobalIfBits = Byte SetGlobal IfBits,
+                ComputedMemoIf = ComputedMemo If,
+                ElementIf = Element If,
+                ElementIfSameMoveJump = Element IfSame Move Jump,
+                ElementMoveIf = Element Move If,
+                ExtendExtendIfLess = Extend Extend IfLess,
+                ExtendIf = Extend If,
+                FuelByteIfBits = Fuel Byte IfBits,
+                FuelCall1 = Fuel Call1,
+                FuelIf = Fuel If,
+                FuelIfLess = Fuel IfLess,
+                FuelIfLessElementIfSame = Fuel IfLess Element IfSame,
+                FuelMemoIf = Fuel Memo If,
+                FuelMemoWordIf = Fuel MemoWord If,
+                FuelMove = Fuel Move,
+                GlobalCall1 = Global Call1,
+                GlobalGlobal = Global Global,
+                GlobalGlobalScaleMove = Global Global Scale Move,
+                GlobalIf = Global If,
+                GlobalIfGlobal = Global If Global,
+                GlobalIfGlobalIf = Global If Global If,
+                GlobalIfIf = Global If If,
+                GlobalIfBits = Global IfBits,
+                GlobalIfLess = Global IfLess,
+                GlobalIfSame = Global IfSame,
+                GlobalIfSameElementIf = Global IfSame Element If,
+                GlobalMove = Global Move,
+                GlobalMoveSetGlobal = Global Move SetGlobal,
+                GlobalMoveSetGlobalGlobal = Global Move SetGlobal Global,
+                GlobalSetGlobal = Global SetGlobal,
+                IfByte = If Byte,
+                IfByteSetByte = If Byte SetByte,
+                IfCall1 = If Call1,
+                IfGlobal = If Global,
+                IfIf = If If,
+                IfIfIf = If If If,
+                IfIfIfIf = If If If If,
+                IfIfMove = If If Move,
+                IfMemoIf = If Memo If,
+                IfMemoIfIf = If Memo If If,
+                IfMemoWordIf = If MemoWord If,
+                IfMove = If Move,
+                IfMoveGlobalIfLess = If Move Global IfLess,
+                IfReturn = If Return,
+                IfWord = If Word,
+                IfWordIf = If Word If,
+                IfLessElementIfSameMove = IfLess Element IfSame Move,
+                IfLessWordIfSameJump = IfLess Word IfSame Jump,
+                IndexByte = Index Byte,
+                IndexSetShort = Index SetShort,
+                IndexShort = Index Short,
+                JumpFuel = Jump Fuel,
+                JumpFuelIf = Jump Fuel If,
+                JumpFuelIfLess = Jump Fuel IfLess,
+                JumpFuelMove = Jump Fuel Move,
+                JumpMove = Jump Move,
+                JumpMoveJumpReturn = Jump Move Jump Return,
+                JumpReturn = Jump Return,
+                MemoIf = Memo If,
+                MemoIfCall1 = Memo If Call1,
+                MemoIfMemoIf = Memo If Memo If,
+                MemoShortIf = MemoShort If,
+                MemoWordIf = MemoWord If,
+                MemorySizeIfLessIfByte = MemorySize IfLess If Byte,
+                MoveBinary = Move Binary,
+                MoveByteSetGlobalIfBits = Move Byte SetGlobal IfBits,
+                MoveCall1 = Move Call1,
+                MoveComputedMemoIfIf = Move ComputedMemo If If,
+                MoveElement = Move Element,
+                MoveExtend = Move Extend,
+                MoveExtendIf = Move Extend If,
+                MoveGlobal = Move Global,
+                MoveIf = Move If,
+                MoveIfBits = Move IfBits,
+                MoveIfLess = Move IfLess,
+                MoveJump = Move Jump,
+                MoveJumpFuel = Move Jump Fuel,
+                MoveJumpFuelIf = Move Jump Fuel If,
+                MoveJumpFuelIfLess = Move Jump Fuel IfLess,
+                MoveJumpIf = Move Jump If,
+                MoveJumpReturn = Move Jump Return,
+                MoveMove = Move Move,
+                MoveMoveIf = Move Move If,
+                MoveMoveMove = Move Move Move,
+                MoveReturn = Move Return,
+                ScaleIf = Scale If,
+                ScaleMoveGlobalMove = Scale Move Global Move,
+                SetByteMoveJumpFuel = SetByte Move Jump Fuel,
+                SetGlobalGlobal = SetGlobal Global,
+                SetGlobalGlobalIf = SetGlobal Global If,
+                SetGlobalMoveJumpIf = SetGlobal Move Jump If,
+                SetGlobalReturn = SetGlobal Return,
+                SetGlobalSetGlobal = SetGlobal SetGlobal,
+                SetShortGlobalShortGlobal = SetShortGlobal ShortGlobal,
+                SetShortGlobalShortGlobalIf = SetShortGlobal ShortGlobal If,
+                SetWordMoveSetWordMove = SetWord Move SetWord Move,
+                ShortIf = Short If,
+                ShortGlobalExtendIf = ShortGlobal Extend If,
+                ShortGlobalIf = ShortGlobal If,
+                WordIf = Word If,
+                WordIfIf = Word If If,
+                WordIfIfReturn = Word If If Return,
+                WordIfSame = Word IfSame,
+                WordMove = Word Move,
+                WordMoveMove = Word Move Move,
+                WordReturn = Word Return,
+                WordSetGlobal = Word SetGlobal,
+            }
+        }
+    };
 }
+pub(super) use with_kinds;
 
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Bytecode {
-    Move {
-        to: Slot,
-        from: Slot,
-    },
-    Set {
-        to: Slot,
-        value: u32,
-    },
-    Add {
-        to: Slot,
-        a: Slot,
-        b: Slot,
-    },
-    AddConstant {
-        to: Slot,
-        a: Slot,
-        b: u32,
-    },
-    Subtract {
-        to: Slot,
-        a: Slot,
-        b: Slot,
-    },
-    AndConstant {
-        to: Slot,
-        a: Slot,
-        b: u32,
-    },
-    MultiplyConstant {
-        to: Slot,
-        a: Slot,
-        b: u32,
-    },
-    ExtendShort {
-        to: Slot,
-        a: Slot,
-    },
-    /// `(a + (b << shift)) & mask`
-    Index {
-        to: Slot,
-        a: Slot,
-        b: Slot,
-        shift: u8,
-        mask: u32,
-    },
-    Binary {
-        op: BinaryOp,
-        to: Slot,
-        a: Slot,
-        b: Slot,
-    },
-    BinaryConstant {
-        op: BinaryOp,
-        to: Slot,
-        a: Slot,
-        b: u32,
-    },
-    Divide {
-        remainder: bool,
-        to: Slot,
-        a: Slot,
-        b: Slot,
-    },
-    Test {
-        condition: Condition,
-        to: Slot,
-        a: Slot,
-        b: Slot,
-    },
-    MemorySize {
-        to: Slot,
-    },
-    LoadByte(Access),
-    LoadShort(Access),
-    LoadWord(Access),
-    LoadElement {
-        to: Slot,
-        array: Slot,
-        index: Slot,
-    },
-    LoadFixedShort {
-        to: Slot,
-        address: u32,
-    },
-    LoadFixedWord {
-        to: Slot,
-        address: u32,
-    },
-    StoreByte(Access),
-    StoreShort(Access),
-    StoreWord(Access),
-    StoreFixedWord {
-        value: Slot,
-        address: u32,
-    },
-    /// These two skip the next operation, a helper, if the table has the answer.
-    Memo {
-        to: Slot,
-        subject: Slot,
-        question: u32,
-        then_load: Option<Width>,
-    },
-    MemoComputed {
-        to: Slot,
-        subject: Slot,
-        question: Slot,
-        tag: u32,
-        then_load: Option<Width>,
-    },
-    Helper {
-        helper: u32,
-        to: Slot,
-        first: u32,
-        count: u8,
-    },
-    /// Skips the next operation, a jump, unless the helper declines.
-    TryHelper {
-        helper: u32,
-        to: Slot,
-        first: u32,
-        count: u8,
-    },
-    Call {
-        link: u32,
-        to: Slot,
-        frame: Slot,
-        first: u32,
-        count: u8,
-    },
-    CallComputed {
-        callee: Slot,
-        to: Slot,
-        frame: Slot,
-        first: u32,
-        count: u8,
-    },
-    IfEqual(Compare),
-    IfNotEqual(Compare),
-    IfLess(Compare),
-    IfNotLess(Compare),
-    IfBelow(Compare),
-    IfNotBelow(Compare),
-    IfEqualConstant(CompareConstant),
-    IfNotEqualConstant(CompareConstant),
-    IfLessConstant(CompareConstant),
-    IfGreaterConstant(CompareConstant),
-    IfBelowConstant(CompareConstant),
-    IfAboveConstant(CompareConstant),
-    IfSharesBits(CompareConstant),
-    IfSharesNoBits(CompareConstant),
-    Jump(i32),
-    Tick,
-    Exit,
-    Return(Slot),
-    ReturnConstant(u32),
+macro_rules! declare {
+    (operations { $($(#[$doc:meta])* $operation:ident,)* } superinstructions { $($name:ident = $($part:ident)+,)* }) => {
+        /// A superinstruction replaces only the kind of its first operation. The others stay where they are, so they can
+        /// still be jumped to, and fail, by themselves.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[repr(u8)]
+        pub(super) enum Kind {
+            $($(#[$doc])* $operation,)*
+            $($name,)*
+        }
+
+        impl Kind {
+            /// The operation whose fields a bytecode of this kind has.
+            #[inline]
+            pub(super) fn first(self) -> Kind {
+                const FIRSTS: &[Kind] = &[$(Kind::$operation,)* $([$(Kind::$part),+][0],)*];
+                FIRSTS[self as usize]
+            }
+        }
+
+        pub(super) const SUPERINSTRUCTIONS: &[(Kind, &[Kind])] = &[$((Kind::$name, &[$(Kind::$part),+]),)*];
+    };
 }
+with_kinds!(declare);
 
-impl Bytecode {
-    fn jump_mut(&mut self) -> Option<&mut i32> {
-        use Bytecode::*;
-        match self {
-            IfEqual(c) | IfNotEqual(c) | IfLess(c) | IfNotLess(c) | IfBelow(c) | IfNotBelow(c) => Some(&mut c.jump),
-            IfEqualConstant(c) | IfNotEqualConstant(c) | IfLessConstant(c) | IfGreaterConstant(c) => Some(&mut c.jump),
-            IfBelowConstant(c) | IfAboveConstant(c) | IfSharesBits(c) | IfSharesNoBits(c) => Some(&mut c.jump),
-            Jump(jump) => Some(jump),
-            _ => None,
-        }
-    }
-}
-
-/// A call of a known routine, and its code once it has some.
-pub(super) struct Link {
-    pub(super) address: u32,
-    pub(super) routine: AtomicPtr<Routine>,
-}
-
-#[derive(Default)]
-pub(super) struct Lowered {
-    pub(super) code: Vec<Bytecode>,
-    pub(super) arguments: Vec<Value>,
-    pub(super) links: Vec<Link>,
-    /// The operations that can fail or be unwound, in order, each with its deopt point.
-    pub(super) deopts: Vec<(u32, DeoptId)>,
-    /// The deopt points of the exits that go after the code.
-    guards: Vec<DeoptId>,
-    scratch: Slot,
-}
-
-pub(super) fn lower(arena: &Arena, program: &Program<'_>) -> Lowered {
-    let mut lowered = Lowered { arguments: program.arguments.to_vec(), scratch: program.extent, ..Lowered::default() };
-    let positions = arena.alloc_slice_fill(program.labels.len(), 0);
-    for instruction in program.code {
-        match instruction.op {
-            Op::Label(label) => positions[label.0 as usize] = lowered.code.len() as i32,
-            op => lowered.operation(op),
-        }
-    }
-    let first_exit = lowered.code.len() as i32;
-    std::mem::take(&mut lowered.guards).into_iter().for_each(|deopt| lowered.operation(Op::SideExit(deopt)));
-    // Until here a jump holds its label, or the complement of its exit's number.
-    for (next, bytecode) in (1..).zip(&mut lowered.code) {
-        if let Some(jump) = bytecode.jump_mut() {
-            *jump = if *jump < 0 { first_exit + !*jump } else { positions[*jump as usize] } - next;
-        }
-    }
-    lowered.code.shrink_to_fit();
-    lowered
-}
-
-impl Lowered {
-    /// The slot that holds `value`, which is scratch slot `spare` for a constant.
-    fn slot(&mut self, value: Value, spare: Slot) -> Slot {
-        match value {
-            Value::Slot(slot) => slot,
-            Value::Constant(value) => {
-                self.code.push(Bytecode::Set { to: self.scratch + spare, value });
-                self.scratch + spare
-            }
-        }
-    }
-
-    fn access(&mut self, value: Slot, address: Address) -> Access {
-        let Address { base, index, shift, narrow } = address;
-        match (base, index) {
-            (Value::Slot(base), Value::Constant(index)) if !narrow => {
-                Access { value, index: base, shift: 0, offset: index << shift }
-            }
-            (Value::Constant(offset), Value::Slot(index)) if !narrow => Access { value, index, shift, offset },
-            _ => {
-                let (a, b, mask) = (self.slot(base, 0), self.slot(index, 1), if narrow { 0xFFFF } else { u32::MAX });
-                self.code.push(Bytecode::Index { to: self.scratch, a, b, shift, mask });
-                Access { value, index: self.scratch, shift: 0, offset: 0 }
-            }
-        }
-    }
-
-    fn load(&mut self, width: Width, to: Slot, address: Address) -> Bytecode {
-        match (width, address.base, address.index) {
-            (Width::Word, Value::Slot(array), Value::Slot(index)) if address.shift == 2 && !address.narrow => {
-                Bytecode::LoadElement { to, array, index }
-            }
-            _ => {
-                [Bytecode::LoadByte, Bytecode::LoadShort, Bytecode::LoadWord][width as usize](self.access(to, address))
-            }
-        }
-    }
-
-    fn store(&mut self, width: Width, address: Address, value: Value) -> Bytecode {
-        let value = self.slot(value, 2);
-        [Bytecode::StoreByte, Bytecode::StoreShort, Bytecode::StoreWord][width as usize](self.access(value, address))
-    }
-
-    /// The address `fixed`, with its constant in a slot.
-    fn fixed(&mut self, fixed: u32) -> Address {
-        Address::at(Value::Slot(self.slot(fixed.into(), 0)))
-    }
-
-    fn binary(&mut self, op: BinaryOp, to: Slot, a: Value, b: Value) -> Bytecode {
-        let a = self.slot(a, 0);
-        match (op, b) {
-            (BinaryOp::Add, Value::Slot(b)) => Bytecode::Add { to, a, b },
-            (BinaryOp::Subtract, Value::Slot(b)) => Bytecode::Subtract { to, a, b },
-            (_, Value::Slot(b)) => Bytecode::Binary { op, to, a, b },
-            (BinaryOp::Add, Value::Constant(b)) => Bytecode::AddConstant { to, a, b },
-            (BinaryOp::And, Value::Constant(b)) => Bytecode::AndConstant { to, a, b },
-            (BinaryOp::Multiply, Value::Constant(b)) => Bytecode::MultiplyConstant { to, a, b },
-            (BinaryOp::ShiftLeft, Value::Constant(b @ 0..32)) => Bytecode::MultiplyConstant { to, a, b: 1 << b },
-            (BinaryOp::ExtendSign, Value::Constant(16)) => Bytecode::ExtendShort { to, a },
-            (_, Value::Constant(b)) => Bytecode::BinaryConstant { op, to, a, b },
-        }
-    }
-
-    fn branch(&mut self, condition: Condition, a: Value, b: Value, jump: i32) -> Bytecode {
-        use {Bytecode::*, Condition::*};
-        let a = self.slot(a, 0);
-        if let Value::Constant(b) = b {
-            let with = |b| CompareConstant { a, b, jump };
-            match condition {
-                Equal => return IfEqualConstant(with(b)),
-                NotEqual => return IfNotEqualConstant(with(b)),
-                Less => return IfLessConstant(with(b)),
-                Greater => return IfGreaterConstant(with(b)),
-                Below => return IfBelowConstant(with(b)),
-                Above => return IfAboveConstant(with(b)),
-                SharesBits => return IfSharesBits(with(b)),
-                SharesNoBits => return IfSharesNoBits(with(b)),
-                NotLess if b != i32::MIN as u32 => return IfGreaterConstant(with(b.wrapping_sub(1))),
-                NotGreater if b != i32::MAX as u32 => return IfLessConstant(with(b.wrapping_add(1))),
-                NotBelow if b != 0 => return IfAboveConstant(with(b - 1)),
-                NotAbove if b != u32::MAX => return IfBelowConstant(with(b + 1)),
-                _ => {}
-            }
-        }
-        let b = self.slot(b, 1);
-        let (straight, crossed) = (Compare { a, b, jump }, Compare { a: b, b: a, jump });
-        match condition {
-            Equal => IfEqual(straight),
-            NotEqual => IfNotEqual(straight),
-            Less => IfLess(straight),
-            NotLess => IfNotLess(straight),
-            Greater => IfLess(crossed),
-            NotGreater => IfNotLess(crossed),
-            Below => IfBelow(straight),
-            NotBelow => IfNotBelow(straight),
-            Above => IfBelow(crossed),
-            NotAbove => IfNotBelow(crossed),
-            SharesBits | SharesNoBits => {
-                self.code.push(Bytecode::Test { condition, to: self.scratch, a, b });
-                IfNotEqualConstant(CompareConstant { a: self.scratch, b: 0, jump })
-            }
-        }
-    }
-
-    fn operation(&mut self, op: Op) {
-        let (bytecode, deopt) = match op {
-            Op::Move { to, from } | Op::Spill { to, from } => match from {
-                Value::Slot(from) => (Bytecode::Move { to, from }, None),
-                Value::Constant(value) => (Bytecode::Set { to, value }, None),
-            },
-            Op::Binary { op, to, a, b } => (self.binary(op, to, a, b), None),
-            Op::Divide { remainder, to, a, b, deopt } => {
-                (Bytecode::Divide { remainder, to, a: self.slot(a, 0), b: self.slot(b, 1) }, Some(deopt))
-            }
-            Op::Test { condition, to, a, b } => {
-                (Bytecode::Test { condition, to, a: self.slot(a, 0), b: self.slot(b, 1) }, None)
-            }
-            Op::MemorySize { to } => (Bytecode::MemorySize { to }, None),
-            Op::Load { width, to, address, deopt } => (self.load(width, to, address), Some(deopt)),
-            Op::LoadFixed { width: Width::Word, to, address } => (Bytecode::LoadFixedWord { to, address }, None),
-            Op::LoadFixed { width: Width::Short, to, address } => (Bytecode::LoadFixedShort { to, address }, None),
-            Op::LoadFixed { width, to, address } => {
-                let address = self.fixed(address);
-                (self.load(width, to, address), None)
-            }
-            Op::Store { width, address, value, deopt } => (self.store(width, address, value), Some(deopt)),
-            Op::StoreFixed { width: Width::Word, address, value } => {
-                (Bytecode::StoreFixedWord { value: self.slot(value, 0), address }, None)
-            }
-            Op::StoreFixed { width, address, value } => {
-                let address = self.fixed(address);
-                (self.store(width, address, value), None)
-            }
-            Op::Memo { to, subject, question, tag, then_load, helper, deopt } => {
-                let first = self.arguments.len() as u32;
-                self.arguments.extend([subject, question]);
-                let subject = self.slot(subject, 0);
-                self.code.push(match question {
-                    Value::Constant(question) => Bytecode::Memo { to, subject, question: question | tag, then_load },
-                    Value::Slot(question) => Bytecode::MemoComputed { to, subject, question, tag, then_load },
-                });
-                (Bytecode::Helper { helper, to, first, count: 2 }, Some(deopt))
-            }
-            Op::Helper { helper, to, args: Arguments { start: first, len: count }, deopt } => {
-                (Bytecode::Helper { helper, to, first, count }, Some(deopt))
-            }
-            Op::TryHelper { helper, to, args: Arguments { start: first, len: count }, declined } => {
-                self.code.push(Bytecode::TryHelper { helper, to, first, count });
-                (Bytecode::Jump(declined.0 as i32), None)
-            }
-            Op::CallIntrinsic { helper, callee, to, call } => {
-                self.code.push(Bytecode::TryHelper { helper, to, first: call.args.start, count: call.args.len });
-                return self.operation(Op::Call { callee: callee.into(), to, call });
-            }
-            Op::Call { callee, to, call: Call { args: Arguments { start: first, len: count }, frame, deopt } } => {
-                match callee {
-                    Value::Slot(callee) => (Bytecode::CallComputed { callee, to, frame, first, count }, Some(deopt)),
-                    Value::Constant(address) => {
-                        self.links.push(Link { address, routine: AtomicPtr::default() });
-                        (Bytecode::Call { link: self.links.len() as u32 - 1, to, frame, first, count }, Some(deopt))
-                    }
-                }
-            }
-            Op::Branch { condition, a, b, label } => (self.branch(condition, a, b, label.0 as i32), None),
-            Op::Guard { condition, a, b, deopt } => {
-                let exit = self.guards.len() as i32;
-                self.guards.push(deopt);
-                (self.branch(condition, a, b, !exit), None)
-            }
-            Op::Jump(label) => (Bytecode::Jump(label.0 as i32), None),
-            Op::Label(_) => unreachable!("the pass places labels"),
-            Op::BurnFuel(deopt) => (Bytecode::Tick, Some(deopt)),
-            Op::SideExit(deopt) => (Bytecode::Exit, Some(deopt)),
-            Op::Return(Value::Slot(slot)) => (Bytecode::Return(slot), None),
-            Op::Return(Value::Constant(value)) => (Bytecode::ReturnConstant(value), None),
-        };
-        self.deopts.extend(deopt.map(|deopt| (self.code.len() as u32, deopt)));
-        self.code.push(bytecode);
+impl Kind {
+    pub(super) fn jumps(self) -> bool {
+        matches!(self, Kind::If | Kind::IfBits | Kind::IfSame | Kind::IfLess | Kind::Jump)
     }
 }

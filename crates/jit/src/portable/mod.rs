@@ -1,18 +1,22 @@
 //! The portable back end: the intermediate code as compact bytecode, for wherever native code is not to be had.
 
 mod bytecode;
+mod fuse;
+mod lower;
 mod run;
+mod step;
 
 use std::sync::atomic::{AtomicPtr, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use throck_memory::arena::Arena;
 
+use crate::MAX_ARGUMENTS;
 use crate::code::Unit;
 use crate::deopt::DeoptMap;
 use crate::ir::Slot;
 use crate::verify::Verified;
-use bytecode::{Lowered, SCRATCH_SLOTS};
+use lower::{Lowered, SCRATCH_SLOTS};
 
 /// The most operations that one story gets. What comes after is interpreted.
 const MAX_OPERATIONS: usize = 2 << 20;
@@ -22,8 +26,10 @@ const COMPUTED_BITS: u32 = 12;
 struct Routine {
     body: Lowered,
     deopts: DeoptMap,
-    address: Option<u32>,
-    parameters: Box<[Slot]>,
+    /// Its address and count of arguments, unless it starts in the middle of a routine.
+    called: Option<(u32, u8)>,
+    /// Where each argument goes, and then zeros.
+    parameters: [Slot; MAX_ARGUMENTS],
     extent: usize,
 }
 
@@ -54,10 +60,11 @@ impl Backend {
         if owned.operations > MAX_OPERATIONS {
             return None;
         }
-        let (body, extent) = (bytecode::lower(arena, &program), usize::from(program.extent + SCRATCH_SLOTS));
+        let (body, extent) = (lower::lower(arena, &program), usize::from(program.extent + SCRATCH_SLOTS));
         owned.operations += body.code.len();
-        let (deopts, parameters) = (program.deopts.finished(), program.parameters.into());
-        let routine = Arc::new(Routine { body, deopts, address: program.address, parameters, extent });
+        let called = program.address.map(|address| (address, program.parameters.len() as u8));
+        let parameters = std::array::from_fn(|index| program.parameters.get(index).copied().unwrap_or(0));
+        let routine = Arc::new(Routine { body, deopts: program.deopts.finished(), called, parameters, extent });
         let handle = Arc::as_ptr(&routine).expose_provenance();
         owned.routines.push(routine);
         Some(Unit { handle, extent })

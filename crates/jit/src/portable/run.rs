@@ -1,35 +1,36 @@
-//! The loop that runs bytecode.
+//! The outer loop: what bytecode needs its guest for.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicPtr, Ordering};
+use std::sync::atomic::Ordering;
 
-use throck_memory::Memory;
-
-use super::bytecode::{Access, Bytecode};
+use super::bytecode::{Bytecode, Kind};
+use super::step::{Caller, Cpu, QUESTION_MASK};
 use super::{Backend, Routine};
 use crate::code::{Unit, check_window};
 use crate::deopt::DeoptId;
-use crate::ir::{Slot, Value, Width, divide};
+use crate::ir::Slot;
 use crate::translate::Entry;
-use crate::{Code, Guest, MAX_ARGUMENTS, QUESTION_BITS, Source, State};
+use crate::{Code, Guest, MAX_ARGUMENTS, Source, State};
 
-/// A routine that is waiting for the one that it called.
-#[derive(Clone, Copy)]
-struct Caller<'a> {
-    routine: &'a Routine,
-    /// The operation after the call.
-    next: *const Bytecode,
-    to: Slot,
-    callee_frame: Slot,
-}
-
+/// The registers, in a form that stays good while the guest works.
 struct Run<'a> {
     backend: &'a Backend,
     code: &'a Code,
+    routine: &'a Routine,
+    next: *const Bytecode,
+    frame: usize,
     callers: Vec<Caller<'a>>,
     /// The length of the guest's stack, and how much of it this run may use.
     stack_len: usize,
     stack_end: usize,
+}
+
+/// What the inner loop could not do, with the words that it had for it.
+enum Need {
+    Return(u32),
+    Helper { may_decline: bool, count: usize },
+    Call { address: u32 },
+    SideExit,
 }
 
 impl Backend {
@@ -45,44 +46,112 @@ impl Backend {
         let (routine, stack) = (self.routine(unit), guest.state().stack);
         check_window(stack, &window, routine.extent);
         routine.parameters.iter().zip(args).for_each(|(slot, arg)| stack[window.start + usize::from(*slot)] = *arg);
-        let stack_len = stack.len();
-        Run { backend: self, code, callers: Vec::new(), stack_len, stack_end: window.end }.execute(
-            guest,
-            routine,
-            window.start,
-        )
+        let (next, frame, stack_len, stack_end) = (routine.body.code.as_ptr(), window.start, stack.len(), window.end);
+        Run { backend: self, code, routine, next, frame, callers: Vec::new(), stack_len, stack_end }.finish(guest)
     }
 }
 
 impl Routine {
-    /// The deopt point of the operation before `next`.
+    /// The deopt point of the operation that ends at `next`.
     fn deopt_before(&self, next: *const Bytecode) -> DeoptId {
-        let index = (next.addr() - self.body.code.as_ptr().addr()) / size_of::<Bytecode>() - 1;
-        let found = self.body.deopts.binary_search_by_key(&(index as u32), |deopt| deopt.0);
+        let end = (next.addr() - self.body.code.as_ptr().addr()) / size_of::<Bytecode>();
+        let found = self.body.deopts.binary_search_by_key(&(end as u32), |deopt| deopt.0);
         self.body.deopts[found.expect("every operation that can fail has a deopt point")].1
     }
 }
 
+/// The operation after `op`, which is at `at`, and its arguments.
+fn after(at: *const Bytecode, op: &Bytecode) -> *const Bytecode {
+    let has_arguments = (Kind::Call as u8..=Kind::TryHelper as u8).contains(&(op.kind.first() as u8));
+    at.wrapping_add(1 + if has_arguments { usize::from(op.small) } else { 0 })
+}
+
 impl<'a> Run<'a> {
-    /// A pointer to the frame that starts at `frame`, and the memory and fuel. The pointer is good for as long as the other
-    /// two are borrowed, so the compiler sees to it that all three are taken again after any use of the guest.
+    /// The guest may move its stack at any call, so the pointers come from one borrow, and end with it.
     #[inline(always)]
-    fn borrow<'g>(&self, guest: &'g mut impl Guest, frame: usize) -> (*mut u32, &'g mut Memory, &'g mut u64) {
+    fn with_cpu<T>(&mut self, guest: &mut impl Guest, work: impl FnOnce(&mut Cpu<'a, '_>) -> T) -> T {
         let State { memory, stack, fuel } = guest.state();
         assert!(stack.len() == self.stack_len, "the guest's stack has changed its size");
-        (stack[frame..].as_mut_ptr(), memory, fuel)
+        let Run { backend, routine, next, .. } = *self;
+        let start = stack.as_mut_ptr();
+        let (slots, limit) = (start.wrapping_add(self.frame), start.wrapping_add(self.stack_end));
+        let mut cpu = Cpu { next, slots, limit, routine, fuel: *fuel, memory, callers: &mut self.callers, backend };
+        let result = work(&mut cpu);
+        (self.routine, self.next, *fuel) = (cpu.routine, cpu.next, cpu.fuel);
+        self.frame = (cpu.slots.addr() - start.addr()) / size_of::<u32>();
+        result
     }
 
-    /// Finds code for a call, and keeps it in `link` for the next.
-    #[cold]
-    fn link(
-        &self,
-        guest: &impl Guest,
-        link: &AtomicPtr<Routine>,
-        address: u32,
-        argument_count: u8,
-    ) -> Option<&'a Routine> {
-        let routine = self.backend.routine(self.code.unit(guest, Entry::Call { address, argument_count })?);
+    fn finish(&mut self, guest: &mut impl Guest) -> Option<u32> {
+        // A result that is still to be put in a slot.
+        let mut given: Option<(u32, u32)> = None;
+        loop {
+            let mut args = [0; MAX_ARGUMENTS];
+            let (op, need) = self.with_cpu(guest, |cpu| {
+                if let Some((to, value)) = given.take() {
+                    cpu.set(to, value);
+                }
+                cpu.run();
+                (cpu.op(0), need(cpu, &mut args))
+            });
+            let next = after(self.next, op);
+            match need {
+                Need::Return(value) => return Some(value),
+                Need::Helper { may_decline, count } => {
+                    match guest.helper(op.c, &args[..count], self.frame + self.routine.extent) {
+                        Some(value) if may_decline => {
+                            // SAFETY: lowering puts a jump or a call after each such helper.
+                            (self.next, given) = (after(next, unsafe { &*next }), Some((op.to, value)));
+                            continue;
+                        }
+                        Some(value) => {
+                            (self.next, given) = (next, Some((op.to, value)));
+                            continue;
+                        }
+                        None if may_decline => {
+                            self.next = next;
+                            continue;
+                        }
+                        None => {}
+                    }
+                }
+                Need::Call { address } => {
+                    let (callee, count) = (self.link(guest, op, address), usize::from(op.small));
+                    if !callee.is_some_and(|callee| self.with_cpu(guest, |cpu| cpu.enter(callee, count))) {
+                        let inner = self.frame + usize::from(op.a);
+                        let Some(value) = guest.call(address, &args[..count], inner) else {
+                            self.callers.push(Caller {
+                                routine: self.routine,
+                                next,
+                                to: op.to as Slot,
+                                callee_frame: op.a,
+                            });
+                            return self.unwind(guest, inner);
+                        };
+                        (self.next, given) = (next, Some((op.to, value)));
+                    }
+                    continue;
+                }
+                Need::SideExit => {}
+            }
+            let Run { routine, code, frame, .. } = *self;
+            let Some(value) = routine.deopts.exit(code, guest, routine.deopt_before(next), frame) else {
+                return self.unwind(guest, frame);
+            };
+            if !self.with_cpu(guest, |cpu| cpu.leave(value)) {
+                return Some(value);
+            }
+        }
+    }
+
+    /// Finds code for a call, and keeps it for the next.
+    fn link(&self, guest: &impl Guest, op: &Bytecode, address: u32) -> Option<&'a Routine> {
+        let link = match op.kind.first() {
+            Kind::ComputedCall if guest.source().is_built_in(address) => return None,
+            Kind::ComputedCall => self.backend.computed(address, op.small),
+            _ => &self.routine.body.links[op.b as usize].routine,
+        };
+        let routine = self.backend.routine(self.code.unit(guest, Entry::Call { address, argument_count: op.small })?);
         link.store(std::ptr::from_ref(routine).cast_mut(), Ordering::Release);
         Some(routine)
     }
@@ -96,216 +165,26 @@ impl<'a> Run<'a> {
         }
         None
     }
-
-    fn execute(&mut self, guest: &mut impl Guest, mut routine: &'a Routine, mut frame: usize) -> Option<u32> {
-        let mut next = routine.body.code.as_ptr();
-        let (mut slots, mut memory, mut fuel) = self.borrow(guest, frame);
-        let mut args = [0; MAX_ARGUMENTS];
-
-        macro_rules! get {
-            ($slot:expr) => {
-                // SAFETY: verified slots are below the extent, which was checked against the stack at the call.
-                unsafe { slots.add($slot.into()).read() }
-            };
-        }
-        macro_rules! set {
-            ($slot:expr, $value:expr) => {{
-                let (slot, value): (Slot, u32) = ($slot, $value);
-                // SAFETY: as for `get`.
-                unsafe { slots.add(slot.into()).write(value) }
-            }};
-        }
-        macro_rules! gather {
-            ($first:expr, $count:expr) => {{
-                for (arg, value) in args.iter_mut().zip(&routine.body.arguments[$first as usize..][..$count.into()]) {
-                    *arg = match *value {
-                        Value::Slot(slot) => get!(slot),
-                        Value::Constant(constant) => constant,
-                    };
-                }
-                &args[..usize::from($count).min(MAX_ARGUMENTS)]
-            }};
-        }
-        macro_rules! jump_if {
-            ($holds:expr, $jump:expr) => {
-                if $holds {
-                    next = next.wrapping_offset($jump as isize);
-                }
-            };
-        }
-
-        // The loop is a fifth slower if its dispatch straddles two cache lines. This keeps other code from moving it there.
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: it only pads the code with instructions that do nothing.
-        unsafe {
-            std::arch::asm!(".p2align 6", options(nomem, nostack, preserves_flags));
-        }
-        loop {
-            // The inner loop ends when the routine does: with its result, or with `None` to let the interpreter finish it.
-            let result = loop {
-                // SAFETY: a verified routine's last operation does not run on, and its jumps stay within it.
-                let bytecode = unsafe { &*next };
-                next = next.wrapping_add(1);
-                macro_rules! or_exit {
-                    ($result:expr) => {
-                        match $result {
-                            Ok(value) => value,
-                            Err(_) => break None,
-                        }
-                    };
-                }
-                macro_rules! memo {
-                    ($to:expr, $answer:expr, $then_load:expr) => {
-                        if let Some(value) = $answer.and_then(|answer| match $then_load {
-                            None => Some(answer),
-                            Some(Width::Word) => memory.read_u32(answer).ok(),
-                            Some(Width::Short) => memory.read_u16(answer).ok().map(u32::from),
-                            Some(Width::Byte) => memory.read_u8(answer).ok().map(u32::from),
-                        }) {
-                            set!($to, value);
-                            next = next.wrapping_add(1);
-                        }
-                    };
-                }
-                macro_rules! call {
-                    ($callee:expr, $address:expr, $to:expr, $offset:expr, $first:expr, $count:expr) => {{
-                        let (callee, address, args) = ($callee, $address, gather!($first, $count));
-                        let inner = frame + usize::from($offset);
-                        let caller = Caller { routine, next, to: $to, callee_frame: $offset };
-                        if let Some(callee) =
-                            callee.filter(|callee| inner + callee.extent <= self.stack_end && *fuel > 0)
-                        {
-                            *fuel -= 1;
-                            self.callers.push(caller);
-                            (routine, next, frame) = (callee, callee.body.code.as_ptr(), inner);
-                            slots = slots.wrapping_add($offset.into());
-                            callee.parameters.iter().zip(args).for_each(|(slot, arg)| set!(*slot, *arg));
-                        } else if let Some(value) = guest.call(address, args, inner) {
-                            (slots, memory, fuel) = self.borrow(guest, frame);
-                            set!($to, value);
-                        } else {
-                            self.callers.push(caller);
-                            return self.unwind(guest, inner);
-                        }
-                    }};
-                }
-                let address = |access: Access| access.offset.wrapping_add(get!(access.index) << access.shift);
-                match *bytecode {
-                    Bytecode::Move { to, from } => set!(to, get!(from)),
-                    Bytecode::Set { to, value } => set!(to, value),
-                    Bytecode::Add { to, a, b } => set!(to, get!(a).wrapping_add(get!(b))),
-                    Bytecode::AddConstant { to, a, b } => set!(to, get!(a).wrapping_add(b)),
-                    Bytecode::Subtract { to, a, b } => set!(to, get!(a).wrapping_sub(get!(b))),
-                    Bytecode::AndConstant { to, a, b } => set!(to, get!(a) & b),
-                    Bytecode::MultiplyConstant { to, a, b } => set!(to, get!(a).wrapping_mul(b)),
-                    Bytecode::ExtendShort { to, a } => set!(to, get!(a) as i16 as u32),
-                    Bytecode::Index { to, a, b, shift, mask } => {
-                        set!(to, get!(a).wrapping_add(get!(b) << shift) & mask)
-                    }
-                    Bytecode::Binary { op, to, a, b } => set!(to, op.apply(get!(a), get!(b))),
-                    Bytecode::BinaryConstant { op, to, a, b } => set!(to, op.apply(get!(a), b)),
-                    Bytecode::Divide { remainder, to, a, b } => {
-                        set!(to, or_exit!(divide(get!(a), get!(b), remainder).ok_or(())))
-                    }
-                    Bytecode::Test { condition, to, a, b } => set!(to, condition.holds(get!(a), get!(b)).into()),
-                    Bytecode::MemorySize { to } => set!(to, memory.len()),
-                    Bytecode::LoadByte(at) => set!(at.value, or_exit!(memory.read_u8(address(at))).into()),
-                    Bytecode::LoadShort(at) => set!(at.value, or_exit!(memory.read_u16(address(at))).into()),
-                    Bytecode::LoadWord(at) => set!(at.value, or_exit!(memory.read_u32(address(at)))),
-                    Bytecode::LoadElement { to, array, index } => {
-                        set!(to, or_exit!(memory.read_u32(get!(array).wrapping_add(get!(index) << 2))));
-                    }
-                    Bytecode::LoadFixedShort { to, address } => set!(to, or_exit!(memory.read_u16(address)).into()),
-                    Bytecode::LoadFixedWord { to, address } => set!(to, or_exit!(memory.read_u32(address))),
-                    Bytecode::StoreByte(at) => or_exit!(memory.write_u8(address(at), get!(at.value) as u8)),
-                    Bytecode::StoreShort(at) => or_exit!(memory.write_u16(address(at), get!(at.value) as u16)),
-                    Bytecode::StoreWord(at) => or_exit!(memory.write_u32(address(at), get!(at.value))),
-                    Bytecode::StoreFixedWord { value, address } => or_exit!(memory.write_u32(address, get!(value))),
-                    Bytecode::Memo { to, subject, question, then_load } => {
-                        memo!(to, memory.memo(get!(subject), question), then_load)
-                    }
-                    Bytecode::MemoComputed { to, subject, question, tag, then_load } => {
-                        let question = get!(question);
-                        let answer = memory.memo(get!(subject), question | tag);
-                        memo!(to, answer.filter(|_| question >> QUESTION_BITS == 0), then_load);
-                    }
-                    Bytecode::Helper { helper, to, first, count } => {
-                        let value = or_exit!(
-                            ask_helper(guest, helper, gather!(first, count), frame + routine.extent).ok_or(())
-                        );
-                        (slots, memory, fuel) = self.borrow(guest, frame);
-                        set!(to, value);
-                    }
-                    Bytecode::TryHelper { helper, to, first, count } => {
-                        let value = ask_helper(guest, helper, gather!(first, count), frame + routine.extent);
-                        (slots, memory, fuel) = self.borrow(guest, frame);
-                        if let Some(value) = value {
-                            set!(to, value);
-                            next = next.wrapping_add(1);
-                        }
-                    }
-                    Bytecode::Call { link, to, frame: offset, first, count } => {
-                        let link = &routine.body.links[link as usize];
-                        let mut callee = self.backend.linked(&link.routine);
-                        if callee.is_none() {
-                            callee = self.link(guest, &link.routine, link.address, count);
-                            (slots, memory, fuel) = self.borrow(guest, frame);
-                        }
-                        call!(callee, link.address, to, offset, first, count);
-                    }
-                    Bytecode::CallComputed { callee, to, frame: offset, first, count } => {
-                        let (address, backend) = (get!(callee), self.backend);
-                        let entry = backend.computed(address, count);
-                        let is_it = |callee: &&Routine| {
-                            callee.address == Some(address) && callee.parameters.len() == count.into()
-                        };
-                        let mut callee = backend.linked(entry).filter(is_it);
-                        if callee.is_none() {
-                            if !guest.source().is_built_in(address) {
-                                callee = self.link(guest, entry, address, count);
-                            }
-                            (slots, memory, fuel) = self.borrow(guest, frame);
-                        }
-                        call!(callee, address, to, offset, first, count);
-                    }
-                    Bytecode::IfEqual(c) => jump_if!(get!(c.a) == get!(c.b), c.jump),
-                    Bytecode::IfNotEqual(c) => jump_if!(get!(c.a) != get!(c.b), c.jump),
-                    Bytecode::IfLess(c) => jump_if!((get!(c.a) as i32) < get!(c.b) as i32, c.jump),
-                    Bytecode::IfNotLess(c) => jump_if!(get!(c.a) as i32 >= get!(c.b) as i32, c.jump),
-                    Bytecode::IfBelow(c) => jump_if!(get!(c.a) < get!(c.b), c.jump),
-                    Bytecode::IfNotBelow(c) => jump_if!(get!(c.a) >= get!(c.b), c.jump),
-                    Bytecode::IfEqualConstant(c) => jump_if!(get!(c.a) == c.b, c.jump),
-                    Bytecode::IfNotEqualConstant(c) => jump_if!(get!(c.a) != c.b, c.jump),
-                    Bytecode::IfLessConstant(c) => jump_if!((get!(c.a) as i32) < c.b as i32, c.jump),
-                    Bytecode::IfGreaterConstant(c) => jump_if!(get!(c.a) as i32 > c.b as i32, c.jump),
-                    Bytecode::IfBelowConstant(c) => jump_if!(get!(c.a) < c.b, c.jump),
-                    Bytecode::IfAboveConstant(c) => jump_if!(get!(c.a) > c.b, c.jump),
-                    Bytecode::IfSharesBits(c) => jump_if!(get!(c.a) & c.b != 0, c.jump),
-                    Bytecode::IfSharesNoBits(c) => jump_if!(get!(c.a) & c.b == 0, c.jump),
-                    Bytecode::Jump(jump) => next = next.wrapping_offset(jump as isize),
-                    Bytecode::Tick => {
-                        *fuel = or_exit!(fuel.checked_sub(1).ok_or(()));
-                    }
-                    Bytecode::Exit => break None,
-                    Bytecode::Return(slot) => break Some(get!(slot)),
-                    Bytecode::ReturnConstant(value) => break Some(value),
-                }
-            };
-            let Some(value) =
-                result.or_else(|| routine.deopts.exit(self.code, guest, routine.deopt_before(next), frame))
-            else {
-                return self.unwind(guest, frame);
-            };
-            let Some(caller) = self.callers.pop() else { return Some(value) };
-            (routine, next, frame) = (caller.routine, caller.next, frame - usize::from(caller.callee_frame));
-            (slots, memory, fuel) = self.borrow(guest, frame);
-            set!(caller.to, value);
-        }
-    }
 }
 
-/// In line, a guest's helpers would take the registers of the loop above.
-#[inline(never)]
-fn ask_helper(guest: &mut impl Guest, helper: u32, args: &[u32], above: usize) -> Option<u32> {
-    guest.helper(helper, args, above)
+/// Why the inner loop has stopped at its next operation. Any arguments go to `args`.
+#[inline(always)]
+fn need(cpu: &Cpu<'_, '_>, args: &mut [u32; MAX_ARGUMENTS]) -> Need {
+    use Kind::*;
+    let op = cpu.op(0);
+    let mut ask = |question| {
+        args[..2].copy_from_slice(&[cpu.get(op.a), question]);
+        Need::Helper { may_decline: false, count: 2 }
+    };
+    let need = match op.kind.first() {
+        Return => return Need::Return(cpu.operand(op)),
+        Memo | MemoWord | MemoShort => return ask(op.b & QUESTION_MASK),
+        ComputedMemo | ComputedMemoWord | ComputedMemoShort => return ask(cpu.get(op.b as Slot)),
+        kind @ (Helper | TryHelper) => Need::Helper { may_decline: kind == TryHelper, count: op.small.into() },
+        Call | Call0 | Call1 | Call2 | Call3 => Need::Call { address: cpu.routine.body.links[op.b as usize].address },
+        ComputedCall => Need::Call { address: cpu.get(op.b) },
+        _ => return Need::SideExit,
+    };
+    *args = cpu.arguments(op.small.into());
+    need
 }
