@@ -25,7 +25,7 @@ RACE := python3 $(THROCK_SHARED)/tools/replay.py race '$(THROCK) --remglk --seed
 GLULX_CASES ?= compound rover scroll-thief bear-creek zork1-i7
 Z_CASES ?= hoosegow tristam sterne-de zork1 scriptorium-z
 
-.PHONY: build test test-c lint lint-c lint-js lint-sh stories picture bench bench-crates bench-race fuzz
+.PHONY: build test test-c lint lint-c lint-js lint-sh stories fingerprints picture bench bench-crates bench-race fuzz
 
 build:
 	$(CARGO) build --release
@@ -52,7 +52,7 @@ lint-c:
 	cppcheck --quiet --enable=warning,style,portability --error-exitcode=1 -I crates/capi/include crates/capi crates/glk-bridge
 	ruff format --check crates
 	ruff check crates
-	mypy --strict --cache-dir target/mypy crates/capi/examples/*.py crates/capi/tests/c_api/*.py crates/regtest/src/script/*.py
+	mypy --strict --cache-dir target/mypy crates/capi/examples/*.py crates/capi/tests/c_api/*.py crates/regtest/src/script/*.py crates/inform/fingerprints/*.py
 
 lint-js:
 	npm install --silent --no-save --prefix target/eslint eslint@9.39.5 @eslint/js@9.39.5
@@ -74,6 +74,15 @@ story-tests/%.z5: story-tests/%.inf $(wildcard story-tests/lib/*.h)
 
 story-tests/%.z6: story-tests/%.inf
 	$(INFORM) -~S -v6 $< $@
+
+# docs/heap.md says what these name. Nothing is fetched.
+fingerprints:
+	mkdir -p target/fingerprints
+	python3 -B crates/inform/fingerprints/build.py --work target/fingerprints --clones '$(STORY_REPOS)' --inform6 $(INFORM6_ALL) \
+	  --inform7 '6M62=$(INFORM7)' '10.1=$(INFORM7_10_1)' '10.2=$(INFORM7_10_2)' \
+	  --library '5U92=$(TEMPLATE_5U92)' '6L38=$(TEMPLATE_6L38)' > target/fingerprints/stories.txt
+	$(CARGO) run --example fingerprint < target/fingerprints/stories.txt > target/fingerprints/table.rs
+	mv target/fingerprints/table.rs crates/inform/src/recognise/
 
 picture:
 	$(CARGO) test -p throck-cli --test cli -- --ignored write_picture

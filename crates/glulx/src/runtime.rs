@@ -62,7 +62,7 @@ impl Code for Rom {
         let opposite = match (instruction.opcode, instruction.operands[0]) {
             (Jump, _) => return taken.map(code::Instruction::Go),
             (Return, Operand::Constant(value)) => return Some(code::Instruction::Go(code::Target::Return(value))),
-            (Streamchar | Streamnum | Streamstr | Streamunichar | Quit, _) => return Some(code::Instruction::Output),
+            (Streamchar | Streamnum | Streamstr | Quit, _) => return Some(code::Instruction::Output),
             (Jumpabs | Catch, _) => return None,
             (Jnz, _) => Some(Jz),
             (Jne, _) => Some(Jeq),
@@ -140,12 +140,32 @@ impl Run<'_> {
         if !self.has_margin(above) || !self.machine.probe.admits(intrinsic, arguments, &self.machine.memory) {
             return Ok(None);
         }
+        if intrinsic.prints() {
+            return self.call_printing(intrinsic, arguments, above);
+        }
         let machine = &mut *self.machine;
         let result = match machine.options.prove_natives {
             true => self.prove(intrinsic, arguments, above)?,
             false => machine.story.runtime().call(intrinsic, arguments, &mut machine.memory),
         };
         self.burn(result.is_some().into());
+        Ok(result)
+    }
+
+    #[inline(never)]
+    fn call_printing(&mut self, intrinsic: Intrinsic, arguments: &[u32], above: usize) -> Step<Option<u32>> {
+        if !self.prints_plainly() {
+            return Ok(None);
+        }
+        let Machine { story, memory, options, .. } = &mut *self.machine;
+        if options.prove_natives {
+            return self.prove(intrinsic, arguments, above);
+        }
+        let result = story.runtime().call_printing(intrinsic, arguments, memory, &mut self.printed);
+        if result.is_some() && !self.printed.is_empty() {
+            self.glk.put_chars(&self.printed);
+            self.burn(1 + self.printed.len() as u32 / 16);
+        }
         Ok(result)
     }
 
@@ -161,13 +181,15 @@ impl Run<'_> {
         let address = machine.story.runtime().address(intrinsic);
         let before = (machine.pc, self.fuel, self.floor);
         (machine.stack.top, self.fuel, self.floor, self.is_proving) = (above, PROOF_FUEL, Some(above), true);
+        self.printed.clear();
         let halt = self.push_frame(address, arguments).err().unwrap_or_else(|| self.interpret());
         let machine = &mut *self.machine;
         ((machine.pc, self.fuel, self.floor), self.is_proving) = (before, false);
         (machine.stack.frame, machine.stack.locals, machine.stack.values, machine.stack.top) =
             (frame, locals, values, top);
         let result = if let Halt::Returned(value) = halt { Some(value) } else { None };
-        proof.finish(result, &mut machine.memory)?;
+        let text = proof.check_text(&self.printed);
+        proof.finish(result, &mut machine.memory).and(text)?;
         Ok(result)
     }
 }

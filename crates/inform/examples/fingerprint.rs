@@ -1,11 +1,11 @@
-//! Learns fingerprints from pairs of builds, and prints the table. See `docs/heap.md`.
+//! Learns fingerprints from the stories that standard input lists, and prints the table. `make fingerprints` runs it.
 //!
-//! `fingerprint [--fresh] (RELEASE[-strict] STORY STORY)... > table.rs`, where each story has its debug
-//! file beside it as `STORY.dbg`. The symbols that each fingerprint ignores go to standard error.
+//! A line is `RELEASE[-strict] STORY STORY`, where each story has its debug file beside it as `STORY.dbg`, or else
+//! `RELEASE STORY ROUTINE ADDRESS`. Tabs part the fields. The symbols that each fingerprint ignores go to standard error.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::error::Error;
-use std::fs;
+use std::{fs, io};
 
 use throck_inform::{Fingerprints, Sample};
 
@@ -14,25 +14,13 @@ use throck_inform::{Fingerprints, Sample};
 mod story;
 use story::Story;
 
+type Report = Vec<(&'static str, BTreeSet<String>)>;
+
 fn main() -> Result<(), Box<dyn Error>> {
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let (mut fingerprints, builds) = match &arguments[..] {
-        [flag, builds @ ..] if flag == "--fresh" => (Fingerprints::none(), builds),
-        builds => (Fingerprints::known(), builds),
-    };
-    let (builds, []) = builds.as_chunks() else {
-        return Err("usage: fingerprint [--fresh] (RELEASE[-strict] STORY STORY)...".into());
-    };
-    let mut ignored = BTreeMap::<_, BTreeSet<String>>::new();
-    for [build, first, second] in builds {
-        let release = build.trim_end_matches("-strict");
-        let stories = [Story::new(fs::read(first)?), Story::new(fs::read(second)?)];
-        let samples = [
-            Sample::new(stories[0].runtime(), &fs::read_to_string(format!("{first}.dbg"))?)?,
-            Sample::new(stories[1].runtime(), &fs::read_to_string(format!("{second}.dbg"))?)?,
-        ];
-        let report =
-            fingerprints.learn(release, release != build, &samples).map_err(|error| format!("{first}: {error}"))?;
+    let (mut fingerprints, mut ignored) = (Fingerprints::none(), BTreeMap::<_, BTreeSet<String>>::new());
+    for line in io::stdin().lines() {
+        let line = line?;
+        let report = learn(&mut fingerprints, &line).map_err(|error| format!("{line}: {error}"))?;
         report.into_iter().for_each(|(routine, symbols)| ignored.entry(routine).or_default().extend(symbols));
     }
     for (routine, symbols) in ignored.iter().filter(|(_, symbols)| !symbols.is_empty()) {
@@ -40,4 +28,24 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     print!("{}", fingerprints.to_source());
     Ok(())
+}
+
+fn learn(fingerprints: &mut Fingerprints, line: &str) -> Result<Report, Box<dyn Error>> {
+    match line.split('\t').collect::<Vec<_>>()[..] {
+        [build, first, second] => {
+            let release = build.trim_end_matches("-strict");
+            let stories = [Story::new(fs::read(first)?), Story::new(fs::read(second)?)];
+            let samples = [
+                Sample::new(stories[0].runtime(), &fs::read_to_string(format!("{first}.dbg"))?)?,
+                Sample::new(stories[1].runtime(), &fs::read_to_string(format!("{second}.dbg"))?)?,
+            ];
+            Ok(fingerprints.learn(release, release != build, &samples)?)
+        }
+        [release, file, routine, address] => {
+            let (story, address) = (Story::new(fs::read(file)?), address.parse()?);
+            let samples = [(); 2].map(|()| Sample::of_routine(story.runtime(), routine, address));
+            Ok(fingerprints.learn(release, false, &samples)?)
+        }
+        _ => Err("a line has three fields or four".into()),
+    }
 }

@@ -61,7 +61,7 @@ pub enum Target {
 pub enum Instruction {
     /// Only goes somewhere: a jump, or a return of a constant.
     Go(Target),
-    /// Prints, or ends the story. No intrinsic gets this far, so what follows does not matter.
+    /// Prints in a way that no intrinsic does, or ends the story. So what follows does not matter.
     Output,
     /// Any other.
     Work {

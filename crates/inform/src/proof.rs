@@ -17,6 +17,8 @@ pub enum Disproof {
     Declined { routine: &'static str, address: u32 },
     #[error("intrinsic {routine} returned, and the story's code did not")]
     NoReturn { routine: &'static str },
+    #[error("intrinsic {routine} and the story's code printed differently, from character {index} on")]
+    Text { routine: &'static str, index: usize },
 }
 
 /// What an intrinsic did with one call, while the story's code does the same call.
@@ -24,6 +26,7 @@ pub enum Disproof {
 pub struct Proof {
     routine: &'static str,
     result: u32,
+    printed: Vec<u32>,
     /// In address order: address, old value, new value.
     changes: Vec<(u32, u8, u8)>,
 }
@@ -39,7 +42,8 @@ impl Proof {
     ) -> Result<Option<Proof>, Disproof> {
         let routine = runtime.name(intrinsic);
         memory.start_record();
-        let result = runtime.call(intrinsic, arguments, memory);
+        let mut printed = Vec::new();
+        let result = runtime.call_printing(intrinsic, arguments, memory, &mut printed);
         let changes = changes(memory);
         log::trace!("{routine} {}", if result.is_some() { "is being proved" } else { "declines" });
         let Some(result) = result else {
@@ -54,7 +58,13 @@ impl Proof {
             })?;
         }
         memory.start_record();
-        Ok(Some(Proof { routine, result, changes }))
+        Ok(Some(Proof { routine, result, printed, changes }))
+    }
+
+    /// Compares the characters that the story's code has printed.
+    pub fn check_text(&self, printed: &[u32]) -> Result<(), Disproof> {
+        let index = self.printed.iter().zip(printed).take_while(|(ours, theirs)| ours == theirs).count();
+        (self.printed == printed).then_some(()).ok_or(Disproof::Text { routine: self.routine, index })
     }
 
     /// Compares. `result` is what the story's code returned, or `None` if it stopped or faulted first.

@@ -154,6 +154,7 @@ routines! {
     Repack "TEXT_TY_Untransmute" Release [],
     Length "TEXT_TY_CharacterLength" | "IT_CharacterLength" Release
         [KindOfBlock Unpack Transmute Repack Capacity Read ReadShort],
+    Say "TEXT_TY_Say" Release [Capacity Read ReadShort],
     Hash "TEXT_TY_Hash" Release [Unpack Transmute Repack Capacity Read ReadShort],
     CompareInner "TEXT_TY_Compare_Inner" | "INDEXED_TEXT_TY_Compare" Release [Capacity Read ReadShort],
     AppendInner "TEXT_TY_ConcatenateI" Release [Length SetCapacity Read ReadShort Write WriteShort],

@@ -32,6 +32,12 @@ impl Intrinsic {
         Routine::ALL.get(usize::from(bits)).copied().map(Intrinsic)
     }
 
+    /// Whether it needs [`Runtime::call_printing`].
+    #[inline(always)]
+    pub fn prints(self) -> bool {
+        intrinsics::printer(self.0).is_some()
+    }
+
     /// Whether the story's code is so short that, once compiled, it beats the call to the intrinsic.
     pub fn is_small(self) -> bool {
         matches!(self.0, Routine::VeneerCompare | Routine::UnsignedCompare | Routine::EntryIsBlank)
@@ -110,6 +116,21 @@ impl Runtime {
         let bound = self.intrinsics[intrinsic.0 as usize].get()?;
         self.probe.admits(intrinsic, arguments, memory).then_some(())?;
         (bound.body)(&bound.facts, arguments, memory)
+    }
+
+    /// As [`Runtime::call`], for a machine whose output goes straight to Glk. With a result, `printed` holds the
+    /// characters that the machine must now print.
+    #[inline]
+    pub fn call_printing(
+        &self,
+        intrinsic: Intrinsic,
+        arguments: &[u32],
+        memory: &mut Memory,
+        printed: &mut Vec<u32>,
+    ) -> Option<u32> {
+        printed.clear();
+        let Some(printer) = intrinsics::printer(intrinsic.0) else { return self.call(intrinsic, arguments, memory) };
+        printer(&self.intrinsics[intrinsic.0 as usize].get()?.facts, arguments, memory, printed)
     }
 
     /// How the memo answers for an intrinsic of a Glulx story, if it does.

@@ -8,7 +8,6 @@ use super::translate::GlulxSource;
 use crate::Machine;
 use crate::decode::{Function, Instruction, opcode_at};
 use crate::interpret::{Halt, Run, Step};
-use crate::machine::IoSystem;
 use crate::stack::{STUB_WORDS, Stack, Stub};
 
 impl Run<'_> {
@@ -120,7 +119,7 @@ impl Guest for Run<'_> {
     }
 
     fn takes_batches(&self) -> bool {
-        self.machine.settings.io_system == IoSystem::Glk && !self.machine.options.strict
+        self.prints_plainly()
     }
 
     fn delegate(&self, task: Task) -> bool {

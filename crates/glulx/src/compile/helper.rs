@@ -13,9 +13,7 @@ use crate::machine::IoSystem;
 /// The Glk functions that end the story or may wait, which only the interpreter can do.
 pub(super) const STOPPING_GLK_CALLS: [u32; 3] = [0x01, 0x62, 0xC0];
 /// As an argument of a Glk call, this stands for the stack.
-pub(super) const STACK_REFERENCE: u32 = u32::MAX;
-pub(super) const GLK_STREAM_CLOSE: u32 = 0x44;
-pub(super) const GLK_CHAR_TO_LOWER: u32 = 0xA0;
+const STACK_REFERENCE: u32 = u32::MAX;
 
 macro_rules! helpers {
     ($($(#[$doc:meta])* $name:ident,)*) => {
@@ -41,14 +39,8 @@ helpers! {
     Character,
     Number,
     String,
-    /// Goes on with a [printing loop](super::printing). The detail is the intrinsic that the loop calls.
-    PrintAhead,
     /// The first argument is the selector.
     Glk,
-    /// Closes a stream whose counts are wanted on the stack, as Inform does on every turn, and gives the read count.
-    CloseStream,
-    /// The write count of that stream.
-    WriteCount,
     /// The detail is the opcode's number, here and for the next two.
     System,
     FirstFloat,
@@ -65,7 +57,7 @@ impl Run<'_> {
     #[inline(always)]
     pub(super) fn help(&mut self, number: u32, args: &[u32], above: usize) -> Option<u32> {
         if number >> 16 != Helper::Intrinsic as u32 {
-            return self.help_otherwise(number, args, above);
+            return self.help_otherwise(number, args);
         }
         let result = self.call_intrinsic(Intrinsic::from_bits(number as u8)?, args, above);
         self.unless_halted(result)?
@@ -73,7 +65,7 @@ impl Run<'_> {
 
     /// Kept apart, so that the many calls of intrinsics do not pay for its large frame.
     #[inline(never)]
-    fn help_otherwise(&mut self, number: u32, args: &[u32], above: usize) -> Option<u32> {
+    fn help_otherwise(&mut self, number: u32, args: &[u32]) -> Option<u32> {
         let (helper, detail) = (HELPERS[number as usize >> 16], number & 0xFFFF);
         match (helper, self.machine.settings.io_system) {
             (Helper::Accelerated, _) => return self.call_accelerated(detail, args[0], args[1]).ok(),
@@ -84,9 +76,6 @@ impl Run<'_> {
                 );
             }
             (Helper::Intrinsic, _) => return None,
-            (Helper::PrintAhead, _) => {
-                return Some(self.print_ahead(Intrinsic::from_bits(detail as u8)?, args.try_into().ok()?));
-            }
             (Helper::Character | Helper::Number | Helper::String, IoSystem::Filter) => return None,
             (Helper::Character | Helper::Number, IoSystem::Null) => {}
             (Helper::Character, IoSystem::Glk) => self.glk.put_char(args[0]),
@@ -95,8 +84,6 @@ impl Run<'_> {
             }
             (Helper::String, _) => self.print_whole_string(args[0]).then_some(())?,
             (Helper::Glk, _) => return self.help_with_glk(args[0], &args[1..]),
-            (Helper::CloseStream, _) => return self.close_stream(args[0], above),
-            (Helper::WriteCount, _) => return Some(self.write_count),
             (Helper::System, _) => return self.evaluate_system(Opcode::from_number(detail)?, args).ok(),
             (Helper::FirstFloat | Helper::SecondFloat, _) => {
                 let loads: [u32; MAX_OPERANDS] = std::array::from_fn(|index| args.get(index).copied().unwrap_or(0));
@@ -117,17 +104,6 @@ impl Run<'_> {
             Outcome::Value(value) => Some(value),
             Outcome::Wait(_) | Outcome::Exit => None,
         }
-    }
-
-    /// Glk pushes the counts from word `above` of the stack on, where nothing is.
-    fn close_stream(&mut self, stream: u32, above: usize) -> Option<u32> {
-        self.machine.stack.words.get(above..above + 2)?;
-        let top = std::mem::replace(&mut self.machine.stack.top, above);
-        let outcome = self.call_glk(GLK_STREAM_CLOSE, &[stream, STACK_REFERENCE]);
-        self.machine.stack.top = top;
-        self.unless_halted(outcome)?;
-        self.write_count = self.machine.stack.words[above + 1];
-        Some(self.machine.stack.words[above])
     }
 
     /// Work that has had an effect cannot be done again by the interpreter, so its fault is kept for that to report.

@@ -3,7 +3,6 @@
 mod entries;
 mod guest;
 mod helper;
-mod printing;
 mod remembered;
 mod translate;
 mod veneer;

@@ -4,8 +4,7 @@ use throck_jit::{
     Address, BinaryOp, Builder, Condition, Destination, Flow, MAX_ARGUMENTS, Routine, Source, Unsupported, Value, Width,
 };
 
-use super::helper::{GLK_CHAR_TO_LOWER, GLK_STREAM_CLOSE, Helper, STACK_REFERENCE, STOPPING_GLK_CALLS};
-use super::printing::PrintingLoop;
+use super::helper::{Helper, STOPPING_GLK_CALLS};
 use super::{entries, remembered, veneer};
 use crate::accel::Acceleration;
 use crate::decode::{Function, Instruction, MAX_OPERANDS, Opcode, Operand, Target};
@@ -38,19 +37,6 @@ impl GlulxSource<'_> {
     fn stand_in(&self, address: u32) -> Option<StandIn> {
         let stand_in = self.native_routines.then(|| self.story.stand_in(address, self.acceleration)).flatten();
         stand_in.filter(|stand_in| !matches!(stand_in, StandIn::Intrinsic(intrinsic) if intrinsic.is_small()))
-    }
-
-    /// If `add` moves a printing loop on to `index`, prints ahead from there and gives the index after that.
-    fn print_ahead(&self, builder: &mut Builder<'_>, add: &Instruction, index: Value) -> Option<Value> {
-        let PrintingLoop { read, text, limit } = PrintingLoop::counted_by(add, |pc| self.decode(pc))?;
-        let StandIn::Intrinsic(intrinsic) = self.stand_in(read).filter(|_| self.acceleration.at(read).is_none())?
-        else {
-            return None;
-        };
-        self.story.runtime().entry_layout(intrinsic)?;
-        let (text, limit) = (load(builder, text, Width::Word).ok()?, load(builder, limit, Width::Word).ok()?);
-        builder.need_room(IN_LINE_MARGIN);
-        builder.helper(Helper::PrintAhead.with(intrinsic.to_bits().into()), &[text, index, limit]).ok()
     }
 
     fn call(&self, builder: &mut Builder<'_>, callee: Value, args: &[Value], destination: Destination) -> Translated {
@@ -148,10 +134,7 @@ impl Source for GlulxSource<'_> {
         let Ok(effect) = evaluate(builder, opcode, [a, b, c, d]);
         match effect {
             Effect::Nothing => {}
-            Effect::Gives(result) => {
-                let printed = (opcode == Add).then(|| self.print_ahead(builder, &instruction, result)).flatten();
-                builder.assign(to, printed.unwrap_or(result));
-            }
+            Effect::Gives(result) => _ = builder.assign(to, result),
             Effect::Jumps => match instruction.target().ok_or(Unsupported)? {
                 Target::Address(address) => builder.jump(address),
                 Target::Return(value) => builder.return_value(value.into()),
@@ -205,17 +188,7 @@ impl GlulxSource<'_> {
             Glk => {
                 popped[0] = a;
                 let count = pop_arguments(builder, b, &mut popped[1..])?.len();
-                match popped[..=count] {
-                    [Value::Constant(GLK_STREAM_CLOSE), stream, Value::Constant(STACK_REFERENCE)] => {
-                        let read_count = builder.helper(Helper::CloseStream.with(0), &[stream])?;
-                        let write_count = builder.helper(Helper::WriteCount.with(0), &[])?;
-                        builder.assign(Destination::Stack, read_count);
-                        builder.assign(Destination::Stack, write_count);
-                        ZERO
-                    }
-                    [Value::Constant(GLK_CHAR_TO_LOWER), character] => to_lower(builder, character),
-                    _ => builder.helper(Helper::Glk.with(0), &popped[..=count])?,
-                }
+                builder.helper(Helper::Glk.with(0), &popped[..=count])?
             }
             Gestalt | Getstringtbl | Setstringtbl | Setiosys | Hasundo | Random | Setrandom | Protect | Mzero
             | Mcopy | Malloc | Mfree | Setmemsize | Linearsearch | Binarysearch | Linkedsearch => {
@@ -285,19 +258,6 @@ fn branch(
         Target::Return(value) => builder.return_if(condition, a, b, value),
     }
     Ok(())
-}
-
-/// `glk_char_to_lower` (Glk 2.5), which a parser calls for each character that is typed.
-fn to_lower(builder: &mut Builder<'_>, character: Value) -> Value {
-    let byte = builder.binary(BinaryOp::And, character, 0xFF);
-    let mut is_upper = ZERO;
-    for (first, last) in [(0x41, 0x5A), (0xC0, 0xD6), (0xD8, 0xDE)] {
-        let offset = builder.binary(BinaryOp::Subtract, byte, first);
-        let is_within = builder.test(Condition::NotAbove, offset, last - first);
-        is_upper = builder.binary(BinaryOp::Or, is_upper, is_within);
-    }
-    let distance = builder.binary(BinaryOp::Multiply, is_upper, 0x20);
-    builder.binary(BinaryOp::Add, byte, distance)
 }
 
 /// Pops a known, small number of values into `room`, topmost first.

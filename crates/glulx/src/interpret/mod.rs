@@ -56,8 +56,8 @@ pub(crate) struct Run<'a> {
     pub(crate) hand_over: HandOver<Halt>,
     /// Whether an intrinsic is being checked against the story's own code, which the interpreter alone must run.
     pub(crate) is_proving: bool,
-    /// Of the stream that compiled code has just closed.
-    pub(crate) write_count: u32,
+    /// What an intrinsic has printed or, during its proof, the story's own code.
+    pub(crate) printed: Vec<u32>,
     /// Holds the arguments of a call; kept for its allocation.
     arguments: Vec<u32>,
 }
@@ -71,7 +71,7 @@ impl<'a> Run<'a> {
             floor: None,
             hand_over: HandOver::default(),
             is_proving: false,
-            write_count: 0,
+            printed: Vec::new(),
             arguments: Vec::new(),
         }
     }

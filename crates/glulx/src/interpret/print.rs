@@ -13,10 +13,17 @@ use crate::{FaultKind, Machine};
 const MAX_PIECES: u32 = 1 << 24;
 
 impl Run<'_> {
+    /// Whether printing a character can neither run the story's code nor fault.
+    #[inline]
+    pub(crate) fn prints_plainly(&self) -> bool {
+        self.machine.settings.io_system == IoSystem::Glk && !self.machine.options.strict
+    }
+
     pub(super) fn print_character(&mut self, character: u32) -> Step {
         match self.machine.settings.io_system {
             IoSystem::Null => Ok(()),
             IoSystem::Glk => {
+                self.printed.extend(self.is_proving.then_some(character));
                 self.glk.put_char(character);
                 self.check_misuse()
             }

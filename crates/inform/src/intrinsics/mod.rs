@@ -32,6 +32,19 @@ use crate::facts::{Builds, Fact, Facts};
 use crate::routine::Routine;
 
 pub(crate) type Body = fn(&Facts, &[u32], &mut Memory) -> Option<u32>;
+/// The body of an intrinsic that prints. It adds its characters to a list, which is void if it declines.
+pub(crate) type Printer = fn(&Facts, &[u32], &mut Memory, &mut Vec<u32>) -> Option<u32>;
+
+/// Only a Glulx fingerprint goes on past a printed character, so these are for Glulx alone.
+#[inline(always)]
+pub(crate) fn printer(routine: Routine) -> Option<Printer> {
+    match routine {
+        Routine::Say => Some(|facts, arguments, memory, printed| {
+            Call::<4>::run(facts, arguments, memory, |call, arguments| call.say(arguments, printed))
+        }),
+        _ => None,
+    }
+}
 
 /// The intrinsic of a routine with these facts, on a machine whose word has `N` bytes.
 pub(crate) fn body<const N: u32>(routine: Routine, facts: &Facts, image: &[u8]) -> Option<Body> {
@@ -132,6 +145,11 @@ pub(crate) fn body<const N: u32>(routine: Routine, facts: &Facts, image: &[u8]) 
         ChooseRow => intrinsic!(choose_row),
         HasCorresponding => intrinsic!(has_corresponding),
         FindAction => intrinsic!(find_action),
+
+        // A strict build of 10.2 prints through a routine that is not known.
+        Say if facts.is(Builds::V10_2) && facts.is_strict() => return None,
+        // A caller that takes no text gets the story's own code.
+        _ if N == 4 && printer(routine).is_some() => |_, _, _| None,
         _ => return None,
     })
 }

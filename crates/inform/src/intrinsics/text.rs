@@ -117,6 +117,27 @@ impl<const N: u32> Call<'_, N> {
         Some((count as i32).into())
     }
 
+    /// Prints a text, and says whether it had any characters.
+    pub(super) fn say(&mut self, [text]: [Word<N>; 1], printed: &mut Vec<u32>) -> Option<Word<N>> {
+        self.check_unpacked(text)?;
+        let (mut reader, capacity) = (self.reader(text)?, self.capacity([text])?);
+        let mut index = Word::ZERO;
+        while index < capacity {
+            self.step()?;
+            let character = self.entry(&mut reader, index)?;
+            if character == 0 {
+                break;
+            }
+            printed.push(character.bits());
+            index += 1;
+            index += self.count_entries(&reader, index, capacity - index, |character| {
+                printed.extend((character != 0).then_some(character as u32));
+                character != 0
+            })?;
+        }
+        Some((index != 0).into())
+    }
+
     pub(super) fn hash(&mut self, [text]: [Word<N>; 1]) -> Option<Word<N>> {
         self.check_unpacked(text)?;
         let (mut reader, capacity) = (self.reader(text)?, self.capacity([text])?);

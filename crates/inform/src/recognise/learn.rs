@@ -109,7 +109,7 @@ impl Fingerprints {
     /// The source of `recognise/table.rs`.
     pub fn to_source(&self) -> String {
         let mut source = String::from(
-            "//! Hashes of the routines that are known. The `fingerprint` example writes this file.\n\n\
+            "//! Hashes of the routines that are known. `make fingerprints` writes this file.\n\n\
              use super::Capture::*;\nuse super::{Fingerprint, row};\nuse crate::facts::Fact::*;\n\
              use crate::routine::Routine::*;\n\npub(super) static KNOWN: &[Fingerprint] = &[\n",
         );

@@ -56,6 +56,11 @@ impl<'a> Sample<'a> {
         Ok(sample)
     }
 
+    /// A story without a debug file, in which `value` calls the routine `name`.
+    pub fn of_routine(runtime: &'a Runtime, name: &str, value: u32) -> Sample<'a> {
+        Sample { code: &*runtime.code, values: [(name.into(), value)].into(), globals: BTreeMap::new() }
+    }
+
     /// The compiler's system constants are not in the file, but follow from its map of the story.
     fn add_section(&mut self, section: &str, (start, end): (u32, u32)) {
         let packed = start / self.code.unpack(1);

@@ -27,7 +27,8 @@ pub fn compile(machine: &str, constants: &[(&str, u32)]) -> Option<(Story, Strin
 
 /// A third layout with these constants, played by fingerprints from two others that have `taught_change`.
 pub fn taught(machine: &str, taught_change: u32, constants: &[(&str, u32)]) -> Option<Story> {
-    let build = |layout| compile(machine, &[("LAYOUT", layout), ("CHANGE", taught_change)]);
+    let build =
+        |layout| compile(machine, &[("LAYOUT", layout), ("CHANGE", taught_change), ("SAYS", (machine == "-G").into())]);
     let builds = [build(0)?, build(1)?];
     let samples = builds.each_ref().map(|(story, symbols)| Sample::new(story.runtime(), symbols).unwrap());
     let mut fingerprints = Fingerprints::none();

@@ -61,15 +61,23 @@ fn entries_are_read_alike_in_line_by_an_intrinsic_and_as_written() {
 }
 
 #[test]
-fn a_printing_loop_does_the_same_in_fewer_turns() {
-    let build = |form| taught("-G", 0, &[("READS", 1), ("ROUNDS", 150), ("SAYS", form)]);
-    let Some(stories) = build(1).zip(build(2)) else { return };
+fn a_text_is_printed_alike_by_an_intrinsic() {
+    let Some(story) = taught("-G", 0, &[("READS", 1), ("ROUNDS", 150), ("SAYS", 1)]) else { return };
+    let Some(changed) = taught("-G", 0, &[("READS", 1), ("ROUNDS", 150), ("SAYS", 1), ("CHANGE", 3)]) else { return };
+    assert!(intrinsics(&story).contains(&"TEXT_TY_Say") && !intrinsics(&changed).contains(&"TEXT_TY_Say"));
     for seed in 1..=3 {
-        let [[_, ahead], [_, plain]] = [&stories.0, &stories.1].map(|story| assert_invisible(story, seed, &[]));
-        let characters = plain.text.chars().count() as u64;
-        assert!(characters > 2000 && ahead.text == plain.text);
-        assert!(ahead.fuel_used + characters / 2 < plain.fuel_used, "{} and {}", ahead.fuel_used, plain.fuel_used);
+        let ([_, quick], plain) = (assert_invisible(&story, seed, &[]), changed.play(Intrinsics::On, seed, &[]));
+        let characters = quick.text.chars().count() as u64;
+        assert!(characters > 2000 && quick.text.contains(">packed<<"));
+        assert!(quick.fuel_used + characters / 2 < plain.fuel_used, "{} and {}", quick.fuel_used, plain.fuel_used);
     }
+}
+
+#[test]
+fn the_proof_catches_wrong_text() {
+    let Some(story) = taught("-G", 3, &[("READS", 1), ("SAYS", 1), ("CHANGE", 3)]) else { return };
+    let fault = story.play(Intrinsics::Proved, 1, &[]).fault.unwrap();
+    assert!(fault.starts_with("intrinsic TEXT_TY_Say and the story's code printed differently"), "{fault}");
 }
 
 #[test]
