@@ -31,6 +31,7 @@ class Release(TypedDict, total=False):
     published: str
     library: str
     routines: list[str]
+    unknown: list[str]
     needs_inform6: str
     renamed: dict[str, str]
 
@@ -104,6 +105,8 @@ def source_of(release: Release, machine: str, options: argparse.Namespace) -> st
         for old, new in release.get("renamed", {}).items():
             template = re.sub(rf"\b{old}\b", new, template)
         source = inform6.with_routines(source, template, set(release.get("routines", known)))
+    for name in release.get("unknown", []):
+        source = re.sub(rf"\b{name}\b", f"Other_{name}", source)
     if machine != "ulx":
         source = re.sub(r"^!% \$MAX_LOCAL_VARIABLES.*\n", "", source, flags=re.MULTILINE)
     return inform6.with_heap(inform6.with_named_kinds(inform6.emptied(source, known)))

@@ -80,7 +80,9 @@ def with_named_kinds(source: str) -> str:
     def change(name: str, text: str) -> str:
         if name not in ("KOVIsBlockValue", "KOVSupportFunction"):
             return text
-        return re.sub(r"\b\d+\b", lambda number: kinds.get(number[0], number[0]), text)
+        text = re.sub(r"\b\d+\b", lambda number: kinds.get(number[0], number[0]), text)
+        # Releases list the other kinds' support functions in different orders, so their numbers must teach nothing.
+        return re.sub(r"\b(?!TEXT_TY|INDEXED_TEXT_TY)(\w+_TY):", r"\1 + 2000:", text)
 
     return rewrite(source, change)
 

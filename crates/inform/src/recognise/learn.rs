@@ -21,6 +21,9 @@ pub enum LearnError {
     /// The samples do not have the same code for a routine.
     #[error("{0} differs between the two stories, or cannot be decoded")]
     Differs(&'static str),
+    /// Recognition could not choose between two forms of a routine.
+    #[error("{0} has the code of a known form, but its constants mean other things")]
+    Ambiguous(&'static str),
 }
 
 /// The compiled forms that can be recognised.
@@ -91,7 +94,11 @@ impl Fingerprints {
             }
             let literals = hash_literals(&first.holes, &captures);
             let captures = Cow::Owned(captures);
-            self.add(Fingerprint { opening: first.opening, shape: first.hash, literals, routine, builds, captures });
+            let new = Fingerprint { opening: first.opening, shape: first.hash, literals, routine, builds, captures };
+            if self.rows.iter().any(|row| row.is_confused_with(&new)) {
+                return Err(LearnError::Ambiguous(name));
+            }
+            self.add(new);
             report.push((name, ignored));
         }
         Ok(report)
@@ -118,6 +125,17 @@ impl Fingerprints {
             let _ = writeln!(source, "    row({hashes}, {routine:?}, {builds:#05x}, &{captures:?}),");
         }
         source + "];\n"
+    }
+}
+
+impl Fingerprint {
+    /// Two forms that fit the same code can be told apart only by which routines they call.
+    fn is_confused_with(&self, other: &Fingerprint) -> bool {
+        let agree = |(first, second): (&(u16, Capture), &(u16, Capture))| {
+            first == second || matches!((first.1, second.1), (Capture::Calls(_), Capture::Calls(_)))
+        };
+        (self.routine, self.shape, self.literals) == (other.routine, other.shape, other.literals)
+            && !self.captures.iter().zip(&*other.captures).all(agree)
     }
 }
 

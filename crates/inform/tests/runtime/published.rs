@@ -59,7 +59,9 @@ fn check(name: &str, release: &str, dialect: Dialect) {
     };
     // Inform 10 leaves out what a story does not use, and this case of it has no regular expressions.
     let search = (dialect == Inform6L02).then_some("TEXT_TY_RE_Parse");
-    for routine in expected.into_iter().chain(search) {
+    let later = ["LIST_OF_TY_GetItem", "TEXT_TY_Say"].map(|name| dialect.counts_references().then_some(name));
+    let later = later.into_iter().take(if matches!(story, Story::Glulx(_)) { 2 } else { 1 }).flatten();
+    for routine in expected.into_iter().chain(search).chain(later) {
         assert!(survey.native_routines.contains(&routine), "{routine} is not among {:?}", survey.native_routines);
     }
     let [off, on] = assert_invisible(&story, case.seed, &case.first_commands(TURNS));

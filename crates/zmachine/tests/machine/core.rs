@@ -197,8 +197,11 @@ fn running_in_steps_changes_nothing() {
 
 #[test]
 fn many_copies_of_a_short_routine_do_not_make_a_story_inform_7() {
-    // A routine that only returns 0 is one of Inform 7's.
-    let survey =
-        start(5, &format!("quit; {}", ".routine short 0; rfalse;".repeat(5))).machine.story().runtime().survey();
+    // A routine that only passes its argument on is one of Inform 7's.
+    let survey = start(5, &format!("quit; {}", ".routine short 1; call_vn main l1; rtrue;".repeat(5)))
+        .machine
+        .story()
+        .runtime()
+        .survey();
     assert!(survey.routines.len() >= 5 && !survey.is_inform7, "{survey:?}");
 }
