@@ -81,10 +81,13 @@ def with_named_kinds(source: str) -> str:
         if name not in ("KOVIsBlockValue", "KOVSupportFunction"):
             return text
         text = re.sub(r"\b\d+\b", lambda number: kinds.get(number[0], number[0]), text)
+        if name == "KOVIsBlockValue":
+            return text
         # Releases list the other kinds' support functions in different orders, so their numbers must teach nothing.
-        return re.sub(r"\b(?!TEXT_TY|INDEXED_TEXT_TY)(\w+_TY):", r"\1 + 2000:", text)
+        return re.sub(r"\b(?!TEXT_TY)(\w+_TY):", r"Other_\1:", text)
 
-    return rewrite(source, change)
+    others = "".join(f"Constant Other_{name} = {2000 + int(number)};\n" for number, name in kinds.items())
+    return at_start(rewrite(source, change), others)
 
 
 def shifted(source: str, facts: set[str]) -> str:
