@@ -22,6 +22,7 @@ const EXAMPLES: &str = "\
 Examples:
   throck story.gblorb                         Play; F1 shows the commands
   throck                                      Go back to a recent story
+  throck stories/                             Choose among the stories in a folder
   throck story.z5 --plain                     Play with a screen reader
   throck story.z5 --restore cellar.glksave    Go on from a save
   throck story.ulx --seed 1 < commands.txt    Print a transcript

@@ -1,8 +1,8 @@
 //! `throck STORY`
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroU16;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use throck::plain::Renderer;
@@ -21,14 +21,14 @@ throck plays interactive fiction. Name a story to start:
   throck story.gblorb
 
 Stories end in .z3, .z5, .z8, .zblorb, .ulx or .gblorb, and https://ifdb.org lists thousands that are free.
-Once you have played one, throck alone takes you back to it. For all else, see throck --help.
+throck FOLDER lists those in a folder, and throck alone those that you have played. For all else, see throck --help.
 ";
 
 #[derive(Debug, clap::Args)]
 #[group(id = "play")]
 pub struct Args {
-    /// A Z-machine or Glulx story: bare, in a Blorb or in a zip. Without one, choose among recent stories
-    #[arg(value_hint = clap::ValueHint::FilePath)]
+    /// A Z-machine or Glulx story: bare, in a Blorb or in a zip. With a folder, or with none, choose in a library
+    #[arg(value_hint = clap::ValueHint::AnyPath)]
     story: Option<PathBuf>,
     /// Print only new text, for a screen reader; the default when input or output is not a terminal
     #[arg(long)]
@@ -45,6 +45,18 @@ pub struct Args {
     /// Record the game as a test: a transcript, or a RegTest script if FILE ends in .regtest
     #[arg(long, value_name = "FILE", conflicts_with_all = ["remglk", "restore"])]
     record: Option<PathBuf>,
+    /// The colours of the page
+    #[arg(long, value_parser = ["terminal", "paper", "night", "amber", "green", "blue", "contrast"])]
+    theme: Option<String>,
+    /// How pictures are sent, whatever the terminal says that it can show
+    #[arg(long, value_name = "WAY", value_parser = ["auto", "kitty", "iterm2", "sixel", "blocks", "off"])]
+    pictures: Option<String>,
+    /// The terminal's background, whatever it says
+    #[arg(long, value_parser = ["auto", "light", "dark"])]
+    background: Option<String>,
+    /// The pixels in one of the terminal's cells, whatever it says
+    #[arg(long, value_name = "ACROSSxDOWN")]
+    cell_size: Option<String>,
     #[command(flatten)]
     start: args::Start,
     #[command(flatten)]
@@ -57,13 +69,20 @@ pub fn run(mut args: Args) -> Outcome {
     args.server.autosave = args.autosave;
     let is_full_screen = !args.remglk && !args.plain && FullScreen::is_possible();
     let (path, resume) = match args.story.clone() {
-        Some(path) => (path, Resume::Offer),
-        None if is_full_screen => match FullScreen::load().and_then(|player| player.choose_recent())? {
-            Recent::Chosen(path) => (path, Resume::Latest),
-            Recent::Declined => return Ok(ExitCode::SUCCESS),
-            Recent::Empty => return Ok(io::stdout().write_all(HOW_TO_START.as_bytes()).map(|()| ExitCode::SUCCESS)?),
+        Some(path) if args.remglk || !path.is_dir() => (path, Resume::Offer),
+        None if args.remglk || !io::stdin().is_terminal() || !io::stdout().is_terminal() => {
+            return Err(Failure::Usage("name a STORY to play; throck --help has examples".into()));
+        }
+        folder => match (choose(folder.as_deref(), is_full_screen, &args)?, folder) {
+            (Recent::Chosen(path), _) => (path, Resume::Latest),
+            (Recent::Declined, _) => return Ok(ExitCode::SUCCESS),
+            (Recent::Empty, Some(folder)) => {
+                return Err(Failure::of_file(&folder, "the directory holds no Z-machine or Glulx story"));
+            }
+            (Recent::Empty, None) => {
+                return Ok(io::stdout().write_all(HOW_TO_START.as_bytes()).map(|()| ExitCode::SUCCESS)?);
+            }
         },
-        None => return Err(Failure::Usage("name a STORY to play; throck --help has examples".into())),
     };
     let path = path.as_path();
     if args.remglk {
@@ -88,12 +107,34 @@ pub fn run(mut args: Args) -> Outcome {
     recording.finish().map(|()| status).map_err(unrecorded)
 }
 
-fn play_full_screen(session: &mut Session, opening: Opening, args: &Args) -> Outcome {
-    let (mut player, path) = (FullScreen::load()?, opening.path.clone());
+fn full_screen(args: &Args) -> Result<FullScreen, Failure> {
+    let mut player = FullScreen::load()?;
     args.width.into_iter().for_each(|width| player.set_width(width));
     if args.autosave {
         player.set_autosave(true);
     }
+    let Args { theme, pictures, background, cell_size, .. } = args;
+    for (name, value) in
+        [("theme", theme), ("pictures", pictures), ("background", background), ("cell-size", cell_size)]
+    {
+        let outcome = value.as_ref().map_or(Ok(()), |value| player.set(name, value));
+        outcome.map_err(|error| Failure::Usage(format!("--{name}: {error}")))?;
+    }
+    Ok(player)
+}
+
+fn choose(folder: Option<&Path>, is_full_screen: bool, args: &Args) -> Result<Recent, Failure> {
+    let player = full_screen(args)?;
+    let mut library = player.library(folder);
+    Ok(match library.is_empty() {
+        true => Recent::Empty,
+        false if is_full_screen => player.choose_story(library)?,
+        false => library.choose_plainly()?.map_or(Recent::Declined, Recent::Chosen),
+    })
+}
+
+fn play_full_screen(session: &mut Session, opening: Opening, args: &Args) -> Outcome {
+    let (player, path) = (full_screen(args)?, opening.path.clone());
     player.configure(session)?;
     args.start.restore(session)?;
     match player.play(session, opening) {
@@ -111,7 +152,7 @@ impl From<PlayError> for Failure {
 
 fn play_plain(session: &mut Session, opening: Opening, args: &Args) -> Outcome {
     let (renderer, mut manner, path) = (Renderer::start_with_sound(session), Manner::default(), opening.path.clone());
-    manner.autosaves = args.autosave;
+    (manner.autosaves, manner.announces) = (args.autosave, args.plain);
     args.start.restore(session)?;
     match plain::play_with(session, renderer, opening, &manner) {
         Ok(()) => Ok(ExitCode::SUCCESS),

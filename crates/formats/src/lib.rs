@@ -6,6 +6,7 @@ pub mod blorb;
 mod bounded;
 pub mod iff;
 pub mod ifiction;
+pub mod infocom;
 mod kind;
 mod pairing;
 pub mod quetzal;

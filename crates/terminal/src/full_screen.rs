@@ -2,14 +2,16 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroU16;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use throck::Session;
+use throck::{DiskHost, Session};
 
+use crate::library::Library;
+use crate::naming::names_of;
 use crate::screen::Stage;
 use crate::settings::{Settings, SettingsError};
 use crate::store::Folders;
-use crate::widgets::{Choice, Console, Item, Menu};
+use crate::widgets::Console;
 use crate::{player, tty};
 
 /// Why the player stopped before the story ended or its reader left. The terminal has been put right.
@@ -57,7 +59,7 @@ pub struct Opening {
     pub resume: Resume,
 }
 
-/// What came of showing the recent stories.
+/// What came of showing a list of stories.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Recent {
     /// The player chose this one.
@@ -85,6 +87,8 @@ pub enum Recent {
 #[derive(Clone, Debug)]
 pub struct FullScreen {
     settings: Settings,
+    /// What has been chosen for this run, whatever the settings say.
+    choices: toml::Table,
     folders: Option<Folders>,
 }
 
@@ -104,17 +108,30 @@ impl FullScreen {
         let folders = Folders::find();
         let load = |path: PathBuf| Settings::load(&path).map_err(|problem| PlayError::Settings { path, problem });
         let settings = folders.as_ref().map(Folders::settings).map(load).transpose()?.unwrap_or_default();
-        Ok(FullScreen { settings, folders })
+        Ok(FullScreen { settings, choices: toml::Table::new(), folders })
     }
 
     /// Tells stories of this many columns, whatever the terminal has.
     pub fn set_width(&mut self, columns: NonZeroU16) {
-        self.settings.width = Some(columns);
+        self.choices.insert("width".into(), i64::from(columns.get()).into());
     }
 
     /// Turns autosaves on or off, whatever the settings say.
     pub fn set_autosave(&mut self, is_on: bool) {
-        self.settings.autosave = is_on;
+        self.choices.insert("autosave".into(), is_on.into());
+    }
+
+    /// Overrules a setting whose value is text, such as `theme`, `pictures`, `background` or `cell-size`.
+    ///
+    /// # Errors
+    /// There is no such setting, or it has no such value. Nothing has changed.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), SettingsError> {
+        let choice = toml::Table::from_iter([(name.to_owned(), value.into())]);
+        self.settings.with(&[], &choice).map(|_| self.choices.extend(choice))
+    }
+
+    fn settings_for(&self, names: &[String]) -> Settings {
+        self.settings.with(names, &self.choices).expect("each layer has been checked by itself")
     }
 
     /// Describes the terminal to `session`. Only one that will be run or restored before it is played needs this.
@@ -122,7 +139,8 @@ impl FullScreen {
     /// # Errors
     /// [`PlayError::Terminal`].
     pub fn configure(&self, session: &mut Session) -> Result<(), PlayError> {
-        session.configure(Stage::new(tty::area()?, &self.settings).metrics(), Stage::support(&self.settings, session));
+        let settings = self.settings_for(&[]);
+        session.configure(Stage::new(tty::area()?, &settings).metrics(), Stage::support(&settings, session));
         Ok(())
     }
 
@@ -131,29 +149,37 @@ impl FullScreen {
     /// # Errors
     /// The story faults, or there is no terminal.
     pub fn play(&self, session: &mut Session, opening: Opening) -> Result<(), PlayError> {
-        let console = Console::open(self.settings.clone())?;
+        let console = Console::open(self.settings_for(&names_of(session.story(), &opening.path)))?;
         let (parting_words, result) = player::play(console, self.folders.as_ref(), session, opening);
         // The terminal may be gone.
         _ = io::stdout().write_all(parting_words.as_bytes());
         Ok(result?)
     }
 
-    /// Lets the player choose among the stories that have an unfinished game.
+    /// The stories under `folder`. With none, those that have been played, those in the current folder, and those under
+    /// the folders that the settings name.
+    pub fn library(&self, folder: Option<&Path>) -> Library {
+        let shelves: Vec<_> = self.settings.library.iter().map(|shelf| DiskHost::expand_home(shelf)).collect();
+        Library::new(folder, &shelves, self.folders.as_ref())
+    }
+
+    /// Lets the player choose a story.
+    ///
+    /// # Errors
+    /// [`PlayError::Terminal`].
+    pub fn choose_story(&self, mut library: Library) -> Result<Recent, PlayError> {
+        if library.is_empty() {
+            return Ok(Recent::Empty);
+        }
+        let chosen = library.choose(&mut Console::open(self.settings_for(&[]))?);
+        Ok(chosen.ok().flatten().map_or(Recent::Declined, Recent::Chosen))
+    }
+
+    /// Lets the player choose in the [`library`](FullScreen::library) of no one folder, which has recent stories first.
     ///
     /// # Errors
     /// [`PlayError::Terminal`].
     pub fn choose_recent(&self) -> Result<Recent, PlayError> {
-        let mut recent = self.folders.as_ref().map(Folders::recent).unwrap_or_default();
-        recent.truncate(9);
-        if recent.is_empty() {
-            return Ok(Recent::Empty);
-        }
-        let mut menu = Menu::new("Recent stories", recent.iter().map(|game| Item::of_game(&game.title, game)));
-        menu.notes.push("To start another: throck STORY".into());
-        menu.keys = "Enter resumes · Esc leaves";
-        Ok(match Console::open(self.settings.clone())?.choose(&mut menu, None) {
-            Ok(Some(Choice::Item(index))) => Recent::Chosen(recent.swap_remove(index).path),
-            _ => Recent::Declined,
-        })
+        self.choose_story(self.library(None))
     }
 }

@@ -19,6 +19,10 @@ impl Weighed for String {
     }
 }
 
+fn weigh<T: Weighed>(chunk: &[T]) -> usize {
+    chunk.iter().map(T::weight).sum()
+}
+
 /// Items keep their numbers when older ones are forgotten. Every chunk but the last is full.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Log<T> {
@@ -73,7 +77,6 @@ impl<T: Clone + Weighed> Log<T> {
 
     /// Adds an item, and forgets the oldest while they weigh more than `limit`.
     pub fn push(&mut self, item: T, limit: usize) {
-        let weigh = |chunk: &[T]| chunk.iter().map(T::weight).sum::<usize>();
         match self.chunks.back_mut() {
             Some(last) if last.len() < CHUNK_LEN => return Arc::make_mut(last).push(item),
             Some(last) => self.weight += weigh(last),
@@ -86,6 +89,26 @@ impl<T: Clone + Weighed> Log<T> {
             self.start += CHUNK_LEN;
         }
         self.chunks.push_back(Arc::new(vec![item]));
+    }
+
+    /// Forgets the oldest items until all weigh no more than `limit`, or only one is left.
+    pub fn forget_down_to(&mut self, limit: usize) {
+        let mut newest = self.chunks.back().map_or(0, |last| weigh(last));
+        while self.weight + newest > limit
+            && self.chunks.len() > 1
+            && let Some(oldest) = self.chunks.pop_front()
+        {
+            self.weight = self.weight.saturating_sub(weigh(&oldest));
+            self.start += CHUNK_LEN;
+        }
+        let Some(last) = self.chunks.back_mut().filter(|_| newest > limit) else { return };
+        let is_excess = |item: &&T| {
+            let was_too_heavy = newest > limit;
+            newest -= item.weight();
+            was_too_heavy
+        };
+        let excess = last[..last.len().saturating_sub(1)].iter().take_while(is_excess).count();
+        (*last, self.start) = (Arc::new(last[excess..].to_vec()), self.start + excess);
     }
 }
 

@@ -38,6 +38,8 @@ pub enum Meta<'a> {
     Restart,
     /// Writes down these words, or with none reads the notes.
     Note(Option<&'a str>),
+    /// Changes the colours to the theme with this name, or offers the themes.
+    Theme(Option<&'a str>),
 }
 
 impl<'a> Meta<'a> {
@@ -57,6 +59,7 @@ impl<'a> Meta<'a> {
             ("branches" | "marks" | "unmark", None) => Meta::Branches,
             ("restart", None) => Meta::Restart,
             ("note" | "notes", _) => Meta::Note(file),
+            ("theme", _) => Meta::Theme(file),
             ("find" | "search", _) => Meta::Find(file),
             ("save", _) => Meta::Save(file),
             ("restore", _) => Meta::Restore(file),

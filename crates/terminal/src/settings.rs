@@ -1,10 +1,13 @@
 //! The player's settings, from `settings.toml`.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
+
+use crate::theme::Theme;
 
 const VERSION: u32 = 1;
 const MAX_SETTINGS_BYTES: usize = 1 << 20;
@@ -29,6 +32,9 @@ pub enum SettingsError {
     /// It has this version, which is not ours.
     #[error("it is of version {0}, and this throck knows version {VERSION}")]
     Version(u32),
+    /// A setting that was given in some other way has a name or a value that means nothing.
+    #[error("{0}")]
+    Choice(String),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
@@ -52,6 +58,21 @@ pub(crate) enum Pictures {
     Off,
 }
 
+/// The pixels across and down one of the terminal's cells, written as `10x20`.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) struct CellSize(pub NonZeroU16, pub NonZeroU16);
+
+impl TryFrom<String> for CellSize {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<CellSize, &'static str> {
+        let size =
+            text.split_once('x').and_then(|(across, down)| Some(CellSize(across.parse().ok()?, down.parse().ok()?)));
+        size.ok_or("a cell's size is its pixels across and down, such as 10x20")
+    }
+}
+
 /// `docs/playing.md` says what each one does.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
@@ -72,6 +93,14 @@ pub(crate) struct Settings {
     pub pictures: Pictures,
     pub cover: bool,
     pub sound: bool,
+    pub theme: Theme,
+    pub cell_size: Option<CellSize>,
+    pub library: Vec<PathBuf>,
+    /// Those for single stories. They are read as settings so that a mistake is found at once, with its line.
+    story: BTreeMap<String, Settings>,
+    /// What the file says, which is what a story's own are laid over.
+    #[serde(skip)]
+    source: toml::Table,
 }
 
 impl Default for Settings {
@@ -93,6 +122,11 @@ impl Default for Settings {
             pictures: Pictures::Auto,
             cover: true,
             sound: true,
+            theme: Theme::Terminal,
+            cell_size: None,
+            library: Vec::new(),
+            story: BTreeMap::new(),
+            source: toml::Table::new(),
         }
     }
 }
@@ -109,6 +143,22 @@ impl Settings {
         }
     }
 
+    /// These settings under those of the story with these `names`, in their order, and under `choices`.
+    pub fn with(&self, names: &[String], choices: &toml::Table) -> Result<Settings, SettingsError> {
+        let stories = self.source.get("story").and_then(toml::Value::as_table);
+        let tables_of = |name: &String| {
+            let name = name.to_lowercase();
+            stories
+                .into_iter()
+                .flatten()
+                .filter(move |(key, _)| key.to_lowercase() == name)
+                .filter_map(|(_, own)| own.as_table())
+        };
+        let layers = [&self.source].into_iter().chain(names.iter().flat_map(tables_of)).chain([choices]);
+        let merged: toml::Table = layers.flat_map(toml::Table::clone).collect();
+        merged.try_into().map_err(|error: toml::de::Error| SettingsError::Choice(error.message().into()))
+    }
+
     fn parse(text: &str) -> Result<Settings, SettingsError> {
         #[derive(Deserialize)]
         struct Versioned {
@@ -119,7 +169,10 @@ impl Settings {
             SettingsError::Invalid { line: before.split('\n').count(), problem: error.message().to_owned() }
         };
         match toml::from_str::<Versioned>(text).map_err(invalid)?.version {
-            None | Some(VERSION) => toml::from_str(text).map_err(invalid),
+            None | Some(VERSION) => {
+                let settings = toml::from_str(text).map_err(invalid)?;
+                Ok(Settings { source: toml::from_str(text).map_err(invalid)?, ..settings })
+            }
             Some(other) => Err(SettingsError::Version(other)),
         }
     }
@@ -145,7 +198,8 @@ mod tests {
             saves: Some("saves".into()),
             ..Settings::default()
         };
-        assert_eq!(Settings::parse(include_str!("../tests/samples/settings-1.toml")).unwrap(), expected);
+        let read = Settings::parse(include_str!("../tests/samples/settings-1.toml")).unwrap();
+        assert_eq!(read.with(&[], &toml::Table::new()).unwrap(), expected);
     }
 
     #[test]

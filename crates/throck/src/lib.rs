@@ -22,6 +22,7 @@
 #[doc(hidden)]
 pub mod bridge;
 mod compiler;
+pub mod completion;
 mod cross_check;
 pub mod debug;
 mod error;

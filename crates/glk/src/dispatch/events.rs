@@ -27,6 +27,8 @@ impl Dispatcher {
                 let array = call.array(address, len, unicode)?;
                 let initial = call.read_codes(array.prefix(MAX_INITIAL_CHARS.min(initial_len as usize)))?;
                 if call.glk.request_line_event(window.into(), array.len, &initial, unicode) {
+                    // Glk may have cancelled the last request by itself.
+                    self.lines.retain(|(lent, _)| *lent != window.into());
                     self.lines.push((window.into(), array));
                 }
             }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::leniency::Leniency;
 use super::requests::{KeyRequest, LineRequest, Requests};
 use super::{Call, Core};
 use crate::limits::MAX_QUEUED_EVENTS;
@@ -149,6 +150,7 @@ impl Core {
 
     pub fn select(&mut self) -> Call<Option<Event>> {
         let event = self.events.pop_front();
+        self.leniency = Leniency::after(event.as_ref());
         if event.is_none() {
             self.prompt = Default::default();
             self.store_files();

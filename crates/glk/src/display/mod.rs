@@ -14,6 +14,7 @@ mod format;
 mod grid;
 mod image;
 mod layout;
+mod leniency;
 mod memory;
 mod quota;
 mod requests;
@@ -253,6 +254,8 @@ struct Core {
     channels: Table<sound::Channel>,
     events: VecDeque<Event>,
     timer: events::Timer,
+    #[serde(skip)]
+    leniency: leniency::Leniency,
     has_ended: bool,
 
     generation: u32,

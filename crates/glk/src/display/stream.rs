@@ -220,8 +220,12 @@ impl Core {
         match &mut stream.backing {
             Backing::Memory(memory) => memory.put(text),
             Backing::Window(window) => {
-                let window = self.windows.get_mut(*window).ok_or(MisuseKind::NoSuchWindow)?;
-                window.requests.check_no_line()?;
+                let window_id = *window;
+                let mut window = self.windows.get_mut(window_id).ok_or(MisuseKind::NoSuchWindow)?;
+                if window.requests.check_no_line().is_err() {
+                    self.cancel_line_after_click(window_id)?;
+                    window = self.windows.get_mut(window_id).ok_or(MisuseKind::NoSuchWindow)?;
+                }
                 window.put(text, window.format, &mut self.budget)?;
                 return Ok(window.echo);
             }

@@ -79,6 +79,7 @@ impl Core {
             wintype::GRAPHICS if self.support.graphics_windows => {
                 (Body::Graphics(Canvas::default()), Default::default())
             }
+            wintype::GRAPHICS if self.leniency.relents() => (Body::Blank, StyleHints::default()),
             wintype::PAIR => return Err(MisuseKind::BadArgument("a pair window cannot be opened directly")),
             _ => return Ok(None),
         };
@@ -202,8 +203,8 @@ impl Core {
     }
 
     pub fn window_clear(&mut self, id: WindowId) -> Call<()> {
+        self.cancel_line_after_click(id)?;
         let window = self.windows.get_mut(id).ok_or(MisuseKind::NoSuchWindow)?;
-        window.requests.check_no_line()?;
         match &mut window.body {
             Body::Buffer(buffer) => {
                 let unsent = buffer.clear(window.format.background);

@@ -3,7 +3,11 @@
 //! When a story hears that a sound or a fade has ended depends only on how long that is, and never on a device.
 //! [`Jukebox`] follows the clock and can be heard, [`VirtualTime`] leaps from event to event, and [`Mixer`] gives samples.
 
+#[cfg(target_os = "linux")]
+mod alsa;
 mod channels;
+#[cfg(any(windows, target_os = "macos"))]
+mod cpal_device;
 mod decode;
 mod jukebox;
 mod mixer;

@@ -1,4 +1,5 @@
-//! Making a noise: a thread mixes, and pipes the samples to whichever of the system's players works.
+//! Making a noise: a thread mixes, and gives the samples to whichever of the system's players works, or else to
+//! its sound library.
 
 use std::io::{self, Write};
 use std::process::{Child, Command, Stdio};
@@ -9,6 +10,10 @@ use std::time::{Duration, Instant};
 use throck_formats::blorb::Blorb;
 use throck_glk::protocol::Channel;
 
+#[cfg(target_os = "linux")]
+use super::alsa::Device;
+#[cfg(any(windows, target_os = "macos"))]
+use super::cpal_device::Device;
 use super::{Mixer, RATE, duration_of};
 
 /// Commands that play signed 16-bit little-endian stereo at [`RATE`] from their input, in the order that they are tried.
@@ -27,6 +32,23 @@ const LEAD: Duration = Duration::from_millis(120);
 /// A player starts only once its buffer is full, so this much silence pushes out the end of a sound.
 const TRAILING_BLOCKS: u32 = 25;
 
+/// Takes mixed frames, and says whether it could.
+type Sink = Box<dyn FnMut(&[[i16; 2]]) -> bool>;
+
+/// The ways to be heard, each opened only when those before it have failed.
+#[allow(clippy::let_and_return, reason = "some builds add to it first")]
+fn sinks() -> impl Iterator<Item = Sink> {
+    let pipes = PLAYERS.iter().filter_map(|command| Pipe::open(command).ok());
+    let sinks = pipes.map(|mut pipe| Box::new(move |frames: &[[i16; 2]]| pipe.write(frames)) as Sink);
+    #[cfg(any(windows, target_os = "macos", target_os = "linux"))]
+    let sinks = sinks.chain(
+        std::iter::once_with(Device::open)
+            .flatten()
+            .map(|mut device| Box::new(move |frames: &[[i16; 2]]| device.write(frames)) as Sink),
+    );
+    sinks
+}
+
 /// A running player.
 struct Pipe(Child);
 
@@ -37,8 +59,9 @@ impl Pipe {
         command.args(words).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().map(Pipe)
     }
 
-    fn write(&mut self, bytes: &[u8]) -> bool {
-        self.0.stdin.as_mut().is_some_and(|input| input.write_all(bytes).is_ok())
+    fn write(&mut self, frames: &[[i16; 2]]) -> bool {
+        let bytes: Vec<u8> = frames.as_flattened().iter().flat_map(|sample| sample.to_le_bytes()).collect();
+        self.0.stdin.as_mut().is_some_and(|input| input.write_all(&bytes).is_ok())
     }
 }
 
@@ -60,8 +83,8 @@ pub(super) fn start(blorb: Option<Arc<Blorb>>) -> Sender<Vec<Channel>> {
 }
 
 fn run(mut mixer: Mixer, orders: &Receiver<Vec<Channel>>) {
-    let mut players = PLAYERS.iter().filter_map(|command| Pipe::open(command).ok());
-    let (mut player, mut mixed_until, mut idle_blocks) = (None::<Pipe>, Instant::now(), TRAILING_BLOCKS);
+    let mut players = sinks();
+    let (mut player, mut mixed_until, mut idle_blocks) = (None::<Sink>, Instant::now(), TRAILING_BLOCKS);
     loop {
         let rest = mixed_until.saturating_duration_since(Instant::now() + LEAD);
         match orders.recv_timeout(if idle_blocks < TRAILING_BLOCKS { rest } else { Duration::MAX }) {
@@ -70,11 +93,10 @@ fn run(mut mixer: Mixer, orders: &Receiver<Vec<Channel>>) {
             Err(RecvTimeoutError::Timeout) => {
                 let mut block = [[0; 2]; BLOCK];
                 mixer.mix(&mut block);
-                let bytes: Vec<u8> = block.as_flattened().iter().flat_map(|sample| sample.to_le_bytes()).collect();
                 // A player that finds no device exits, and then writing to it fails.
-                while !player.as_mut().is_some_and(|player| player.write(&bytes)) {
+                while !player.as_mut().is_some_and(|player| player(&block)) {
                     let Some(next) = players.next() else {
-                        return log::warn!("sound will not be heard: none of pacat, pw-cat, aplay and play works");
+                        return log::warn!("sound will not be heard: no player and no sound library works");
                     };
                     player = Some(next);
                 }

@@ -1,10 +1,8 @@
-//! Finishes a word from those that the player has seen, so that it gives nothing away.
+//! Going round the ways to finish a word.
+
+use throck::completion::Completions;
 
 use super::Line;
-
-const MAX_CHOICES: usize = 30;
-/// Shorter words are quicker to type than to choose, and most of them are "the" and "and".
-const LEAST_WORD_BYTES: usize = 4;
 
 /// The words that Tab is going round.
 #[derive(Debug)]
@@ -15,22 +13,8 @@ pub(crate) struct Completion {
 }
 
 impl Completion {
-    /// Gathers the words of `seen`, which comes newest first, that finish the one before the cursor.
-    pub fn of<'a>(line: &Line, seen: impl Iterator<Item = &'a str>) -> Option<Completion> {
-        let before = &line.text()[..line.cursor()];
-        let start = before.trim_end_matches(char::is_alphanumeric).len();
-        let stem = Some(before[start..].to_lowercase()).filter(|stem| !stem.is_empty())?;
-        let mut choices = Vec::new();
-        for word in seen.flat_map(|text| text.split(|letter: char| !letter.is_alphanumeric())).map(str::to_lowercase) {
-            if word.len() >= LEAST_WORD_BYTES.max(stem.len() + 1) && word.starts_with(&stem) && !choices.contains(&word)
-            {
-                choices.push(word);
-                if choices.len() == MAX_CHOICES {
-                    break;
-                }
-            }
-        }
-        (!choices.is_empty()).then_some(Completion { start, choices, chosen: None })
+    pub fn of(found: Completions) -> Option<Completion> {
+        (!found.words.is_empty()).then_some(Completion { start: found.start, choices: found.words, chosen: None })
     }
 
     /// Puts the next or previous choice in the line, which must not have been edited since the last step.
@@ -51,14 +35,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_newest_word_comes_first_and_the_choices_go_round() {
+    fn the_choices_go_round() {
         let mut line = Line::new("take MA", 80);
-        let mut completion = Completion::of(&line, ["Matches, ma'am?", "The mainland's matches."].into_iter()).unwrap();
+        let mut completion = Completion::of(Completions::among(line.text(), ["matches", "mainland"])).unwrap();
         let seen = [true, true, true, false].map(|forwards| {
             completion.step(&mut line, forwards);
             line.text().to_owned()
         });
         assert_eq!(seen, ["take matches", "take mainland", "take matches", "take mainland"]);
-        assert!(Completion::of(&Line::new("take ", 80), ["matches"].into_iter()).is_none());
     }
 }

@@ -12,7 +12,7 @@ use throck::past::{Moment, MomentId, Past, PastError, Pause, State};
 use throck::{FileName, Session, WindowId};
 
 pub(crate) use self::ending::Ending;
-use crate::naming::{place_of, score_of, title_of};
+use crate::naming::{place_of, place_shown, score_of};
 use crate::screen::Buffer;
 use crate::settings::Settings;
 use crate::store::text::{Text, transcript_up_to};
@@ -42,7 +42,6 @@ pub(crate) enum ReturnError {
 struct Home {
     folders: Folders,
     folder: PathBuf,
-    title: String,
     path: PathBuf,
     limit: u64,
 }
@@ -77,7 +76,6 @@ impl Keeper {
         let home = folders.filter(|_| !session.is_program()).map(|folders| Home {
             folders: folders.clone(),
             folder: folders.autosaves().join(session.story().id()),
-            title: title_of(session.story(), path),
             path: path.into(),
             limit,
         });
@@ -158,7 +156,7 @@ impl Keeper {
         (self.past, self.is_stored) = (past, true);
         if let Some(home) = &self.home {
             self.past.set_limit(home.limit);
-            summary::name_story(&mut self.past, &home.title, &home.path);
+            summary::set_story(&mut self.past, &home.path);
         }
     }
 
@@ -182,7 +180,12 @@ impl Keeper {
         if moment.pause != Pause::Interlude {
             self.last_stop = self.last_recorded;
         }
-        (moment.place, moment.score) = (place_of(session), score_of(session));
+        // The first question about the world takes a while, which neither a launch nor a script should pay.
+        (moment.place, moment.score) = match self.present().filter(|_| self.is_stored && self.is_worth_keeping) {
+            Some(last) if moment.pause != Pause::Line && !last.place.is_empty() => (last.place.clone(), last.score),
+            Some(last) => (place_of(session, &last.place), score_of(session)),
+            None => (place_shown(session), None),
+        };
         moment.time = summary::milliseconds(SystemTime::now());
         let said = if self.is_stored { self.transcript.take_new() } else { String::new() };
         self.past.record(moment, state, &Text::new(said, &shown, &self.shown).to_bytes());

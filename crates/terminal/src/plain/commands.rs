@@ -6,6 +6,7 @@ use throck::plain::{file_question, printable};
 use throck::protocol::{FileKind, FileMode, FilePrompt};
 use throck::{FileName, Host};
 
+use super::announcer::Announcer;
 use super::lines::Next;
 use super::{Flow, PlainError, Player};
 use crate::files::{self, SNAPSHOT_SUFFIX, disk, file_named, find_save};
@@ -28,6 +29,7 @@ These commands work in every story.
 /wait lets the story's timer run out.
 /quit leaves.
 When a story wants one key, type it and press Return. Return alone is the Return key.
+In a menu, type the number of a choice. In a form, type a whole field.
 Other keys go by name: space, up, down, left, right, escape, delete, tab.";
 
 /// A name to restore from may be that of a snapshot.
@@ -57,6 +59,7 @@ impl Player<'_> {
             Meta::Unmark(name) => (format!("[{}]", self.keeper.unmark(name)), false),
             Meta::Note(Some(text)) => (format!("[{}]", self.keeper.note(text)), false),
             Meta::Note(None) => (self.keeper.notes().join("\n"), false),
+            Meta::Theme(_) => ("[Plain mode has no colours.]".into(), false),
             Meta::Restart => self.restart()?,
             Meta::Find(wanted) => (self.find(wanted.unwrap_or_default()), false),
             Meta::Save(name) => (self.save(name)?, false),
@@ -74,6 +77,7 @@ impl Player<'_> {
         };
         if has_moved {
             self.renderer.forget_prompt();
+            self.announcer.iter_mut().for_each(Announcer::note_jump);
         }
         let reply: String = reply.lines().map(|line| printable(line) + "\n").collect();
         self.show(&(reply + if has_moved { "" } else { &prompt }))?;

@@ -1,9 +1,12 @@
 //! Plain mode: lines from standard input, and only new text to standard output.
 
+mod announcer;
 mod commands;
 mod lines;
+mod menu;
 mod past;
 mod sounds;
+mod trial;
 
 use std::io::{self, IsTerminal, Write};
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -13,11 +16,13 @@ use throck::plain::{MAX_IDLE_TICKS, Renderer, printable};
 use throck::protocol::Input;
 use throck::{Session, Stop};
 
+use self::announcer::Announcer;
 use self::lines::{Lines, Next};
 use self::sounds::Sounds;
 use crate::Opening;
 use crate::keeper::Keeper;
 use crate::meta::Meta;
+use crate::naming::names_of;
 use crate::settings::Settings;
 use crate::store::Folders;
 
@@ -45,6 +50,9 @@ pub enum PlainError {
 pub struct Manner {
     /// Whether to autosave every turn and to resume, whatever the settings say. The games are those of the full screen.
     pub autosaves: bool,
+    /// Whether to help a listener: to announce the score, number menus, take a form's fields whole, and say when a key is
+    /// wanted. That is always done for a person at a terminal.
+    pub announces: bool,
 }
 
 /// Whether to go on playing.
@@ -72,7 +80,9 @@ pub fn play_with(
 ) -> Result<(), PlainError> {
     // What a script does must not depend on whose settings it finds.
     let folders = (manner.autosaves || io::stdin().is_terminal()).then(Folders::find).flatten();
-    let settings = folders.as_ref().and_then(|folders| Settings::load(&folders.settings()).ok()).unwrap_or_default();
+    let settings = folders.as_ref().and_then(|folders| Settings::load(&folders.settings()).ok());
+    let own = |all: Settings| all.with(&names_of(session.story(), &opening.path), &toml::Table::new()).ok();
+    let settings = settings.and_then(own).unwrap_or_default();
     let path = std::path::absolute(&opening.path).unwrap_or(opening.path);
     let autosaves = manner.autosaves || settings.plain_autosave;
     let mut player = Player {
@@ -85,6 +95,7 @@ pub fn play_with(
         sees_typing: io::stdin().is_terminal() && io::stdout().is_terminal(),
         last_tick: Instant::now(),
         idle_ticks: 0,
+        announcer: (manner.announces || io::stdin().is_terminal()).then(Announcer::new),
         turn: 0,
         deed: Some(String::new()),
     };
@@ -105,6 +116,7 @@ struct Player<'a> {
     last_tick: Instant,
     /// Timer events and sound notifications since the last line.
     idle_ticks: u32,
+    announcer: Option<Announcer>,
     keeper: Keeper,
     /// How many commands have been entered.
     turn: u32,
@@ -144,7 +156,10 @@ impl Player<'_> {
                     self.last_tick = Instant::now();
                 }
                 self.sounds.take_in(&update);
-                let text = self.renderer.render(&update);
+                let mut text = self.renderer.render(&update);
+                if let (Some(announcer), Ok(Stop::WantsEvent | Stop::Ended)) = (&mut self.announcer, &stop) {
+                    text = announcer.remark_on(self.session, text, self.renderer.prompt());
+                }
                 self.show(&text)?;
                 shown = Instant::now();
                 // The story may be polling for the end of a sound.
@@ -171,6 +186,9 @@ impl Player<'_> {
             }
             self.show_notices()?;
         }
+        if self.announcer.is_some() && self.wants_line() {
+            self.announcer.iter_mut().for_each(|announcer| announcer.note_prompt(self.session));
+        }
         let grace = (!self.is_interactive && self.idle_ticks == 0).then(|| Instant::now() + PIPE_GRACE);
         let deadline = due.map(|due| due.max(grace.unwrap_or(due)));
         let line = match self.read(deadline)? {
@@ -192,8 +210,30 @@ impl Player<'_> {
         self.leave_moment();
         self.turn += u32::from(self.wants_line());
         self.note_deed(&line);
-        self.renderer.submit(self.session, &line)?;
-        Ok(Continue(()))
+        self.submit(&line).map(Continue)
+    }
+
+    /// A line may stand for several keys. What the story draws between them is not read out.
+    fn submit(&mut self, line: &str) -> Result<(), PlainError> {
+        let goes_on_by_keys = self.lines.ready().find(|next| next.chars().count() != 1).is_some_and(String::is_empty);
+        let keys = self.announcer.as_mut().and_then(|announcer| {
+            announcer.note_input();
+            announcer.keys_for(line, goes_on_by_keys)
+        });
+        let Some((last, keys)) = keys.as_deref().and_then(<[String]>::split_last) else {
+            return Ok(self.renderer.submit(self.session, line).map(drop)?);
+        };
+        for key in keys {
+            self.renderer.submit(self.session, key)?;
+            while self.session.run_for(SLICE)? == Stop::OutOfFuel {}
+            if !trial::wants_key(self.session) {
+                return Ok(());
+            }
+            let update = self.session.update();
+            self.sounds.take_in(&update);
+            self.renderer.render(&update);
+        }
+        Ok(self.renderer.submit(self.session, last).map(drop)?)
     }
 
     /// The story wants nothing from the keyboard. With nobody watching, its pauses take no time.

@@ -10,7 +10,6 @@ use throck::{FileName, Host};
 
 use super::{Flow, Player};
 use crate::files::{SNAPSHOT_SUFFIX, disk, file_named, find_save, shown};
-use crate::naming::place_of;
 use crate::widgets::{Choice, Item, Menu, age};
 
 const SAVE_SUFFIXES: [&str; 5] = ["glksave", "snapshot", "sav", "qzl", "save"];
@@ -66,7 +65,7 @@ impl Player<'_> {
     }
 
     fn suggestion(&self, kind: FileKind, suffix: &str) -> String {
-        let place = place_of(self.session);
+        let place = self.keeper.present().map(|present| present.place.clone()).unwrap_or_default();
         let stem = match kind {
             FileKind::Save if place.is_empty() => format!("turn {}", self.progress.turn),
             FileKind::Save => format!("{} {}", slug(&place), self.progress.turn).replace(' ', "-"),

@@ -5,6 +5,7 @@ use throck::protocol::{FileKind, FileMode};
 use super::{Flow, Player};
 use crate::files;
 use crate::meta::Meta;
+use crate::theme::Theme;
 use crate::widgets::{Choice, Item, Menu};
 
 /// Each command, its name, what it does, and its key.
@@ -19,12 +20,13 @@ const COMMANDS: &[(Meta, &str, &str, &str)] = &[
     (Meta::Restore(None), "restore", "Restore", ""),
     (Meta::Transcript(None), "transcript", "Write a transcript", ""),
     (Meta::Find(None), "find", "Search the text", "Ctrl-F"),
+    (Meta::Theme(None), "theme", "Change the colours", ""),
     (Meta::Restart, "restart", "Start again", ""),
     (Meta::Quit, "quit", "Quit", "Ctrl-C"),
 ];
 
 const NOTES: [&str; 4] = [
-    "Tab finishes a word you have seen.",
+    "Tab finishes a verb or a seen word.",
     "Up and Down recall commands.",
     "PgUp and the wheel scroll back.",
     "For the story's own help, try HELP.",
@@ -50,6 +52,7 @@ impl Player<'_> {
             Meta::Mark(name) => self.mark(name, typed)?,
             Meta::Unmark(name) => self.message = self.keeper.unmark(name),
             Meta::Note(text) => self.note(text, typed)?,
+            Meta::Theme(name) => self.change_theme(name)?,
             Meta::Restart => self.restart()?,
             Meta::Rewind => self.rewind()?,
             Meta::Find(wanted) => self.search(wanted.unwrap_or_default())?,
@@ -84,6 +87,28 @@ impl Player<'_> {
             Some(Choice::Item(index)) => self.obey(COMMANDS[index].0, None),
             _ => Ok(()),
         }
+    }
+
+    /// Without a name that it knows, offers the themes, and shows each as it is selected.
+    fn change_theme(&mut self, name: Option<&str>) -> Flow {
+        let old = self.console.settings.theme;
+        let mut menu = Menu::new("Themes", Theme::ALL.iter().map(|&(_, name, what)| Item::new(name, what)));
+        menu.selected = Theme::ALL.iter().position(|theme| theme.0 == old);
+        let choice =
+            match Theme::ALL.iter().position(|theme| name.is_some_and(|name| name.eq_ignore_ascii_case(theme.1))) {
+                Some(index) => Some(Choice::Item(index)),
+                None => self
+                    .console
+                    .choose_watched(&mut menu, Some(&self.screen), |it, index| it.set_theme(Theme::ALL[index].0))?,
+            };
+        match choice {
+            Some(Choice::Item(index)) => {
+                self.console.set_theme(Theme::ALL[index].0);
+                self.message = format!("To keep it, put theme = \"{}\" in settings.toml.", Theme::ALL[index].1);
+            }
+            _ => self.console.set_theme(old),
+        }
+        Ok(())
     }
 
     /// Without words, shows the notes and takes a new one.

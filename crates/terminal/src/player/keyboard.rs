@@ -1,5 +1,6 @@
 //! Keys and pastes that are meant for the story.
 
+use throck::completion::Completions;
 use throck::keycode;
 use throck::protocol::{Input, InputRequest, Keyboard};
 
@@ -125,9 +126,19 @@ impl Player<'_> {
 
     fn complete(&mut self, under_way: Option<Completion>, forwards: bool) {
         let is_meta = self.line.text().starts_with('/') && !self.line.text().contains(' ');
-        self.completion = under_way.or_else(|| match is_meta {
-            true => Completion::of(&self.line, super::commands::names()),
-            false => Completion::of(&self.line, self.screen.text_seen()),
+        let typed = &self.line.text()[..self.line.cursor()];
+        self.completion = under_way.or_else(|| {
+            Completion::of(match typed.split_once(' ') {
+                _ if is_meta => Completions::among(typed, super::commands::names()),
+                Some(("/rewind" | "/unmark", name)) => {
+                    let mut found = Completions::default();
+                    let marks = self.keeper.past.marks().map(|(mark, _)| mark.to_lowercase());
+                    found.words.extend(marks.filter(|mark| mark.starts_with(&name.to_lowercase())));
+                    found.start = typed.len() - name.len();
+                    found
+                }
+                _ => Completions::for_command(self.session, typed, self.screen.text_seen()),
+            })
         });
         if let Some(completion) = &mut self.completion {
             completion.step(&mut self.line, forwards);

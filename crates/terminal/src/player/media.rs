@@ -27,12 +27,10 @@ impl Player<'_> {
         let (title, until) = (self.title(), Instant::now() + COVER_TIME);
         loop {
             let (mut frame, stage) = (self.console.blank_frame(), self.console.stage());
-            // A cell is twice as high as it is wide.
-            let columns = (2 * stage.area.height * width / height).min(stage.area.width).max(1);
-            let rows = (columns * height).div_ceil(2 * width).min(stage.area.height);
-            let (x, y) = (stage.area.x + stage.area.width.saturating_sub(columns) / 2, (stage.area.height - rows) / 2);
-            let area = Area { x, y, width: columns, height: rows };
-            frame.place(Placement { subject: Subject::Picture(number), size: (columns, rows), area, first_row: 0 });
+            let cover = stage.area.holding((width, height));
+            let (x, y) =
+                (cover.x + stage.area.width.saturating_sub(cover.width) / 2, (stage.area.height - cover.height) / 2);
+            frame.place(Placement::whole(Subject::Picture(number), Area { x, y, ..cover }));
             Footer { text: &title, keys: "Space begins", ..Footer::default() }.draw(&mut frame, stage);
             self.console.show(frame)?;
             match self.console.wait(Some(until))? {

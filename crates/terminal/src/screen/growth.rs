@@ -34,28 +34,32 @@ impl Buffer {
 pub(crate) struct Regrowth {
     /// With its paragraphs newest first.
     known: Growth,
-    /// How much more may be added.
-    room: usize,
+    /// Whether a turn that it needs has been found missing.
+    is_cut_off: bool,
 }
 
 impl Regrowth {
-    pub fn new(mut newest: Growth, limit: usize) -> Regrowth {
+    pub fn new(mut newest: Growth) -> Regrowth {
         newest.paragraphs.reverse();
-        Regrowth { known: newest, room: limit }
+        Regrowth { known: newest, is_cut_off: false }
     }
 
     pub fn wants_more(&self) -> bool {
-        self.known.from > 0 && self.room > 0
+        self.known.from > 0 && !self.is_cut_off
     }
 
-    /// `None` stands for a turn that did not have this window.
-    pub fn add_older(&mut self, older: Option<Growth>) {
+    /// `None` stands for a turn that did not have this window. Returns the weight that was added.
+    pub fn add_older(&mut self, older: Option<Growth>) -> usize {
         let joins = |older: &Growth| older.from.saturating_add(older.paragraphs.len()) >= self.known.from;
-        let Some(mut older) = older.filter(|older| self.wants_more() && joins(older)) else { return self.room = 0 };
+        let Some(mut older) = older.filter(|older| self.wants_more() && joins(older)) else {
+            self.is_cut_off = true;
+            return 0;
+        };
         older.paragraphs.truncate(self.known.from.saturating_sub(older.from));
-        self.room = self.room.saturating_sub(older.paragraphs.iter().map(Weighed::weight).sum());
+        let weight = older.paragraphs.iter().map(Weighed::weight).sum();
         self.known.from -= older.paragraphs.len();
         self.known.paragraphs.extend(older.paragraphs.into_iter().rev());
+        weight
     }
 
     pub fn finish(self) -> Buffer {
@@ -94,8 +98,8 @@ mod tests {
                 growths.push(buffer.growth_since(Some(&old)));
                 prop_assert!(growths.last().unwrap().paragraphs.len() <= 2 * deeds.len());
             }
-            let mut regrowth = Regrowth::new(growths.pop().unwrap(), usize::MAX);
-            growths.into_iter().rev().for_each(|older| regrowth.add_older(Some(older)));
+            let mut regrowth = Regrowth::new(growths.pop().unwrap());
+            growths.into_iter().rev().for_each(|older| _ = regrowth.add_older(Some(older)));
             let whole = regrowth.finish();
             prop_assert!(whole.paragraphs.iter().eq(buffer.paragraphs.iter()));
             prop_assert_eq!((whole.page, whole.unread, whole.end()), (buffer.page, buffer.unread, buffer.end()));

@@ -1,5 +1,6 @@
 //! The story's windows and what is in them, kept up to date from its updates. It is cheap to copy.
 
+mod budget;
 mod buffer;
 mod figure;
 mod flow;
@@ -171,6 +172,7 @@ impl Screen {
         self.last_prompted = update.input.iter().find(wants_line).map(|request| request.id).or(self.last_prompted);
         self.listening = update.input.iter().filter(|it| it.keyboard.is_some()).map(|request| request.id).collect();
         update.content.iter().for_each(|content| self.change(content, stage));
+        self.forget_excess();
         pauses
     }
 

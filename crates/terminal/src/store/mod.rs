@@ -24,6 +24,7 @@ const MAX_OLD_BUILDS: usize = 3;
 pub(crate) struct Folders {
     config: PathBuf,
     data: PathBuf,
+    cache: PathBuf,
 }
 
 /// The game in a build's folder that was written last, whether or not it is being played.
@@ -37,11 +38,16 @@ impl Folders {
     /// `None` if the user has no home.
     pub fn find() -> Option<Folders> {
         let base = etcetera::choose_base_strategy().ok()?;
-        Some(Folders { config: base.config_dir().join("throck"), data: base.data_dir().join("throck") })
+        let [config, data, cache] = [base.config_dir(), base.data_dir(), base.cache_dir()].map(|it| it.join("throck"));
+        Some(Folders { config, data, cache })
     }
 
     pub fn settings(&self) -> PathBuf {
         self.config.join("settings.toml")
+    }
+
+    pub fn catalog(&self) -> PathBuf {
+        self.cache.join("catalog")
     }
 
     /// Each build of a story has a folder in here, named by its id.
@@ -60,13 +66,6 @@ impl Folders {
         let mut builds: Vec<_> = folders.filter_map(|build| latest_in(&build).map(|game| (build, game))).collect();
         builds.sort_by_key(|(_, game)| Reverse(game.saved));
         builds
-    }
-
-    /// The latest game of each story whose file is still there, newest first.
-    pub fn recent(&self) -> Vec<Summary> {
-        let mut seen = std::collections::BTreeSet::new();
-        let games = self.builds().into_iter().map(|(_, game)| game);
-        games.filter(|game| game.path.is_file() && seen.insert(game.path.clone())).collect()
     }
 
     /// Removes the games of all but the last few builds that the file at `path` has held before the one in `current`.

@@ -169,8 +169,8 @@ mod tests {
         let slot = slot_with(folder.path(), include_bytes!("../../tests/samples/version-1.autosave"));
         slot.read().unwrap().0.save().unwrap();
         let past = Past::open(GameFile::of(&slot)).unwrap();
-        let (id, Summary { title, present, .. }) = (past.present().unwrap(), Summary::of(&past).unwrap());
-        assert_eq!((&*title, &*present.place, present.turn), ("lamp", "Jetty", 2));
+        let (id, Summary { path, present, .. }) = (past.present().unwrap(), Summary::of(&past).unwrap());
+        assert_eq!((path.ends_with("lamp.z5"), &*present.place, present.turn), (true, "Jetty", 2));
         assert_eq!(past.commands().collect::<Vec<_>>(), ["take rod", "south"]);
         assert_eq!(past.state(id).unwrap().extras[super::super::TYPED], b"fi");
         assert_eq!(buffers_at(&past, id, usize::MAX)[0].1.find("Taken.").len(), 1);

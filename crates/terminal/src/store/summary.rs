@@ -7,7 +7,6 @@ use std::time::{Duration, SystemTime};
 use throck::FileName;
 use throck::past::{Moment, Past};
 
-const TITLE: &str = "title";
 /// An `OsString` in postcard, since a path need not be Unicode.
 const PATH: &str = "path";
 const TRANSCRIPT_FILE: &str = "transcript";
@@ -16,7 +15,6 @@ const ENDED: &str = "ended";
 
 #[derive(Clone, Debug)]
 pub(crate) struct Summary {
-    pub title: String,
     /// The story's file.
     pub path: PathBuf,
     pub present: Moment,
@@ -35,8 +33,7 @@ pub(crate) fn time_of(moment: &Moment) -> SystemTime {
     SystemTime::UNIX_EPOCH.checked_add(Duration::from_millis(moment.time)).unwrap_or(SystemTime::UNIX_EPOCH)
 }
 
-pub(crate) fn name_story(past: &mut Past, title: &str, path: &Path) {
-    past.set_fact(TITLE, title.as_bytes());
+pub(crate) fn set_story(past: &mut Past, path: &Path) {
     past.set_fact(PATH, &postcard::to_stdvec(path.as_os_str()).unwrap_or_default());
 }
 
@@ -56,7 +53,6 @@ pub(crate) fn transcript_file(past: &Past) -> Option<FileName> {
 impl Summary {
     pub fn of(past: &Past) -> Option<Summary> {
         Some(Summary {
-            title: String::from_utf8_lossy(past.fact(TITLE)).into(),
             path: postcard::from_bytes::<OsString>(past.fact(PATH)).unwrap_or_default().into(),
             present: past.moment(past.present()?)?.clone(),
             saved: time_of(past.moment(past.newest()?)?),

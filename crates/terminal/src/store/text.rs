@@ -27,17 +27,19 @@ impl Text {
     }
 }
 
-/// The text that each window had at a moment, as far back as it is known or weighs `limit`.
+/// The text that each window had at a moment, as far back as it is known, or until all of it weighs `limit`.
 pub(crate) fn buffers_at(past: &Past, id: MomentId, limit: usize) -> Vec<(WindowId, Buffer)> {
     let mut texts = past.texts_back_from(id).map_while(|bytes| postcard::from_bytes::<Text>(&bytes).ok());
     let newest = texts.next().unwrap_or_default().windows.into_iter();
-    let mut windows: Vec<_> = newest.map(|(id, growth)| (id, Regrowth::new(growth, limit))).collect();
-    while windows.iter().any(|(_, regrowth)| regrowth.wants_more())
+    let mut windows: Vec<_> = newest.map(|(id, growth)| (id, Regrowth::new(growth))).collect();
+    let mut weight = 0;
+    while weight < limit
+        && windows.iter().any(|(_, regrowth)| regrowth.wants_more())
         && let Some(mut older) = texts.next()
     {
         for (id, regrowth) in &mut windows {
             let index = older.windows.iter().position(|(other, _)| other == id);
-            regrowth.add_older(index.map(|index| older.windows.swap_remove(index).1));
+            weight += regrowth.add_older(index.map(|index| older.windows.swap_remove(index).1));
         }
     }
     windows.into_iter().map(|(id, regrowth)| (id, regrowth.finish())).collect()

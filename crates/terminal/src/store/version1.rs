@@ -17,7 +17,7 @@ const MAGIC: &[u8] = b"throck autosave\n\0\0\0\x01";
 
 #[derive(Debug, Deserialize)]
 pub(super) struct Autosave {
-    title: String,
+    _title: String,
     path: OsString,
     place: String,
     turn: u32,
@@ -45,7 +45,7 @@ impl Autosave {
         state.extras.insert(super::TYPED.into(), self.typed.into());
         past.record(moment, &state, &Text::new(self.transcript.text(), &self.buffers, &[]).to_bytes());
         self.commands.iter().for_each(|command| past.add_command(command));
-        summary::name_story(past, &self.title, self.path.as_ref());
+        summary::set_story(past, self.path.as_ref());
         summary::set_transcript_file(past, self.transcript.file());
     }
 }

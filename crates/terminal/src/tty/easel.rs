@@ -61,6 +61,12 @@ impl Easel {
         Easel { gallery: Gallery::default(), protocol: protocol_of(settings), rendered: Vec::new(), last_id: 0 }
     }
 
+    /// Another story's pictures may have the same numbers.
+    pub fn set_gallery(&mut self, gallery: Gallery) {
+        self.gallery = gallery;
+        self.rendered.clear();
+    }
+
     /// `cell` is the pixels in one of the terminal's cells, if it has said.
     pub fn finish(&mut self, frame: &mut Frame, cell: Option<(usize, usize)>) {
         let cell = cell.map_or(USUAL_CELL, |(across, down)| (across.min(MAX_CELL.0), down.min(MAX_CELL.1)));

@@ -47,6 +47,13 @@ impl Area {
         Area { width: self.width.saturating_sub(2 * columns), ..self.skip(columns) }
     }
 
+    /// The largest area at its top left that has the shape of a picture of so many pixels. A cell is twice as high as it
+    /// is wide.
+    pub fn holding(self, (across, down): (usize, usize)) -> Area {
+        let width = (2 * self.height * across / down).min(self.width).max(1);
+        Area { width, height: (width * down).div_ceil(2 * across).min(self.height), ..self }
+    }
+
     pub fn within(self, outer: Area) -> Area {
         let (x, y) = (self.x.max(outer.x), self.y.max(outer.y));
         let (right, bottom) = (self.right().min(outer.right()), self.bottom().min(outer.bottom()));
@@ -177,7 +184,8 @@ impl Frame {
                 continue;
             };
             first -= usize::from(row[first].glyph == Glyph::Covered);
-            let end = row.iter().rposition(|cell| *cell != Cell::default()).map_or(0, |last| last + 1).max(first);
+            let is_drawn = |cell: &Cell| palette.colors_blanks() || *cell != Cell::default();
+            let end = row.iter().rposition(is_drawn).map_or(0, |last| last + 1).max(first);
             _ = write!(out, "\x1b[{};{}H", y + 1, first + 1);
             for (x, cell) in row.iter().enumerate().take(end).skip(first) {
                 if pen.replace(cell.look) != Some(cell.look) {

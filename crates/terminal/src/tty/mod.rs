@@ -3,26 +3,29 @@
 mod easel;
 mod event;
 mod frame;
+mod inquiry;
 #[cfg(unix)]
 mod last_resort;
 mod palette;
 mod signals;
 
+use std::collections::VecDeque;
 use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use termina::{PlatformTerminal, Terminal};
-use throck_media::picture::Gallery;
+use throck_media::picture::{Gallery, Protocol};
 
 use self::easel::Easel;
 pub(crate) use self::easel::shows_pictures;
 pub(crate) use self::event::{Event, Key};
 pub(crate) use self::frame::{Area, Frame, Placement, Subject};
+use self::inquiry::Answers;
 use self::palette::Palette;
 use self::signals::{Signal, Signals};
-use crate::settings::Settings;
+use crate::settings::{Background, CellSize, Pictures, Settings};
 
 /// The alternate screen, no wrapping at the edge, and bracketed paste.
 const ENTER: &str = "\x1b[?1049h\x1b[?7l\x1b[?2004h";
@@ -48,6 +51,9 @@ pub(crate) struct Tty {
     area: Area,
     /// The pixels in a cell, if the terminal has said.
     cell: Option<(usize, usize)>,
+    /// The same, as the player has set it, and as the terminal answered at the start.
+    chosen_cell: Option<(usize, usize)>,
+    answered_cell: Option<(usize, usize)>,
     easel: Easel,
     shown: Frame,
 }
@@ -70,7 +76,8 @@ pub(crate) fn area() -> io::Result<Area> {
 }
 
 impl Tty {
-    pub fn open(settings: &Settings) -> io::Result<Tty> {
+    /// What `settings` leave to the terminal is filled in from its answers. Returns too what was typed meanwhile.
+    pub fn open(settings: &mut Settings) -> io::Result<(Tty, VecDeque<Event>)> {
         let mut terminal = PlatformTerminal::new()?;
         let is_taken = Arc::new(AtomicBool::new(false));
         let is_taken_at_panic = Arc::clone(&is_taken);
@@ -89,11 +96,47 @@ impl Tty {
             is_taken,
             area: Area::default(),
             cell: None,
+            chosen_cell: settings.cell_size.map(|CellSize(across, down)| (across.get().into(), down.get().into())),
+            answered_cell: None,
             easel: Easel::new(settings),
             shown: Frame::default(),
         };
         tty.take_over()?;
-        Ok(tty)
+        let typed = tty.inquire(settings)?;
+        Ok((tty, typed))
+    }
+
+    fn inquire(&mut self, settings: &mut Settings) -> io::Result<VecDeque<Event>> {
+        // A multiplexer answers for itself, and not for the terminal that would have to show the picture.
+        let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+        let term = std::env::var("TERM").unwrap_or_default();
+        let is_direct =
+            !["TMUX", "STY"].into_iter().any(is_set) && !["tmux", "screen"].iter().any(|it| term.starts_with(it));
+        let asks_graphics = settings.pictures == Pictures::Auto && is_direct && term != "linux" && !is_set("NO_COLOR");
+        let answers = Answers::gather(&mut self.terminal, asks_graphics)?;
+        if asks_graphics && Protocol::detect(|name| std::env::var(name).ok()).is_none() {
+            settings.pictures = answers.pictures().unwrap_or(Pictures::Auto);
+        }
+        if let (Background::Auto, Some(color)) = (settings.background, answers.background) {
+            settings.background = Background::of(color);
+        }
+        let cell = answers.cell.filter(|&(across, down)| across > 0 && down > 0);
+        (self.answered_cell, self.easel) =
+            (cell.map(|(across, down)| (across.into(), down.into())), Easel::new(settings));
+        self.recolor(settings);
+        let mut parser = termina::Parser::default();
+        parser.parse(&answers.typed, false);
+        Ok(std::iter::from_fn(|| parser.pop()).filter_map(Event::of).collect())
+    }
+
+    /// The next frame is drawn whole, in the colours that the settings now ask for.
+    pub fn recolor(&mut self, settings: &Settings) {
+        self.palette = Palette::detect(settings, |name| std::env::var(name).ok());
+        self.measure();
+    }
+
+    pub fn set_gallery(&mut self, gallery: Gallery) {
+        self.easel.set_gallery(gallery);
     }
 
     fn take_over(&mut self) -> io::Result<()> {
@@ -120,7 +163,7 @@ impl Tty {
     /// Takes the terminal's size, and forgets what it shows.
     fn measure(&mut self) {
         self.area = area_of(&self.terminal);
-        self.cell = cell_of(&self.terminal);
+        self.cell = self.chosen_cell.or(cell_of(&self.terminal)).or(self.answered_cell);
         _ = self.terminal.write_all(std::mem::take(&mut self.shown).erase_sprites().as_bytes());
     }
 

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use crate::screen::{Look, Rgb};
 use crate::settings::{Background, Settings};
+use crate::theme::Colors;
 
 const BLACK: Rgb = Rgb(0x000000);
 const WHITE: Rgb = Rgb(0xFFFFFF);
@@ -23,6 +24,13 @@ enum Depth {
 pub(crate) struct Palette {
     depth: Depth,
     background: Background,
+    theme: Option<Colors>,
+}
+
+impl Background {
+    pub(super) fn of(color: Rgb) -> Background {
+        if color.opposite() == BLACK { Background::Light } else { Background::Dark }
+    }
 }
 
 impl Rgb {
@@ -87,7 +95,13 @@ impl Palette {
             (Background::Auto, Some("0" | "8")) => Background::Dark,
             (chosen, _) => chosen,
         };
-        Palette { depth, background }
+        let theme = settings.theme.colors().filter(|_| depth != Depth::None);
+        Palette { depth, background: theme.map_or(background, |theme| Background::of(theme.page)), theme }
+    }
+
+    /// Whether a blank cell has to be drawn, and not just erased.
+    pub fn colors_blanks(self) -> bool {
+        self.theme.is_some()
     }
 
     pub fn has_colors(self) -> bool {
@@ -111,6 +125,18 @@ impl Palette {
         }
     }
 
+    /// The foreground and the background. A theme gives those that the story has left open.
+    fn colors_of(self, look: Look) -> [Option<Rgb>; 2] {
+        let foreground = self.foreground_of(look);
+        let Some(theme) = self.theme else { return [foreground, look.background] };
+        let foreground = match (foreground, look.background) {
+            (_, None) if look.foreground == Look::ACCENT.foreground => theme.accent,
+            (Some(color), None) => color.readable_on(theme.page),
+            (color, _) => color.unwrap_or(theme.ink),
+        };
+        [Some(foreground), look.background.or(Some(theme.page))]
+    }
+
     /// Adds the sequence that selects `look`, whatever came before.
     pub fn select(self, look: Look, out: &mut String) {
         out.push_str("\x1b[0");
@@ -118,7 +144,7 @@ impl Palette {
         for (_, code) in flags.into_iter().filter(|&(is_on, _)| is_on) {
             _ = write!(out, ";{code}");
         }
-        for (color, base) in [(self.foreground_of(look), 30), (look.background, 40)] {
+        for (color, base) in self.colors_of(look).into_iter().zip([30, 40]) {
             let Some(color) = color else { continue };
             let [red, green, blue] = color.channels();
             let is_lit = |channel: u8| u8::from(channel > 100 && channel > red.max(green).max(blue) / 2);
@@ -163,6 +189,13 @@ mod tests {
             if let Some(shown) = palette(&[]).foreground_of(Look { foreground: Some(color), ..Look::PLAIN }) {
                 assert!(shown.contrast(BLACK) >= 3.0 && shown.contrast(WHITE) >= 3.0, "{color:x?} became {shown:x?}");
             }
+        }
+    }
+
+    #[test]
+    fn every_theme_has_the_contrast_that_wcag_asks_of_text() {
+        for Colors { page, ink, accent } in crate::theme::Theme::ALL.iter().filter_map(|theme| theme.0.colors()) {
+            assert!(ink.contrast(page) >= 7.0 && accent.contrast(page) >= 4.5, "on {page:x?}");
         }
     }
 

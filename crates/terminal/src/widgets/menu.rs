@@ -82,7 +82,7 @@ impl Item {
     }
 }
 
-fn wrapped(text: &str, width: usize) -> Vec<&str> {
+pub(crate) fn wrapped(text: &str, width: usize) -> Vec<&str> {
     Paragraph::new(text, Look::PLAIN).wrap(width.max(1)).into_iter().map(|line| &text[line.range]).collect()
 }
 

@@ -10,9 +10,10 @@ use std::time::Instant;
 use throck_media::picture::Gallery;
 
 pub(crate) use self::footer::{Footer, draw_field};
-pub(crate) use self::menu::{Choice, Item, Menu, age};
+pub(crate) use self::menu::{Choice, Item, Menu, age, wrapped};
 use crate::screen::{Scene, Screen, Stage};
 use crate::settings::Settings;
+use crate::theme::Theme;
 use crate::tty::{Event, Frame, Key, Quit, Tty};
 
 /// The most keys that are kept while the story is busy.
@@ -27,8 +28,9 @@ pub(crate) struct Console {
 }
 
 impl Console {
-    pub fn open(settings: Settings) -> io::Result<Console> {
-        Ok(Console { tty: Tty::open(&settings)?, settings, type_ahead: VecDeque::new(), is_careful: false })
+    pub fn open(mut settings: Settings) -> io::Result<Console> {
+        let (tty, type_ahead) = Tty::open(&mut settings)?;
+        Ok(Console { tty, settings, type_ahead, is_careful: false })
     }
 
     pub fn stage(&self) -> Stage {
@@ -45,6 +47,16 @@ impl Console {
 
     pub fn gallery(&mut self) -> &mut Gallery {
         self.tty.gallery()
+    }
+
+    pub fn set_gallery(&mut self, gallery: Gallery) {
+        self.tty.set_gallery(gallery);
+    }
+
+    pub fn set_theme(&mut self, theme: Theme) {
+        if std::mem::replace(&mut self.settings.theme, theme) != theme {
+            self.tty.recolor(&self.settings);
+        }
     }
 
     /// Makes `event` the next one.
@@ -81,7 +93,18 @@ impl Console {
 
     /// Shows a menu over the story until the player chooses, or with `None` declines.
     pub fn choose(&mut self, menu: &mut Menu, behind: Option<&Screen>) -> Result<Option<Choice>, Quit> {
+        self.choose_watched(menu, behind, |_, _| {})
+    }
+
+    /// As `choose`, and before each drawing tells `watch` which item is selected.
+    pub fn choose_watched(
+        &mut self,
+        menu: &mut Menu,
+        behind: Option<&Screen>,
+        watch: impl Fn(&mut Console, usize),
+    ) -> Result<Option<Choice>, Quit> {
         loop {
+            menu.selected.into_iter().for_each(|selected| watch(self, selected));
             let (mut frame, stage) = (self.blank_frame(), self.stage());
             if let Some(screen) = behind {
                 Scene::of(screen, stage).paint(&mut frame);

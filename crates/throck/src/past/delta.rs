@@ -5,6 +5,10 @@
 
 /// The old bytes are indexed in blocks of this many, to find what has moved.
 const BLOCK: usize = 16;
+/// Long stretches are compared this many bytes at a time.
+const PAGE: usize = 1024;
+/// The most blocks that are indexed. Of a larger state only some are, so only its longer moves are found.
+const MAX_BLOCKS: usize = 1 << 17;
 /// A stretch that has not moved is worth a step from this length.
 const LEAST_RUN: usize = 6;
 
@@ -12,8 +16,14 @@ const LEAST_RUN: usize = 6;
 type Step<'a> = (&'a [u8], i64, usize);
 
 fn common_len(one: &[u8], other: &[u8]) -> usize {
-    let blocks = one.as_chunks::<BLOCK>().0.iter().zip(other.as_chunks::<BLOCK>().0);
-    let whole = BLOCK * blocks.take_while(|(one, other)| one == other).count();
+    fn whole<const N: usize>(one: &[u8], other: &[u8]) -> usize {
+        N * one.as_chunks::<N>().0.iter().zip(other.as_chunks::<N>().0).take_while(|(one, other)| one == other).count()
+    }
+    if one.first() != other.first() {
+        return 0;
+    }
+    let pages = whole::<PAGE>(one, other);
+    let whole = pages + whole::<BLOCK>(&one[pages..], &other[pages..]);
     whole + one[whole..].iter().zip(&other[whole..]).take_while(|(one, other)| one == other).count()
 }
 
@@ -23,8 +33,8 @@ struct Index(Vec<u32>);
 impl Index {
     fn of(old: &[u8]) -> Index {
         let blocks = old.as_chunks::<BLOCK>().0;
-        let mut index = Index(vec![0; (2 * blocks.len()).next_power_of_two()]);
-        for (number, block) in blocks.iter().enumerate().rev() {
+        let mut index = Index(vec![0; (2 * blocks.len().min(MAX_BLOCKS)).next_power_of_two()]);
+        for (number, block) in blocks.iter().enumerate().step_by(blocks.len() / MAX_BLOCKS + 1).rev() {
             let slot = index.slot(block);
             index.0[slot] = (number * BLOCK) as u32;
         }

@@ -208,28 +208,6 @@ fn the_storys_own_quit_is_resumed_and_a_finished_game_is_called_so() {
 }
 
 #[test]
-fn with_no_story_the_recent_ones_are_listed_or_else_how_to_start() {
-    let home = Scratch::new();
-    Terminal::open(&home, &[]).exits(0).shows("throck story.gblorb");
-    count_to(&home, &story("probe.ulx"), 2);
-    let mut terminal = Terminal::open(&home, &[&story("lamp.z5")]);
-    terminal.shows(">").enter("south").shows("Fog lies");
-    terminal.quit();
-    let terminal = Terminal::sized(&home, &[], 44, 8);
-    terminal.looks_like(
-        "|╭─ Recent stories ─────────────────────────╮|
-         |│ lamp: Jetty             turn 1, just now │|
-         |│ probe                   turn 2, just now │|
-         |│                                          │|
-         |│ To start another: throck STORY           │|
-         |╰──────────────────────────────────────────╯|
-         |                                            |
-         |                 Enter resumes · Esc leaves |",
-    );
-    terminal.press(DOWN).press(ENTER).shows("Resumed at turn 2.").enter("count").shows("Count: 3.");
-}
-
-#[test]
 fn an_autosave_from_a_later_release_outlasts_any_number_of_new_games() {
     const HEADER: usize = "throck autosave\n".len() + 8;
     for is_snapshot_later in [false, true] {

@@ -17,6 +17,10 @@ const TIME_LIMIT: Duration = Duration::from_secs(60);
 const BEGIN_FRAME: &[u8] = b"\x1b[?2026h";
 const END_FRAME: &[u8] = b"\x1b[?2026l";
 
+/// The last of the questions that throck puts to a terminal, and the least answer to them.
+const INQUIRY: &[u8] = b"\x1b[c";
+const PLAIN_ANSWER: &str = "\x1b[?6c";
+
 struct Output {
     parser: vt100::Parser,
     bytes: Vec<u8>,
@@ -44,7 +48,7 @@ pub fn text_of(screen: &vt100::Screen) -> String {
 }
 
 /// Feeds the emulator whole frames only, as a terminal that knows of them would show them.
-fn pump(mut pty: &Pty, (output, changed): &(Mutex<Output>, Condvar)) {
+fn pump(mut pty: &Pty, (output, changed): &(Mutex<Output>, Condvar), answer: &str) {
     let (mut chunk, mut held) = ([0; 4096], Vec::new());
     while let Ok(len @ 1..) = pty.read(&mut chunk) {
         held.extend(&chunk[..len]);
@@ -55,6 +59,9 @@ fn pump(mut pty: &Pty, (output, changed): &(Mutex<Output>, Condvar)) {
         let mut output = output.lock().unwrap();
         output.parser.process(&ready);
         output.bytes.extend(ready);
+        if output.bytes.ends_with(INQUIRY) {
+            _ = pty.write_all(answer.as_bytes());
+        }
         changed.notify_all();
     }
     output.lock().unwrap().has_ended = true;
@@ -77,7 +84,16 @@ impl Terminal {
         Terminal::running(home, "/bin/sh", &[&["-c", &script, THROCK], args].concat(), 80, 24)
     }
 
+    /// throck in a terminal that gives this answer to each round of its questions.
+    pub fn answering(home: &Scratch, args: &[&str], answer: &str) -> Terminal {
+        Terminal::start(home, THROCK, args, (80, 24), answer.into())
+    }
+
     pub fn running(home: &Scratch, program: &str, args: &[&str], columns: u16, rows: u16) -> Terminal {
+        Terminal::start(home, program, args, (columns, rows), PLAIN_ANSWER.into())
+    }
+
+    fn start(home: &Scratch, program: &str, args: &[&str], (columns, rows): (u16, u16), answer: String) -> Terminal {
         let (pty, pts) = pty_process::blocking::open().unwrap();
         pty.resize(Size::new(rows, columns)).unwrap();
         let folder = home.path("").canonicalize().unwrap();
@@ -87,7 +103,7 @@ impl Terminal {
         let output = Arc::new((Mutex::new(Output { parser, bytes: Vec::new(), has_ended: false }), Condvar::new()));
         let terminal = Terminal { pty: Arc::new(pty), child, output };
         let (pty, output) = (Arc::clone(&terminal.pty), Arc::clone(&terminal.output));
-        std::thread::spawn(move || pump(&pty, &output));
+        std::thread::spawn(move || pump(&pty, &output, &answer));
         terminal
     }
 

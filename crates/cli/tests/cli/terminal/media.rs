@@ -12,6 +12,10 @@ use crate::support::{Scratch, assert_in_order};
 
 const KITTY_SHOW: &str = "\x1b_Ga=T";
 
+pub fn red_square() -> Vec<u8> {
+    throck_media::picture::Bitmap::new(2, 2, [255, 0, 0, 255]).to_png().unwrap()
+}
+
 /// No player of sound is on the path but one that a test puts in `home`.
 fn open(home: &Scratch, blorb: Vec<u8>, variables: &str) -> Terminal {
     home.write("gallery.blorb", blorb);
@@ -163,4 +167,18 @@ fn samples_go_to_the_first_player_that_works() {
 fn a_story_that_wants_pictures_and_has_none_says_so_on_the_screen() {
     let home = Scratch::new();
     Terminal::after(&home, "true", &[&crate::support::story("theatre.z6")]).shows("Note: the story wants pictures");
+}
+
+/// ALSA's own `file` plug-in stands in for a sound card.
+#[cfg(target_os = "linux")]
+#[test]
+fn with_no_player_program_sound_goes_to_alsas_library() {
+    if !std::path::Path::new("/usr/share/alsa/alsa.conf").exists() {
+        return crate::support::skip("ALSA's library is not installed");
+    }
+    let home = Scratch::new();
+    home.write(".asoundrc", "pcm.!default { type file; slave.pcm \"null\"; file \"heard.raw\"; format \"raw\" }");
+    start(&home, "").enter("chime").shows("Silence.");
+    let heard = home.read("heard.raw");
+    assert!(heard.len() > 20_000 && heard.iter().any(|&byte| byte != 0), "{} bytes", heard.len());
 }

@@ -3,6 +3,9 @@
 mod autosaves;
 mod emulator;
 mod files;
+mod fitting;
+mod library;
+mod listening;
 mod manners;
 mod media;
 mod past;

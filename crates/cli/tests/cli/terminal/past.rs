@@ -49,7 +49,7 @@ fn a_branch_that_was_left_is_kept_and_found_again() {
     let (home, lamp) = (Scratch::new(), story("lamp.z5"));
     let mut terminal = Terminal::open(&home, &[&lamp]);
     terminal.shows(">").enter("take rod").enter("/mark Armed").shows("[Marked turn 1. To come back: /rewind Armed]");
-    terminal.enter("south").enter("wait").enter("/rewind armed").shows("Back at turn 1.").enter("read note");
+    terminal.enter("south").enter("wait").enter("/rewind a\t").shows("Back at turn 1.").enter("read note");
     terminal.shows("herring");
     terminal.quit();
 

@@ -174,7 +174,7 @@ fn rewind_and_undo_take_the_story_back() {
 #[test]
 fn one_key_shows_the_commands() {
     let home = Scratch::new();
-    let terminal = Terminal::sized(&home, &[&story("probe.ulx")], 40, 20);
+    let terminal = Terminal::sized(&home, &[&story("probe.ulx")], 40, 21);
     terminal.shows(">").press(F1).looks_like(
         "|╭─ Commands for every story ───────────╮|
          |│ Rewind               Ctrl-R, /rewind │|
@@ -187,10 +187,11 @@ fn one_key_shows_the_commands() {
          |│ Restore                     /restore │|
          |│ Write a transcript       /transcript │|
          |│ Search the text        Ctrl-F, /find │|
+         |│ Change the colours            /theme │|
          |│ Start again                 /restart │|
          |│ Quit                   Ctrl-C, /quit │|
          |│                                      │|
-         |│ Tab finishes a word you have seen.   │|
+         |│ Tab finishes a verb or a seen word.  │|
          |│ Up and Down recall commands.         │|
          |│ PgUp and the wheel scroll back.      │|
          |│ For the story's own help, try HELP.  │|

@@ -36,6 +36,13 @@ pub(crate) struct Sprite {
     pub sequence: Rc<str>,
 }
 
+impl Placement {
+    /// All of a picture, filling `area`.
+    pub fn whole(subject: Subject, area: Area) -> Placement {
+        Placement { subject, size: (area.width, area.height), area, first_row: 0 }
+    }
+}
+
 impl Frame {
     /// Rows of one picture that are placed one after another make one placement.
     pub fn place(&mut self, new: Placement) {
