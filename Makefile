@@ -61,7 +61,9 @@ lint-js:
 lint-sh:
 	shellcheck .ci/install .ci/run .ci/without-skips .ci/released-clients
 
+RULES := story-tests/rules.inform/Build
 stories: $(foreach story,$(STORIES),story-tests/$(story).ulx story-tests/$(story).z5) story-tests/theatre.z6
+stories: $(RULES)/output.ulx $(RULES)/output.z5
 
 # These stories need their debug files.
 story-tests/heap.% story-tests/scribe.%: INFORM += -k +debugging_name=$@.dbg
@@ -71,6 +73,9 @@ story-tests/%.ulx: story-tests/%.inf $(wildcard story-tests/lib/*.h)
 
 story-tests/%.z5: story-tests/%.inf $(wildcard story-tests/lib/*.h)
 	$(INFORM) -~S -v5 +include_path=story-tests/lib $< $@
+
+$(RULES)/output.%: $(RULES)/auto.inf $(wildcard story-tests/lib/*.h)
+	$(INFORM) -~S $(if $(filter ulx,$*),-G,-v5) -k +debugging_name=$@.dbg +include_path=story-tests/lib $< $@
 
 story-tests/%.z6: story-tests/%.inf
 	$(INFORM) -~S -v6 $< $@

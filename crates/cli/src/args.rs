@@ -24,12 +24,15 @@ pub struct Machine {
     /// What runs the story's code; reference is slow but plain, and cross-check compares it with jit
     #[arg(long, default_value = "auto", value_parser = engine_parser())]
     pub engine: Engine,
-    /// Stop at the small illegal acts that are otherwise forgiven
+    /// Stop at the small illegal acts that are otherwise forgiven; in tests, fail at run-time problems too
     #[arg(long)]
     pub strict: bool,
     /// Run Inform's runtime routines as the story has them, without intrinsics
     #[arg(long)]
     pub no_native_routines: bool,
+    /// Give an Inform 7 story the corrected heap, which loses no free blocks; its memory then differs elsewhere
+    #[arg(long)]
+    pub mend_heap: bool,
     /// Inform's gameinfo.dbg, to name routines and source lines; one beside the story is found anyway
     #[arg(long, value_name = "FILE")]
     pub debug_file: Option<PathBuf>,
@@ -48,7 +51,10 @@ impl Machine {
     pub fn open_story(&self, path: &Path) -> Result<Story, Failure> {
         let story = crate::story::open(path, self.blorb.as_deref())?;
         if let Some(file) = &self.debug_file {
-            story.use_debug_file(&read(file)?).map_err(|error| Failure::of(file, error))?;
+            story.use_debug_file_from(&read(file)?, file).map_err(|error| Failure::of(file, error))?;
+        }
+        if self.mend_heap && !story.can_mend_heap() {
+            Failure::of_file(path, "--mend-heap does nothing, since the story has no Flex that throck knows").report();
         }
         Ok(story)
     }
@@ -56,7 +62,7 @@ impl Machine {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         (options.seed, options.engine, options.strict) = (self.seed, self.engine, self.strict);
-        options.native_routines = !self.no_native_routines;
+        (options.native_routines, options.mend_heap) = (!self.no_native_routines, self.mend_heap);
         options
     }
 
@@ -93,7 +99,11 @@ impl Start {
 
     /// A game for a tool to play, restored if that was asked for.
     pub fn unattended(&self, path: &Path, machine: &Machine) -> Result<Session, Failure> {
-        let mut options = machine.options();
+        self.unattended_with(machine.options(), path, machine)
+    }
+
+    /// The same, with other options than the arguments give.
+    pub fn unattended_with(&self, mut options: Options, path: &Path, machine: &Machine) -> Result<Session, Failure> {
         options.fuel = Some(FUEL_PER_COMMAND);
         let mut session =
             Session::new(&machine.open_story(path)?, options).map_err(|error| Failure::of(path, error))?;

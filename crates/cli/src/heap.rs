@@ -11,7 +11,7 @@ use crate::failure::{Failure, Outcome};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// An Inform 7 story: bare, in a Blorb or in a zip
+    /// An Inform 7 story: bare, in a Blorb, in a zip, or its project folder
     story: PathBuf,
     #[command(flatten)]
     start: args::Start,
@@ -45,7 +45,11 @@ pub fn run(args: &Args) -> Outcome {
     if ending.map_err(|error| Failure::of(path, error))? == Ending::OutOfFuel {
         let turn =
             report.turns.len().checked_sub(1).map_or("the opening".into(), |done| format!("command {}", done + 1));
-        return Err(Failure::Story(format!("{}: {turn} does not come to an end", path.display())));
+        return Err(Failure::Story(format!(
+            "{}: {turn} does not come to an end, {}",
+            path.display(),
+            session.calls_to_loop()
+        )));
     }
     // A reader that leaves early must not turn a failed check into a success.
     if args.check && !report.problems.is_empty() {

@@ -15,7 +15,7 @@ use crate::failure::{Failure, Outcome};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// RegTest scripts, transcripts, or folders of them; then any names of tests, as for --name
+    /// RegTest scripts, transcripts, Skeins, Inform 7 projects, or folders of them; then any names of tests, as for --name
     #[arg(required = true, value_name = "FILE|DIR")]
     paths: Vec<PathBuf>,
     /// The story to play, in place of the one that each file names
@@ -51,13 +51,16 @@ pub struct Args {
     /// Write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
-    /// Write which routines ran, as lcov; needs the story's gameinfo.dbg
+    /// List the rules that never fired, and write what ran as lcov; needs the story's gameinfo.dbg
     #[arg(long, alias = "lcov", value_name = "FILE")]
     coverage: Option<PathBuf>,
 
     /// Record or update each transcript with what the story prints now
     #[arg(long, help_heading = "Transcripts")]
     bless: bool,
+    /// Show each changed turn, and ask whether to accept it
+    #[arg(long, conflicts_with_all = ["bless", "watch"], help_heading = "Transcripts")]
+    review: bool,
     /// Do not compare text that matches this regular expression
     #[arg(long = "mask", value_name = "REGEX", help_heading = "Transcripts")]
     masks: Vec<String>,
@@ -124,7 +127,7 @@ impl Args {
         settings.precommands.clone_from(&scripts.precommands);
         settings.check_classes.clone_from(&scripts.check_classes);
         settings.format = scripts.format.or(scripts.rem.then_some(Format::Rem));
-        (settings.allow_python, settings.bless) = (scripts.allow_python, self.bless);
+        (settings.allow_python, settings.bless, settings.review) = (scripts.allow_python, self.bless, self.review);
         (settings.vital, settings.verbose, settings.timeout) = (self.vital, self.verbose, self.timeout);
         (settings.check_heap, settings.coverage) = (self.check_heap, self.coverage.is_some());
         (settings.jobs, settings.shard) = (self.jobs, self.shard);
@@ -164,8 +167,8 @@ fn run_suite(args: &Args, suite: &Suite) -> Outcome {
     if args.list {
         return Ok(console.list(suite).map(|()| ExitCode::SUCCESS)?);
     }
-    let report = suite.run(&mut console).map_err(|error| args.stopped_by(error))?;
-    let printed = console.conclude(&report);
+    let mut report = suite.run(&mut console).map_err(|error| args.stopped_by(error))?;
+    let printed = console.review(&mut report, io::stdin().lock()).and_then(|()| console.conclude(&report));
     if let Some(file) = &args.junit {
         args::write(file, report.junit().as_bytes())?;
     }

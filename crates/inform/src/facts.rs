@@ -142,13 +142,22 @@ pub(crate) struct Facts {
     pub(crate) dialect: Dialect,
     /// Whether the callees that an intrinsic can do without are known too.
     pub(crate) is_whole: bool,
+    /// Whether the intrinsics are to use the corrected Flex.
+    pub(crate) mends_heap: bool,
 }
 
 const _: () = assert!(Fact::ALL.len() <= u64::BITS as usize);
 
 impl Default for Facts {
     fn default() -> Facts {
-        Facts { values: [0; Fact::ALL.len()], known: 0, builds: Builds::ANY, dialect: RELEASES[0].1, is_whole: false }
+        Facts {
+            values: [0; Fact::ALL.len()],
+            known: 0,
+            builds: Builds::ANY,
+            dialect: RELEASES[0].1,
+            is_whole: false,
+            mends_heap: false,
+        }
     }
 }
 

@@ -29,7 +29,10 @@ fn printable(character: char) -> char {
 
 /// The start of a user's text, fit to quote on one line.
 fn one_line(text: &str) -> String {
-    const MAX_CHARACTERS: usize = 60;
-    let cut = text.chars().nth(MAX_CHARACTERS).map(|_| '…');
-    text.chars().take(MAX_CHARACTERS).map(printable).chain(cut).collect()
+    shortened(text, 60)
+}
+
+fn shortened(text: &str, max_characters: usize) -> String {
+    let cut = text.chars().nth(max_characters).map(|_| '…');
+    text.chars().take(max_characters).map(printable).chain(cut).collect()
 }

@@ -67,6 +67,8 @@ pub struct Runtime {
     /// By routine.
     intrinsics: Box<[OnceLock<Box<Bound>>; Routine::ALL.len()]>,
     pub(crate) probe: Probe,
+    /// Set if the heap is to be mended: whether every intrinsic runs, or only the one that mends it.
+    mending: OnceLock<bool>,
 }
 
 impl Runtime {
@@ -78,7 +80,14 @@ impl Runtime {
             recogniser: Mutex::new(Recogniser::new(Fingerprints::known())),
             intrinsics,
             probe: Probe::default(),
+            mending: OnceLock::new(),
         }
+    }
+
+    /// Has the intrinsics use the corrected Flex, so that they no longer do just what the story's code would. Unless
+    /// `keeps_others`, only the one that recuts free blocks runs. Call this before any machine has started.
+    pub fn mend_heap(&self, keeps_others: bool) {
+        self.mending.get_or_init(|| keeps_others);
     }
 
     /// Goes by other fingerprints than the built-in ones.
@@ -94,8 +103,11 @@ impl Runtime {
     /// The intrinsic of the routine at byte `address`, if it has one. For most routines this
     /// decodes one instruction. It takes a lock, so a machine should keep the answer.
     pub fn identify(&self, address: u32) -> Option<Intrinsic> {
-        let known = self.recogniser().recognise(&*self.code, address, |_| true);
-        known.into_iter().find_map(|(routine, facts)| {
+        let mending = self.mending.get().copied();
+        let is_wanted = |routine: &Routine| mending != Some(false) || *routine == Routine::Recut;
+        let known = self.recogniser().recognise(&*self.code, address, is_wanted);
+        known.into_iter().find_map(|(routine, mut facts)| {
+            facts.mends_heap = mending.is_some();
             let body = match self.code.word_size() {
                 WordSize::Bits16 => intrinsics::body::<2>(routine, &facts, self.code.image()),
                 WordSize::Bits32 => intrinsics::body::<4>(routine, &facts, self.code.image()),

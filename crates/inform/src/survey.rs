@@ -53,6 +53,8 @@ pub struct HeapFacts {
     pub head: u32,
     /// The size of the first free block, which lies [`Dialect::head_size`] after the head.
     pub size: u32,
+    /// Where the stack of temporary values starts, and the global that points to its top. It grows downwards.
+    pub(crate) value_stack: Option<(u32, u32)>,
 }
 
 impl Runtime {
@@ -72,11 +74,12 @@ impl Runtime {
         for (_, facts, _) in &telling {
             story.narrow(facts.builds());
         }
+        let fact = |fact| found.iter().find_map(|(_, facts, _)| facts.get(fact));
+        let value_stack = fact(Fact::ValueStack).zip(fact(Fact::StackFrame));
         let heap = telling.iter().find(|(routine, ..)| *routine == Routine::Initialise).and_then(|(_, facts, _)| {
             let (head, size) = (facts.get(Fact::Heap)?, facts.get(Fact::HeapSize)?.checked_next_power_of_two()?);
-            Some(HeapFacts { dialect: story.dialect, word_size: code.word_size(), head, size })
+            Some(HeapFacts { dialect: story.dialect, word_size: code.word_size(), head, size, value_stack })
         });
-        let fact = |fact| found.iter().find_map(|(_, facts, _)| facts.get(fact));
         let mut listed = BTreeSet::new();
         let intrinsics =
             found.iter().filter(|&&(routine, _, address)| self.identify(address).is_some() && listed.insert(routine));

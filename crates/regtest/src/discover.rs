@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use throck::debug::story_in_project;
 use throck_formats::read_bounded;
 use throck_formats::text::decode;
 use walkdir::WalkDir;
@@ -40,7 +41,9 @@ pub(crate) fn is_named_as_test(path: &Path) -> bool {
 
 /// Whether an argument that names no file was meant to, rather than to name a test.
 pub fn is_test_path(argument: &Path) -> bool {
-    has_suffix(argument, &TEST_SUFFIXES) || has_suffix(argument, &TEXT_SUFFIXES[..2])
+    has_suffix(argument, &TEST_SUFFIXES)
+        || has_suffix(argument, &TEXT_SUFFIXES[..2])
+        || has_suffix(argument, &["inform", "skein", "ni"])
 }
 
 /// Each file, and what may be a test in each folder and below it, in the order of their names.
@@ -53,7 +56,10 @@ pub(crate) fn find(paths: &[PathBuf]) -> Result<Vec<Found>, Error> {
         }
         let is_shown = |entry: &walkdir::DirEntry| {
             let name = entry.file_name().to_string_lossy().to_lowercase();
-            entry.depth() == 0 || !(name.starts_with('.') || name.split('.').any(|part| part == "readme"))
+            let is_generated =
+                || matches!(&*name, "build" | "index") && entry.path().parent().and_then(story_in_project).is_some();
+            entry.depth() == 0
+                || !(name.starts_with('.') || is_generated() || name.split('.').any(|part| part == "readme"))
         };
         for entry in WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_shown) {
             let unreadable = |error: walkdir::Error| Error::Unreadable {
@@ -62,7 +68,7 @@ pub(crate) fn find(paths: &[PathBuf]) -> Result<Vec<Found>, Error> {
             };
             let path = entry.map_err(unreadable)?.into_path();
             let is_doubtful = !has_suffix(&path, &TEST_SUFFIXES);
-            if path.is_file() && (!is_doubtful || has_suffix(&path, &TEXT_SUFFIXES)) {
+            if path.is_file() && (!is_doubtful || has_suffix(&path, &TEXT_SUFFIXES) || is_in_built_project(&path)) {
                 found.push(Found { path, is_doubtful });
             }
         }
@@ -89,14 +95,31 @@ pub(crate) fn is_script(path: &Path, text: &str) -> bool {
     first.is_some_and(|line| is_own(line) || (line.starts_with('*') && !line.ends_with('*')))
 }
 
-/// The story that lies beside a transcript and has its name, or else the only one there.
+fn is_in_built_project(path: &Path) -> bool {
+    crate::ide::is_projects(path) && project_story(path).is_some_and(|story| story.exists())
+}
+
+/// The story of the Inform 7 project that holds a file, or whose materials do.
+fn project_story(file: &Path) -> Option<PathBuf> {
+    let folders =
+        file.ancestors().skip(1).map(|folder| if folder.as_os_str().is_empty() { Path::new(".") } else { folder });
+    let project = |folder: &Path| match has_suffix(folder, &["materials"]) {
+        true => folder.with_extension("inform"),
+        false => folder.to_owned(),
+    };
+    folders.map(project).find_map(|folder| story_in_project(&folder))
+}
+
+/// The story that lies beside a transcript and has its name, or else the only one there, or else its project's.
 pub(crate) fn story_for(transcript: &Path) -> Option<PathBuf> {
     let folder = folder_of(transcript);
     let entries = fs::read_dir(Path::new(".").join(folder)).ok()?.flatten();
     let mut stories: Vec<_> = entries.map(|entry| folder.join(entry.file_name())).collect();
-    stories.retain(|story| has_suffix(story, &STORY_SUFFIXES));
+    let has_file = stories.iter().any(|story| has_suffix(story, &STORY_SUFFIXES));
+    stories.retain(|story| has_suffix(story, if has_file { &STORY_SUFFIXES } else { &["inform"] }));
     if stories.len() > 1 {
         stories.retain(|story| [story.file_stem(), story.file_name()].contains(&transcript.file_stem()));
     }
-    <[_; 1]>::try_from(stories).ok().map(|[only]| only)
+    let only = <[_; 1]>::try_from(stories).ok().map(|[only]| story_in_project(&only).unwrap_or(only));
+    only.or_else(|| project_story(transcript))
 }

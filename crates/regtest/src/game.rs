@@ -1,12 +1,14 @@
 //! One game under test: a session, what it has shown, and the limits on a turn.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use throck::debug::{RunTimeProblem, Trail};
 use throck::heap::HeapDoctor;
 use throck::plain::Renderer;
 use throck::protocol::{Input, Keyboard};
-use throck::{Engine, Session, Stop, Story};
+use throck::{Engine, Options, Session, Stop, Story};
 use throck_media::sound::VirtualTime;
 
 use crate::files::TestFiles;
@@ -15,14 +17,8 @@ use crate::settings::{DEFAULT_TIMEOUT, Settings};
 
 /// The fuel between looks at the clock.
 const SLICE: u64 = 1 << 18;
-/// To find the routine that has an endless loop, the stack is looked at after this many single steps...
-const LOOP_STEPS: usize = 20_000;
-/// ...and this many strides, each longer than the last...
-const LOOP_STRIDES: u64 = 64;
-/// ...or for this long.
-const LOOP_PATIENCE: Duration = Duration::from_secs(2);
-/// The most calls that are listed for an endless turn.
-const MAX_CALLS_SHOWN: usize = 8;
+/// How many deferred problems of one game are traced. Each means playing the game again.
+const MAX_TRACES: usize = 4;
 
 /// All that decides how a game starts. Tests with the same setup can share an opening.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -70,7 +66,13 @@ pub(crate) struct Trouble {
 
 impl From<throck::Error> for Trouble {
     fn from(error: throck::Error) -> Trouble {
-        Trouble { what: "the story failed".into(), detail: format!("{error}\n") }
+        let throck::Error::Fault(fault) = &error else {
+            return Trouble { what: "the story failed".into(), detail: format!("{error}\n") };
+        };
+        let (kind, instruction, address, place) = (&fault.kind, fault.instruction, fault.address, &fault.whereabouts);
+        let bad_block = place.bad_block.as_ref().map(|bad| format!("{bad}\n")).unwrap_or_default();
+        let detail = format!("{kind}, in @{instruction} at {address:#x}\n{:#}{bad_block}", place.backtrace);
+        Trouble { what: "the story failed".into(), detail }
     }
 }
 
@@ -86,17 +88,38 @@ pub(crate) struct Game {
     doctor: Option<HeapDoctor>,
     timeout: Duration,
     has_ended: bool,
+    /// How it started, and every move since.
+    origin: Arc<(Setup, Options)>,
+    moves: Vec<Arc<Move>>,
+    /// The deferred problems that have been traced.
+    traced: Vec<RunTimeProblem>,
 }
 
 impl Game {
     /// A game that has not yet run.
-    pub(crate) fn new(story: &Story, setup: &Setup, settings: &Settings) -> Result<Game, throck::Error> {
+    pub(crate) fn new(
+        story: &Story,
+        setup: &Setup,
+        settings: &Settings,
+        trail: Option<Trail>,
+    ) -> Result<Game, throck::Error> {
         let mut options = settings.machine.clone();
         (options.seed, options.coverage) = (Some(setup.seed), settings.coverage);
+        (options.catch_problems, options.trail) = (true, trail);
         let slowness = if options.coverage || options.engine == Engine::CrossCheck { 10 } else { 1 };
+        Ok(Game {
+            keeps_json: settings.verbose >= 2,
+            doctor: settings.check_heap.then(|| HeapDoctor::new(story)),
+            timeout: settings.timeout.unwrap_or(DEFAULT_TIMEOUT * slowness),
+            ..Game::unchecked(story, Arc::new((setup.clone(), options)))?
+        })
+    }
+
+    fn unchecked(story: &Story, origin: Arc<(Setup, Options)>) -> Result<Game, throck::Error> {
+        let (setup, options) = &*origin;
         // Making a transcript leaves the story's data files behind, and the game in it began without them.
         let files = TestFiles::over(&setup.folder, !setup.is_plain);
-        let mut session = Session::with_host(story, options, Box::new(files))?;
+        let mut session = Session::with_host(story, options.clone(), Box::new(files))?;
         let renderer = setup.is_plain.then(|| Renderer::start_with_sound(&mut session));
         if renderer.is_none() {
             let (metrics, support) = script::front_end();
@@ -106,12 +129,15 @@ impl Game {
             session,
             screen: Screen::default(),
             text: String::new(),
-            keeps_json: settings.verbose >= 2,
+            keeps_json: false,
             renderer,
             time: VirtualTime::new(story.blorb().cloned()),
-            doctor: settings.check_heap.then(|| HeapDoctor::new(story)),
-            timeout: settings.timeout.unwrap_or(DEFAULT_TIMEOUT * slowness),
+            doctor: None,
+            timeout: DEFAULT_TIMEOUT,
             has_ended: false,
+            origin,
+            moves: Vec::new(),
+            traced: Vec::new(),
         })
     }
 
@@ -123,6 +149,9 @@ impl Game {
             renderer: self.renderer.clone(),
             time: self.time.clone(),
             doctor: self.doctor.clone(),
+            origin: Arc::clone(&self.origin),
+            moves: self.moves.clone(),
+            traced: self.traced.clone(),
             ..*self
         }
     }
@@ -143,6 +172,13 @@ impl Game {
 
     /// Makes a move, and runs the turn that follows.
     pub(crate) fn play(&mut self, next: Move) -> Result<(), Trouble> {
+        let command = self.make(next)?;
+        self.run(Some(&command))
+    }
+
+    /// Gives the story a move, and returns words for it.
+    fn make(&mut self, next: Move) -> Result<String, throck::Error> {
+        self.moves.push(Arc::new(next.clone()));
         let mut unused = Renderer::default();
         let renderer = self.renderer.as_mut().unwrap_or(&mut unused);
         if matches!(next, Move::Wait | Move::ReturnTo(_)) {
@@ -160,11 +196,37 @@ impl Game {
             Move::Type(line) => _ = renderer.submit(&mut self.session, &line)?,
             Move::ReturnTo(snapshot) => self.session.return_to(&snapshot)?,
         }
-        self.run(Some(&command))
+        Ok(command)
+    }
+
+    /// The run-time problems of the last turn, each with the calls that raised it.
+    pub(crate) fn problems(&mut self) -> Vec<RunTimeProblem> {
+        let mut problems = self.session.run_time_problems().to_vec();
+        for problem in problems.iter_mut().filter(|problem| problem.may_be_deferred()) {
+            if let Some(known) = self.traced.iter().find(|known| known.message == problem.message) {
+                problem.clone_from(known);
+            } else if self.traced.len() < MAX_TRACES && self.session.story().debug_symbols().is_some() {
+                self.before_last_turn().iter().for_each(|game| problem.trace(&game.session));
+                self.traced.push(problem.clone());
+            }
+        }
+        problems
+    }
+
+    /// This game played again from its start, up to the giving of its last move.
+    fn before_last_turn(&self) -> Option<Game> {
+        let mut game =
+            Game { timeout: self.timeout, ..Game::unchecked(self.session.story(), Arc::clone(&self.origin)).ok()? };
+        for next in &self.moves {
+            game.run(None).ok()?;
+            game.make(Move::clone(next)).ok()?;
+        }
+        Some(game)
     }
 
     /// Runs until the story waits or ends.
     pub(crate) fn run(&mut self, command: Option<&str>) -> Result<(), Trouble> {
+        self.doctor.iter_mut().for_each(|doctor| doctor.before_turn(&self.session));
         let started = Instant::now();
         while self.session.run_for(SLICE).map_err(|error| self.with_last_words(error.into()))? == Stop::OutOfFuel {
             if started.elapsed() > self.timeout {
@@ -186,7 +248,7 @@ impl Game {
             [] => Ok(()),
             problems => Err(Trouble {
                 what: "the heap has a problem".into(),
-                detail: problems.iter().map(|problem| format!("{problem}\n")).collect(),
+                detail: problems.iter().map(|problem| format!("{problem:#}\n")).collect(),
             }),
         }
     }
@@ -198,23 +260,9 @@ impl Game {
         trouble
     }
 
-    /// The story may be anywhere inside its loop. The calls that every sample of the stack has lead to the loop itself.
-    fn endless_turn(&mut self) -> Trouble {
-        let outermost_first = |session: &Session| session.backtrace().into_iter().rev().collect::<Vec<_>>();
-        let mut calls = outermost_first(&self.session);
-        let started = Instant::now();
-        for fuel in std::iter::repeat_n(1, LOOP_STEPS).chain((1..=LOOP_STRIDES).map(|stride| 7 * stride * stride)) {
-            if started.elapsed() > LOOP_PATIENCE || !matches!(self.session.run_for(fuel), Ok(Stop::OutOfFuel)) {
-                break;
-            }
-            let now = outermost_first(&self.session);
-            let shared = calls.iter().zip(&now).take_while(|(a, b)| a == b).count();
-            calls.truncate(now.len().min(shared + 1));
-        }
-        let story = self.session.story();
-        let name = |&at: &u32| story.place(at).map_or(format!("the routine at {at:#x}"), |place| place.to_string());
-        let mut names = calls.iter().rev().take(MAX_CALLS_SHOWN).map(name);
-        let what = format!("the story was still running in {}, {:?}", names.next().unwrap_or_default(), self.timeout);
-        Trouble { what, detail: names.map(|name| format!("called from {name}\n")).collect() }
+    fn endless_turn(&self) -> Trouble {
+        let calls = format!("{:#}", self.session.calls_to_loop());
+        let (innermost, callers) = calls.split_once('\n').unwrap_or_default();
+        Trouble { what: format!("the story was still running {innermost}, {:?}", self.timeout), detail: callers.into() }
     }
 }

@@ -1,17 +1,21 @@
-//! Regression tests for stories: RegTest 1.13 scripts and golden transcripts, played in one process.
+//! Regression tests for stories: RegTest 1.13 scripts, golden transcripts and an Inform 7 project's own tests,
+//! played in one process.
 //!
 //! [`Suite::load`] reads the files, and [`Suite::run`] plays them and gives a [`Report`].
 
 mod case;
+mod demands;
 mod discover;
 mod error;
 mod files;
 mod game;
 mod golden;
+mod ide;
 mod outcome;
 mod pattern;
 mod record;
 mod report;
+mod review;
 mod script;
 mod settings;
 mod suite;

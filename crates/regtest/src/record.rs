@@ -68,7 +68,7 @@ impl Recording {
         let (folder, seed) = (folder_of(file), options.seed.unwrap_or(DEFAULT_SEED));
         let setup = Setup { story: story.into(), seed, folder: folder.into(), is_plain: !is_script(file, "") };
         let settings = Settings { machine: options.clone(), ..Settings::default() };
-        let game = Game::new(session.story(), &setup, &settings).map_err(Trouble::from)?;
+        let game = Game::new(session.story(), &setup, &settings, None).map_err(Trouble::from)?;
         let (story, folder) = (fs::canonicalize(story)?, fs::canonicalize(Path::new(".").join(folder))?);
         let story = pathdiff::diff_paths(&story, folder).unwrap_or(story);
         let name = file.file_stem().unwrap_or_default().to_string_lossy();

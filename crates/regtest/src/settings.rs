@@ -50,7 +50,7 @@ impl FromStr for Shard {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Settings {
-    /// How stories run. A seed here overrides those in the files.
+    /// How stories run. A seed here overrides those in the files, and `strict` also makes a run-time problem a failure.
     pub machine: throck::Options,
     /// Replaces the story that each file names. As in RegTest, a test that names its own keeps it.
     pub story: Option<PathBuf>,
@@ -74,6 +74,8 @@ pub struct Settings {
     pub masks: Vec<String>,
     /// Whether to rewrite each transcript with what the story prints now.
     pub bless: bool,
+    /// Whether to keep each transcript's changes for [`Report::review`](crate::Report::review), in place of failing.
+    pub review: bool,
     /// 1 ends a test at its first failure, and 2 ends the run there.
     pub vital: u8,
     /// 1 keeps each test's text in its outcome, and 2 keeps a script's updates as JSON instead.
@@ -88,4 +90,11 @@ pub struct Settings {
     pub jobs: Option<NonZeroUsize>,
     /// The part of the suite to run.
     pub shard: Option<Shard>,
+}
+
+impl Settings {
+    /// Whether transcripts may be rewritten.
+    pub(crate) fn revises(&self) -> bool {
+        self.bless || self.review
+    }
 }

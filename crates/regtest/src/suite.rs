@@ -10,8 +10,10 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use throck::Story;
 use throck::blorb::Blorb;
+use throck::debug::Trail;
 
 use crate::case::{Case, selects};
+use crate::demands::Judge;
 use crate::discover;
 use crate::error::Error;
 use crate::game::{Game, Setup};
@@ -96,6 +98,8 @@ impl Suite {
     /// A story or its debug file cannot be used. No test has run.
     pub fn run(&self, listener: &mut dyn Listener) -> Result<Report, Error> {
         let (started, stories) = (Instant::now(), self.open_stories()?);
+        let trail = |story: &Story| self.settings.coverage.then(|| Trail::new(story.bytes().len()));
+        let trails = BTreeMap::from_iter(stories.iter().filter_map(|(&path, story)| Some((path, trail(story)?))));
         let (sender, receiver) = mpsc::channel();
         let last_wanted = AtomicUsize::new(usize::MAX);
         let tree = Tree { news: sender, last_wanted: &last_wanted, stops_at_failure: self.settings.vital >= 2 };
@@ -103,7 +107,8 @@ impl Suite {
         self.pool.in_place_scope(|scope| {
             for (setup, players) in self.roots() {
                 let (tree, story) = (tree.clone(), &stories[setup.story.as_path()]);
-                scope.spawn(move |scope| match Game::new(story, setup, &self.settings) {
+                let trail = trails.get(setup.story.as_path()).cloned();
+                scope.spawn(move |scope| match Game::new(story, setup, &self.settings, trail) {
                     Ok(game) => tree.follow(scope, game, None, players),
                     Err(error) => tree.fail_all(players, &error.into()),
                 });
@@ -130,7 +135,9 @@ impl Suite {
         let coverage = self.settings.coverage.then(|| {
             let covered =
                 entered.iter().filter_map(|(path, entered)| Some((*path, stories[path].debug_symbols()?, entered)));
-            Coverage::of(covered)
+            let mut coverage = Coverage::of(covered);
+            trails.iter().for_each(|(path, trail)| coverage.add_definitions(stories[path].definitions(), trail));
+            coverage
         });
         Ok(Report { outcomes, coverage, time: started.elapsed() })
     }
@@ -149,13 +156,13 @@ impl Suite {
             if let Some(file) = &self.settings.debug_file {
                 let bytes = throck_formats::read_bounded(file, throck::debug::MAX_DEBUG_FILE);
                 let bytes = bytes.map_err(|cause| Error::Unreadable { path: file.clone(), cause })?;
-                story.use_debug_file(&bytes).map_err(|error| unusable(file, error.into()))?;
+                story.use_debug_file_from(&bytes, file).map_err(|error| unusable(file, error.into()))?;
             }
             if self.settings.coverage && story.debug_symbols().is_none() {
-                return Err(unusable(
-                    path,
-                    "coverage needs the gameinfo.dbg of this build, beside it or in --debug-file".into(),
-                ));
+                let trouble = story.debug_file_trouble().map(|trouble| format!("; {trouble}")).unwrap_or_default();
+                let need =
+                    format!("coverage needs the gameinfo.dbg of this build, beside it or in --debug-file{trouble}");
+                return Err(unusable(path, need.into()));
             }
             Ok(story)
         };
@@ -168,7 +175,8 @@ impl Suite {
         let mut roots = BTreeMap::<_, Vec<_>>::new();
         for (index, case) in self.cases.iter().enumerate() {
             let (driver, outcome) = (case.driver(&self.settings), Outcome::new(&case.name, &case.at));
-            roots.entry(&case.setup).or_default().push(Player { index, driver, outcome });
+            let judge = Judge::new(&case.demands, self.settings.machine.strict);
+            roots.entry(&case.setup).or_default().push(Player { index, driver, judge, outcome });
         }
         let mut roots = Vec::from_iter(roots);
         roots.sort_by_key(|(_, players)| players[0].index);

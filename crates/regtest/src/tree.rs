@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use rayon::Scope;
 
+use crate::demands::Judge;
 use crate::error::Location;
 use crate::game::{Game, Move, Trouble};
 use crate::outcome::{Failure, Outcome};
@@ -20,6 +21,9 @@ pub(crate) trait Driver: Send {
     /// Where the last move is written, and words for it that can follow "after".
     fn last_input(&self) -> (Location, String);
 
+    /// The test is over, having played to its end or not. All else that is wrong is in `outcome`.
+    fn conclude(&mut self, _outcome: &mut Outcome) {}
+
     fn failure_here(&self, message: String) -> Failure {
         Failure { at: self.last_input().0, message, detail: String::new() }
     }
@@ -30,6 +34,7 @@ pub(crate) struct Player<'a> {
     /// Its place in the suite.
     pub index: usize,
     pub driver: Box<dyn Driver + 'a>,
+    pub judge: Judge<'a>,
     pub outcome: Outcome,
 }
 
@@ -59,7 +64,11 @@ impl<'a> Tree<'a> {
                 None => game.run(None),
             };
             let share = started.elapsed() / players.len() as u32;
-            players.iter_mut().for_each(|player| player.outcome.time += share);
+            let problems = game.problems();
+            for Player { driver, judge, outcome, .. } in &mut players {
+                outcome.time += share;
+                judge.after_turn(&problems, || driver.last_input(), outcome);
+            }
             if let Err(trouble) = turn {
                 self.fail_all(players, &trouble);
                 break Vec::new();
@@ -90,6 +99,7 @@ impl<'a> Tree<'a> {
                 continue;
             }
             let Some(next) = player.driver.respond(game, &mut player.outcome) else {
+                player.judge.at_end(&game.session, &mut player.outcome);
                 self.finish(player);
                 continue;
             };
@@ -110,7 +120,8 @@ impl<'a> Tree<'a> {
         }
     }
 
-    fn finish(&self, player: Player<'a>) {
+    fn finish(&self, mut player: Player<'a>) {
+        player.driver.conclude(&mut player.outcome);
         if self.stops_at_failure && !player.outcome.has_passed() {
             self.last_wanted.fetch_min(player.index, Ordering::Relaxed);
         }

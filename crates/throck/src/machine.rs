@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use throck_formats::StoryFile;
 use throck_glk::Glk;
+use throck_inform::watch::Watch;
 use throck_memory::Memory;
 use throck_memory::chunk::Span;
 
@@ -42,7 +43,17 @@ impl Code {
 }
 
 impl Options {
+    /// Otherwise a mended heap has only the one that mends it.
+    pub(crate) fn has_all_intrinsics(&self) -> bool {
+        self.chosen_engine().1 && self.engine != Engine::CrossCheck
+    }
+
     fn machine_engine(&self) -> (throck_jit::Engine, bool) {
+        let (engine, has_intrinsics) = self.chosen_engine();
+        (engine, has_intrinsics || self.mend_heap)
+    }
+
+    fn chosen_engine(&self) -> (throck_jit::Engine, bool) {
         match self.engine {
             _ if self.coverage => (throck_jit::Engine::Reference, false),
             Engine::Reference => (throck_jit::Engine::Reference, false),
@@ -58,14 +69,14 @@ impl Options {
         let mut options = throck_zmachine::Options::default();
         (options.seed, options.strict, options.undo_budget) = (self.seed, self.strict, self.undo_budget);
         (options.engine, options.native_routines) = self.machine_engine();
-        options.prove_natives = self.engine == Engine::CrossCheck;
+        options.prove_natives = self.engine == Engine::CrossCheck && !self.mend_heap;
         options
     }
 
     fn for_glulx(&self) -> throck_glulx::Options {
         let Options { seed, strict, max_memory, undo_budget, .. } = *self;
         let (engine, native_routines) = self.machine_engine();
-        let prove_natives = self.engine == Engine::CrossCheck;
+        let prove_natives = self.engine == Engine::CrossCheck && !self.mend_heap;
         throck_glulx::Options { seed, strict, engine, native_routines, prove_natives, max_memory, undo_budget }
     }
 }
@@ -113,7 +124,8 @@ impl Machine {
     }
 
     fn with_compiler(mut self, options: &Options) -> Machine {
-        if options.background_compiler {
+        // With that thread, the first calls of a routine may come before its intrinsic is known.
+        if options.background_compiler && !options.mend_heap {
             either!(&mut self, machine => machine.compile_in_background());
         }
         self
@@ -140,6 +152,26 @@ impl Machine {
 
     pub(crate) fn reseed(&mut self, seed: u32) {
         either!(self, machine => machine.reseed(seed));
+    }
+
+    pub(crate) fn watch(&self) -> &Watch {
+        either!(self, machine => machine.watch())
+    }
+
+    pub(crate) fn watch_mut(&mut self) -> &mut Watch {
+        either!(self, machine => machine.watch_mut())
+    }
+
+    /// Sends what the story prints next to its main window, wherever it was going.
+    pub(crate) fn print_to_main_window(&mut self, glk: &mut dyn Glk) {
+        if let Machine::ZCode(machine) = self {
+            return machine.print_to_main_window(glk);
+        }
+        let windows =
+            Vec::from_iter(std::iter::successors(glk.window_iterate(None), |it| glk.window_iterate(Some(it.0))));
+        // The oldest comes last.
+        let main = windows.into_iter().rfind(|it| glk.window_get_type(it.0) == throck_glk::wintype::TEXT_BUFFER);
+        glk.set_window(main.map(|(window, _)| window));
     }
 
     pub(crate) fn snapshot(&self) -> Vec<u8> {

@@ -72,6 +72,16 @@ pub struct Options {
     /// Compiles on a second thread, which the session shares with its forks. It shortens a player's waits, and does
     /// nothing for a server that is already busy. How much [fuel](Options::fuel) a turn takes then varies a little.
     pub background_compiler: bool,
+    /// Notes the [run-time problems](crate::Session::run_time_problems) that the story raises. Compiled code runs as
+    /// fast as ever, and the story cannot tell.
+    pub catch_problems: bool,
+    /// Notes the routines that are entered and the places that branches lead to. Code is compiled only after it has been
+    /// interpreted, so this costs next to nothing; but for the trail to be whole, every session of the story must have
+    /// it. Even so it can miss a branch of a few bytes, unless [`coverage`](Options::coverage) is on.
+    pub trail: Option<crate::debug::Trail>,
+    /// Gives an Inform 7 story the corrected Flex, which loses no free blocks. The story's memory then differs from
+    /// what it would be in other interpreters, though saves still travel both ways.
+    pub mend_heap: bool,
 }
 
 impl Default for Options {
@@ -87,6 +97,9 @@ impl Default for Options {
             undo_budget,
             coverage: false,
             background_compiler: false,
+            catch_problems: false,
+            trail: None,
+            mend_heap: false,
         }
     }
 }

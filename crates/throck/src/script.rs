@@ -1,6 +1,6 @@
 //! Playing a list of commands with nobody watching.
 
-use crate::plain::{MAX_IDLE_TICKS, Renderer};
+use crate::plain::{MAX_IDLE_TICKS, Renderer, printable};
 use crate::protocol::Input;
 use crate::{Error, Session, Stop};
 
@@ -25,6 +25,39 @@ pub(crate) trait Watcher {
 
     /// The story has answered `command`, or played its opening; or it has faulted in doing so.
     fn turn_ended(&mut self, session: &Session, command: Option<&str>);
+}
+
+/// The first run-time problems of a game, for a report that is about something else.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ProblemLog {
+    turns: usize,
+    messages: Vec<String>,
+    lines: Vec<String>,
+}
+
+impl ProblemLog {
+    const MAX_PROBLEMS: usize = 5;
+
+    /// Call it at the end of every turn.
+    pub(crate) fn note(&mut self, session: &Session, command: Option<&str>) {
+        self.turns += usize::from(command.is_some());
+        // The doctor has more to say of running out of memory.
+        for problem in session.run_time_problems().iter().filter(|problem| !problem.is_out_of_memory()) {
+            if self.messages.len() <= Self::MAX_PROBLEMS && !self.messages.contains(&problem.message) {
+                let when = command
+                    .map_or("the opening".into(), |it| format!("command {} (\"{}\")", self.turns, printable(it)));
+                self.messages.push(problem.message.clone());
+                self.lines.push(match self.messages.len() > Self::MAX_PROBLEMS {
+                    true => format!("There are more run-time problems, from {when} on."),
+                    false => format!("In {when}: {problem}."),
+                });
+            }
+        }
+    }
+
+    pub(crate) fn lines(&self) -> &[String] {
+        &self.lines
+    }
 }
 
 pub(crate) fn play(

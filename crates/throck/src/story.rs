@@ -14,7 +14,7 @@ use crate::info::Header;
 use crate::machine::Code;
 use crate::resources::{AddedData, BlorbResources};
 use crate::world::Knowledge;
-use crate::{Error, Format, Info};
+use crate::{Error, Format, Info, Options};
 
 /// A story and its resources. A clone is another handle: every session of one story shares its bytes and its compiled
 /// code, across threads too.
@@ -24,6 +24,8 @@ pub struct Story(Arc<Loaded>, Arc<dyn Resources>);
 struct Loaded {
     file: StoryFile,
     code: Code,
+    /// The same with the corrected Flex: with no other intrinsic, and with all.
+    mended: [OnceLock<Option<Code>>; 2],
     id: OnceLock<String>,
     survey: OnceLock<Survey>,
     symbols: Symbols,
@@ -51,7 +53,7 @@ impl Story {
     }
 
     /// Loads a story from a file, with its Blorb if that is in the same folder. Pictures and sounds are
-    /// read when they are first used.
+    /// read when they are first used. The folder of an Inform 7 project stands for the story last built in it.
     ///
     /// # Errors
     /// As for [`Story::from_bytes`], or the file cannot be read.
@@ -68,6 +70,13 @@ impl Story {
     }
 
     fn open_file(path: &Path, blorb: Option<Blorb>) -> Result<Story, Error> {
+        let built = crate::debug::story_in_project(path);
+        if built.as_ref().is_some_and(|story| !story.exists()) {
+            let cause = "this Inform project has no story in its Build folder; build it first";
+            return Err(Error::from(crate::OpenError::from(std::io::Error::new(std::io::ErrorKind::NotFound, cause)))
+                .with_path(path));
+        }
+        let path = built.as_deref().unwrap_or(path);
         let (file, problems) =
             StoryFile::open_and_check(path, blorb).map_err(|error| Error::from(error).with_path(path))?;
         Story::new(file, Symbols::beside(path), problems)
@@ -83,6 +92,7 @@ impl Story {
             Arc::new(Loaded {
                 file,
                 code,
+                mended: Default::default(),
                 id: OnceLock::new(),
                 survey: OnceLock::new(),
                 symbols,
@@ -137,6 +147,19 @@ impl Story {
 
     pub(crate) fn code(&self) -> &Code {
         &self.0.code
+    }
+
+    /// The code for a machine with these options. Whatever is compiled for a mended heap is of no use to another.
+    pub(crate) fn code_for(&self, options: &Options) -> &Code {
+        let has_all = options.has_all_intrinsics();
+        let mend = || Code::new(&self.0.file).ok().inspect(|code| code.runtime().mend_heap(has_all));
+        let mended = options.mend_heap.then(|| self.0.mended[usize::from(has_all)].get_or_init(mend).as_ref());
+        mended.flatten().unwrap_or(self.code())
+    }
+
+    /// Whether [`Options::mend_heap`] does anything: the story has Flex, and throck knows the routine that leaks.
+    pub fn can_mend_heap(&self) -> bool {
+        self.survey().native_routines.iter().any(|name| name.contains("Recut"))
     }
 
     pub(crate) fn survey(&self) -> &Survey {

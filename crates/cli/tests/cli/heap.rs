@@ -116,7 +116,9 @@ fn the_scriptoriums_leak_is_found_and_laid_at_informs_door() {
     let report = parsed(&run.out);
     assert_eq!((run.status, &report["lost_bytes"]), (1, &json!(8192)));
     assert_eq!(column(&report["free_list"], "size"), last_printed(&read("expected.txt"), "Free list:"));
-    let [problem] = &report["problems"].as_array().unwrap()[..] else { panic!("{report}") };
+    // The story provokes it by taking seven blocks, and giving back only three.
+    assert_eq!(report["leaked_bytes"], 4 * 4096);
+    let [problem, _] = &report["problems"].as_array().unwrap()[..] else { panic!("{report}") };
     let expected = [json!("lost"), json!(8192), json!("leak"), json!("library")];
     assert_eq!(["kind", "bytes", "command", "cause"].map(|field| problem[field].clone()), expected);
 }

@@ -1,5 +1,6 @@
 //! Tests of the real binary.
 
+mod authors;
 mod cases;
 mod conformance;
 mod contract;

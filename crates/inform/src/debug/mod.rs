@@ -1,6 +1,10 @@
 //! Debug symbols: the `gameinfo.dbg` that Inform 6.33 and later write with `-k`.
 
+mod definitions;
+mod generated;
+mod holders;
 pub(crate) mod records;
+mod source_text;
 #[cfg(test)]
 mod tests;
 
@@ -8,7 +12,11 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use base64::Engine;
+pub use definitions::{Definition, DefinitionKind, Definitions};
+pub use generated::Origin;
+pub use holders::{Holder, Holders};
 use records::Element;
+pub use source_text::SourceFile;
 
 /// The largest debug file that is read, in bytes. The largest games make about a fifth of this.
 pub const MAX_DEBUG_FILE: usize = 512 << 20;
@@ -74,6 +82,12 @@ pub struct Routine {
     pub statements: Vec<Statement>,
 }
 
+impl Routine {
+    fn addresses(&self) -> std::ops::Range<u32> {
+        self.start.address..self.start.address.saturating_add(self.len)
+    }
+}
+
 /// A global variable or an array.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -113,6 +127,7 @@ impl fmt::Display for Place {
 #[derive(Clone, Debug, Default)]
 pub struct DebugSymbols {
     sources: BTreeMap<u32, String>,
+    resolved_path: Option<String>,
     routines: Vec<Routine>,
     globals: Vec<Variable>,
     arrays: Vec<Variable>,
@@ -153,7 +168,10 @@ impl DebugSymbols {
         let name = || record.text_of("identifier");
         let variable = |address, len| Some(Variable { name: name()?, address: record.number_of(address)?, len });
         match record.name() {
-            "source" => _ = self.sources.insert(record.number_in("index")?, record.text_of("given-path")?),
+            "source" => {
+                self.resolved_path = self.resolved_path.take().or_else(|| record.text_of("resolved-path"));
+                self.sources.insert(record.number_in("index")?, record.text_of("given-path")?);
+            }
             "constant" => _ = self.constants.insert(name()?, record.number_of("value")?),
             "global-variable" => self.globals.push(variable("address", word)?),
             "array" => self.arrays.push(variable("value", record.number_of("byte-count")?)?),
@@ -195,6 +213,11 @@ impl DebugSymbols {
         self.sources.get(&file).map(String::as_str)
     }
 
+    /// The whole path of the main source file when it was compiled, where the compiler gives it.
+    pub fn resolved_path(&self) -> Option<&str> {
+        self.resolved_path.as_deref()
+    }
+
     /// The routine that holds a byte address.
     pub fn routine_at(&self, address: u32) -> Option<&Routine> {
         last_at_or_below(&self.routines, address, |routine| routine.start.address)
@@ -226,6 +249,11 @@ fn statement(element: &Element) -> Option<Statement> {
         .children("source-code-location")
         .filter_map(|place| Some(SourceLine { file: place.number_of("file-index")?, line: place.number_of("line")? }));
     Some(Statement { address, line: lines.next(), origin: lines.next() })
+}
+
+/// The name of Inform 6 that `text` starts with.
+fn identifier(text: &str) -> &str {
+    text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next().unwrap_or_default()
 }
 
 fn last_at_or_below<T>(sorted: &[T], address: u32, address_of: impl Fn(&T) -> u32) -> Option<&T> {

@@ -2,13 +2,16 @@
 
 mod examine;
 mod kinds;
+mod owners;
 mod picture;
 pub(crate) mod probe;
 mod problem;
+mod reach;
 mod report;
 #[cfg(test)]
 mod tests;
 mod text;
+mod usage;
 mod value;
 
 use std::collections::{BTreeMap, HashSet};
@@ -18,12 +21,15 @@ use throck_memory::flex::{Dialect, WordSize};
 
 pub use examine::Region;
 use examine::{Block, Examination, State};
+use owners::Ledger;
+pub use owners::{Namer, Owner};
 pub use probe::{Probe, Sightings};
 pub use problem::{Cause, Problem, ProblemKind};
-pub use report::{GrowingCommand, Growth, Headroom, HeapReport, KindUse, SizeClass, Turn};
+pub use report::{GrowingCommand, Growth, Headroom, HeapReport, KindUse, Outlook, SizeClass, Turn};
+pub use usage::Circumstances;
 pub use value::BadBlock;
 
-use crate::debug::DebugSymbols;
+use crate::debug::{DebugSymbols, Variable};
 use crate::{HeapFacts, Survey};
 
 /// A report lists at most this many problems.
@@ -63,14 +69,31 @@ pub struct Doctor {
     repeats: BTreeMap<String, Repeats>,
     headroom: Option<Headroom>,
     met_uncut_run: bool,
+    text_kind: Option<u32>,
+    ledger: Ledger,
+    /// Each block in use, and the turn since which it has been.
+    births: Vec<(Block, u32)>,
+    /// The blocks that nothing reaches, and the size of those others that Inform never frees.
+    leaked: Vec<Block>,
+    stranded_bytes: u32,
+    /// The least free space in the last turn.
+    latest_least_free: u32,
 }
 
 impl Doctor {
     /// A doctor for the heap that a survey found or, failing that, that the symbols name.
     pub fn new(survey: &Survey, symbols: Option<&DebugSymbols>) -> Option<Doctor> {
+        let kind_names = kinds::names(survey, symbols);
+        let facts = survey.heap.or_else(|| heap_named_in(symbols?))?;
         Some(Doctor {
-            facts: survey.heap.or_else(|| heap_named_in(symbols?))?,
-            kind_names: kinds::names(survey, symbols),
+            facts: HeapFacts { value_stack: facts.value_stack.or_else(|| value_stack_named_in(symbols?)), ..facts },
+            text_kind: kind_names.iter().find(|(_, name)| **name == "text").map(|(kind, _)| *kind),
+            kind_names,
+            ledger: Ledger::default(),
+            births: Vec::new(),
+            leaked: Vec::new(),
+            stranded_bytes: 0,
+            latest_least_free: 0,
             latest: Examination::default(),
             turns: Vec::new(),
             growth: Vec::new(),
@@ -85,6 +108,17 @@ impl Doctor {
     /// Examines the heap after `command`, or at the start for `None`, and returns the problems that are new.
     /// `sightings` are what the machine's [`Probe`] saw meanwhile, if it is on.
     pub fn examine(&mut self, command: Option<&str>, patient: Patient<'_>, sightings: Sightings) -> &[Problem] {
+        self.examine_in(None, command, patient, sightings)
+    }
+
+    /// The same. Given the `circumstances`, it also finds who holds each block, and what has leaked.
+    pub fn examine_in(
+        &mut self,
+        circumstances: Option<&Circumstances<'_>>,
+        command: Option<&str>,
+        patient: Patient<'_>,
+        sightings: Sightings,
+    ) -> &[Problem] {
         let mut heap = Examination::of(self.facts, patient, &self.latest.regions);
         let now = Turn {
             turn: self.turns.last().map_or(0, |last| last.turn) + u32::from(command.is_some()),
@@ -94,9 +128,12 @@ impl Doctor {
             lost_bytes: heap.bytes_in(State::Lost),
         };
         self.note_growth(&now, &heap);
+        let mut misuse = Vec::new();
         if !heap.regions.is_empty() {
             self.note_repeat(&now);
-            self.note_headroom(&now, sightings.least_free.unwrap_or(u32::MAX).min(now.free_bytes));
+            self.latest_least_free = sightings.least_free.unwrap_or(u32::MAX).min(now.free_bytes);
+            self.note_headroom(&now, self.latest_least_free);
+            misuse.extend(circumstances.map(|them| self.examine_usage(&now, &heap, patient, them)).unwrap_or_default());
         }
         let first_new = self.problems.len();
         let double_free = sightings.double_free.map(|block| {
@@ -107,11 +144,12 @@ impl Doctor {
             )
         });
         let loss = self.new_loss(&heap, patient, double_free.is_none());
-        for problem in double_free.into_iter().chain(heap.problems.drain(..)).chain(loss) {
+        for problem in double_free.into_iter().chain(heap.problems.drain(..)).chain(loss).chain(misuse) {
             // One mishap leaves many marks, so the first of each kind speaks for the turn.
             let is_first = self.problems[first_new..].iter().all(|other| other.kind != problem.kind);
-            if self.problems.len() < MAX_PROBLEMS && self.reported.insert((problem.kind, problem.address)) && is_first {
-                self.problems.push(Problem { turn: now.turn, command: now.command.clone(), ..problem });
+            let has_room = self.problems.len() < MAX_PROBLEMS || problem.kind == ProblemKind::Exhausted;
+            if has_room && self.reported.insert((problem.kind, problem.address)) && is_first {
+                self.problems.push(Problem { turn: now.turn, command: now.command.clone(), ..problem.with_advice() });
             }
         }
         self.met_uncut_run |= heap.has_uncut_run;
@@ -184,15 +222,47 @@ impl Doctor {
         &self.problems
     }
 
+    /// Says that the problem with this index among [them](Doctor::problems) is the work of `rule`.
+    pub fn blame(&mut self, index: usize, rule: String) {
+        self.problems[index].rule = Some(rule);
+    }
+
+    /// How many commands had been played at the last examination.
+    pub fn turn(&self) -> Option<u32> {
+        self.turns.last().map(|last| last.turn)
+    }
+
+    /// The turns in which the `count` largest owners last grew.
+    pub fn last_growths(&self, count: usize) -> Vec<u32> {
+        self.ledger.last_growths(count)
+    }
+
+    fn kind_name(&self, kind: u32) -> String {
+        self.kind_names.get(&kind).map_or_else(|| format!("kind {kind}"), |name| name.to_string())
+    }
+
+    fn owners(&self, name_of: Namer<'_>) -> Vec<Owner> {
+        let kind_name = |kind| self.kind_names.get(&kind).filter(|_| kind != 0).unwrap_or(&"value").to_string();
+        self.ledger.owners(name_of, kind_name)
+    }
+
     /// The heap as it was last examined, and its history.
     pub fn report(&self) -> HeapReport {
+        self.report_naming(&|_| None)
+    }
+
+    /// The same, with the author's names for the owners.
+    pub fn report_naming(&self, name_of: Namer<'_>) -> HeapReport {
         let growing = self.repeats.iter().filter(|(_, repeats)| repeats.times >= LEAST_REPEATS && !repeats.cleared);
         let mut growing_commands: Vec<GrowingCommand> = growing
             .map(|(command, &Repeats { times, bytes, .. })| GrowingCommand { command: command.clone(), times, bytes })
             .collect();
         growing_commands.sort_by_key(|growing| std::cmp::Reverse(growing.bytes));
-        let kind_name =
-            |kind| self.kind_names.get(&kind).map_or_else(|| format!("kind {kind}"), |name| name.to_string());
+        let outlook = self.outlook().map(|(bytes_per_turn, turns_left)| Outlook {
+            bytes_per_turn,
+            turns_left,
+            advice: self.how_to_enlarge(),
+        });
         HeapReport {
             dialect: Some(self.facts.dialect.name()),
             word_size: self.facts.word_size.bytes(),
@@ -202,7 +272,10 @@ impl Doctor {
             headroom: self.headroom.clone(),
             notes: self.notes(),
             turns: self.turns.clone(),
-            ..HeapReport::of(&self.latest, kind_name)
+            owners: self.owners(name_of),
+            leaked_bytes: self.leaked_bytes(),
+            outlook,
+            ..HeapReport::of(&self.latest, |kind| self.kind_name(kind))
         }
     }
 
@@ -219,6 +292,13 @@ impl Doctor {
                 format!("In growing the heap, Inform took {wasted} bytes more than it uses, which is harmless."),
             ),
             (self.met_uncut_run, uncut.to_owned()),
+            (
+                self.stranded_bytes > 0,
+                format!(
+                    "Inform frees no short block outside the first region, and has left {} bytes of them.",
+                    self.stranded_bytes
+                ),
+            ),
         ];
         notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect()
     }
@@ -237,7 +317,12 @@ fn heap_named_in(symbols: &DebugSymbols) -> Option<HeapFacts> {
         _ if constant("BLK_FLAG_16_BIT").is_some() => Dialect::Inform10_1,
         _ => Dialect::Inform10_2,
     };
-    Some(HeapFacts { dialect, word_size, head: array.address, size })
+    Some(HeapFacts { dialect, word_size, head: array.address, size, value_stack: None })
+}
+
+fn value_stack_named_in(symbols: &DebugSymbols) -> Option<(u32, u32)> {
+    let address = |variables: &[Variable], name| variables.iter().find(|it| it.name == name).map(|it| it.address);
+    address(symbols.arrays(), "blockv_stack").zip(address(symbols.globals(), "I7SFRAME"))
 }
 
 impl HeapReport {

@@ -23,6 +23,10 @@ pub enum ProblemKind {
     DoubleFree,
     /// Free blocks that the free list does not reach.
     Lost,
+    /// Blocks in use that nothing reaches.
+    Leak,
+    /// The story has run out of memory.
+    Exhausted,
 }
 
 impl fmt::Display for ProblemKind {
@@ -35,6 +39,8 @@ impl fmt::Display for ProblemKind {
             ProblemKind::Overlap => "overlap",
             ProblemKind::DoubleFree => "double free",
             ProblemKind::Lost => "lost blocks",
+            ProblemKind::Leak => "leak",
+            ProblemKind::Exhausted => "out of memory",
         })
     }
 }
@@ -68,11 +74,32 @@ pub struct Problem {
     pub command: Option<String>,
     /// What was found, as a sentence.
     pub detail: String,
+    /// The author's rule that made the leaked blocks, did the damage or asked for the memory, where that is known.
+    pub rule: Option<String>,
+    /// What to do next, in sentences.
+    pub advice: String,
+    /// For a leak, the turn in which its first block was allocated.
+    pub since_turn: Option<u32>,
 }
 
 impl Problem {
     pub(super) fn new(kind: ProblemKind, address: u32, detail: String) -> Problem {
-        Problem { kind, address, bytes: 0, cause: Cause::Story, turn: 0, command: None, detail }
+        let (cause, advice) = (Cause::Story, String::new());
+        Problem { kind, address, bytes: 0, cause, turn: 0, command: None, detail, rule: None, advice, since_turn: None }
+    }
+
+    /// With the usual advice, unless it has its own.
+    pub(super) fn with_advice(self) -> Problem {
+        let advice = match (self.kind, self.cause) {
+            _ if !self.advice.is_empty() => return self,
+            (ProblemKind::Lost, Cause::Library) => "Play with --mend-heap, and no blocks are lost.",
+            (_, Cause::Library) => "Nothing need be done.",
+            (ProblemKind::Leak, _) => "Store the value, or give it to BlkValueFree in the Inform 6 that made it.",
+            (ProblemKind::Header, _) => "Keep Inform 6 code to BlkValueWrite, within BlkValueLBCapacity.",
+            (ProblemKind::DoubleFree, _) => "Free a value only in the Inform 6 that created it, and only once.",
+            _ => "Look for Inform 6 code that writes to a block, or uses one that it has freed.",
+        };
+        Problem { advice: advice.to_owned(), ..self }
     }
 
     pub(super) fn summary(&self) -> String {
@@ -83,10 +110,16 @@ impl Problem {
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.summary())?;
-        match self.cause {
-            Cause::Library => f.write_str(" This is a defect in Inform's library, not in the game."),
-            Cause::Story => Ok(()),
+        let verb = match self.kind {
+            ProblemKind::Leak => "Allocated",
+            ProblemKind::Exhausted => "It ran out",
+            _ => "Last written",
+        };
+        self.rule.iter().try_for_each(|rule| write!(f, " {verb} in {rule}."))?;
+        if self.cause == Cause::Library {
+            f.write_str(" This is a defect in Inform's library, not in the game.")?;
         }
+        write!(f, "{}{}", if f.alternate() { "\n    " } else { " " }, self.advice)
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::examine::{Block, Examination, State};
-use super::{Problem, Region};
+use super::{Owner, Problem, Region};
 
 /// A heap as it is now, and what happened to it on the way. It prints as a short report.
 ///
@@ -25,6 +25,8 @@ pub struct HeapReport {
     pub used_bytes: u32,
     /// In free blocks that the free list does not reach.
     pub lost_bytes: u32,
+    /// Of those in use, the bytes that nothing reaches.
+    pub leaked_bytes: u32,
     /// Behind damaged headers.
     pub unreadable_bytes: u32,
     /// Taken with `@malloc` and never made part of a region.
@@ -39,6 +41,10 @@ pub struct HeapReport {
     pub by_size: Vec<SizeClass>,
     /// Most bytes first.
     pub by_kind: Vec<KindUse>,
+    /// Most bytes first.
+    pub owners: Vec<Owner>,
+    /// On the Z-machine, if the free space keeps shrinking: how long it will last.
+    pub outlook: Option<Outlook>,
     /// Each time that the heap grew through `@malloc`.
     pub growth: Vec<Growth>,
     /// Each broken invariant, when it was first seen.
@@ -123,6 +129,18 @@ pub struct GrowingCommand {
     pub times: u32,
     /// How much it added in all.
     pub bytes: u64,
+}
+
+/// How long a heap that cannot grow will last.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Outlook {
+    /// The free space that has gone in each of the latest turns, on average.
+    pub bytes_per_turn: f64,
+    /// How many more turns there is room for at that rate.
+    pub turns_left: u32,
+    /// How to get more room.
+    pub advice: String,
 }
 
 /// The least free space that was seen.

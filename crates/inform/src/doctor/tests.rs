@@ -43,7 +43,7 @@ impl Game {
         let limit = if word_size == WordSize::Bits32 { 1 << 20 } else { 0 };
         let bytes = FlexBytes::new(vec![0; (head + size + 256) as usize], word_size).growing_to(limit);
         let survey = Survey {
-            heap: Some(HeapFacts { dialect, word_size, head, size }),
+            heap: Some(HeapFacts { dialect, word_size, head, size, value_stack: None }),
             text_kind: Some(TEXT),
             ..Survey::default()
         };
@@ -106,6 +106,16 @@ fn the_recut_leak_is_laid_at_informs_door_and_reported_once() {
     let Problem { bytes, cause, turn, ref command, .. } = report.problems[0];
     assert_eq!((bytes, cause, turn, command.as_deref()), (8192, Cause::Library, 2, Some("leak")));
     assert!(report.to_string().contains("lost blocks after command 2 (\"leak\"): 8192 bytes at 0x2110"));
+}
+
+#[test]
+fn a_mended_heap_loses_nothing_where_informs_would() {
+    let mut game = Game::new();
+    game.flex = game.flex.mended_if(true);
+    let [_, a, b, c] = game.take(4000);
+    game.give_back(&[a, c, b]);
+    assert_eq!(game.after("leak"), []);
+    assert_eq!(game.doctor.report().free_list, [Region { address: a, size: 4096 }, Region { address: b, size: 8192 }]);
 }
 
 /// Eight blocks of 128 bytes, of which the second, fourth and sixth are free.

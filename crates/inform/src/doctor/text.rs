@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::problem::When;
-use super::{Growth, HeapReport};
+use super::{Growth, HeapReport, Outlook, ProblemKind};
 use crate::one_line;
 
 pub(super) const NO_FLEX: &str = "This story has no Flex heap that throck knows, so there is nothing to examine.";
@@ -13,6 +13,11 @@ const MAX_ROWS: usize = 8;
 
 pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// In bytes, or from 10 KB on in those.
+pub(super) fn size(bytes: u32) -> String {
+    if bytes < 10_000 { counted(bytes as usize, "byte") } else { format!("{:.0} KB", f64::from(bytes) / 1000.0) }
 }
 
 fn section<T>(f: &mut Formatter<'_>, title: &str, items: &[T], row: impl Fn(&T) -> String) -> fmt::Result {
@@ -42,6 +47,9 @@ impl HeapReport {
     fn write_totals(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let share = |name: &str, bytes: u32| format!("  {name:<10} {bytes:>9} {:>5.1}%", self.percent(bytes));
         writeln!(f, "{}", share("used", self.used_bytes))?;
+        if self.leaked_bytes > 0 {
+            writeln!(f, "{}  of those", share("leaked", self.leaked_bytes))?;
+        }
         write!(f, "{}  in {}", share("free", self.free_bytes), counted(self.free_list.len(), "block"))?;
         writeln!(f, ", the largest {}; {:.0}% fragmented", self.largest_free, 100.0 * self.fragmentation)?;
         for (name, bytes) in [("lost", self.lost_bytes), ("unreadable", self.unreadable_bytes)] {
@@ -51,7 +59,10 @@ impl HeapReport {
         }
         let Some(least) = &self.headroom else { return Ok(()) };
         let (bytes, when) = (least.least_free_bytes, When(least.turn, least.command.as_deref()));
-        writeln!(f, "  Nearest to running out: {bytes} bytes free ({:.1}%), {}.", self.percent(bytes), when.during())
+        writeln!(f, "  Nearest to running out: {bytes} bytes free ({:.1}%), {}.", self.percent(bytes), when.during())?;
+        let Some(Outlook { bytes_per_turn, turns_left, advice }) = &self.outlook else { return Ok(()) };
+        let left = counted(*turns_left as usize, "turn");
+        writeln!(f, "  At {bytes_per_turn:.0} bytes a turn, the heap will be full in about {left}.\n  {advice}")
     }
 
     fn write_sizes(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -71,6 +82,9 @@ impl Display for HeapReport {
             return Ok(());
         }
         self.write_totals(f)?;
+        section(f, "In use by owner", &self.owners, |owner| {
+            owner.summary() + &owner.rule.as_ref().map(|rule| format!("; allocated in {rule}")).unwrap_or_default()
+        })?;
         self.write_sizes(f)?;
         section(f, "In use by kind of value", &self.by_kind, |usage| {
             format!("{:<14} {:>9} bytes in {}", usage.name, usage.bytes, counted(usage.blocks as usize, "block"))
@@ -87,6 +101,9 @@ impl Display for HeapReport {
         if self.problems.is_empty() {
             return writeln!(f, "\nNo problems: the invariants held throughout.");
         }
-        section(f, &counted(self.problems.len(), "problem"), &self.problems, ToString::to_string)
+        // Running out ends a game, so it comes last and would be cut.
+        let mut problems = Vec::from_iter(&self.problems);
+        problems.sort_by_key(|problem| problem.kind != ProblemKind::Exhausted);
+        section(f, &counted(problems.len(), "problem"), &problems, |problem| format!("{problem:#}"))
     }
 }

@@ -41,7 +41,7 @@ impl<'a, const N: u32> Call<'a, N> {
         let arguments = std::array::from_fn(|index| Word::from_bits(*arguments.get(index).unwrap_or(&0)));
         let mut undo = Undo::default();
         let guest = Guest { memory, facts, undo: &mut undo };
-        let flex = Flex::new(guest, facts.dialect, facts.get(Fact::Heap).unwrap_or(0));
+        let flex = Flex::new(guest, facts.dialect, facts.get(Fact::Heap).unwrap_or(0)).mended_if(facts.mends_heap);
         let mut call = Call { flex, temporaries: [None; 3], steps: MAX_STEPS };
         let result = body(&mut call, arguments).and_then(|result| call.store_temporaries().map(|()| result.bits()));
         undo.finish(result.is_none(), memory);

@@ -79,7 +79,7 @@ impl<M: FlexWrite> Flex<M> {
     /// Inform takes the null link for an address, which a block can end at.
     #[inline(always)]
     fn ends_list(&self, block: u32) -> Result<bool> {
-        Ok(self.dialect == Dialect::Corrected && self.next(block)? == self.null())
+        Ok(self.is_mended && self.next(block)? == self.null())
     }
 
     #[inline(always)]
@@ -94,7 +94,7 @@ impl<M: FlexWrite> Flex<M> {
         if first == last {
             return Ok(false);
         }
-        let corrected = self.dialect == Dialect::Corrected;
+        let corrected = self.is_mended;
         let (mut end, mut after) = (self.end(last)?, self.next(last)?);
         let (mut changed, mut steps) = (false, self.steps());
         // Inform compares addresses as signed words, so it leaves a run across the middle of memory uncut.
@@ -123,7 +123,7 @@ impl<M: FlexWrite> Flex<M> {
 
     #[inline(always)]
     fn log_of_last_cut(&self, run: u32) -> Result<u32> {
-        if self.dialect == Dialect::Corrected {
+        if self.is_mended {
             return Ok(run.ilog2());
         }
         // Inform doubles until it passes the length, which from a quarter of the address space on it never does.

@@ -129,6 +129,8 @@ pub struct Flex<M> {
     pub memory: M,
     dialect: Dialect,
     head: u32,
+    /// Whether runs of free blocks are merged as the corrected dialect does it.
+    is_mended: bool,
 }
 
 const KIND_WORD: u32 = 1;
@@ -138,7 +140,15 @@ impl<M: FlexRead> Flex<M> {
     /// The heap whose head block is at `head`.
     #[inline(always)]
     pub fn new(memory: M, dialect: Dialect, head: u32) -> Flex<M> {
-        Flex { memory, dialect, head }
+        Flex { memory, dialect, head, is_mended: dialect == Dialect::Corrected }
+    }
+
+    /// If `mends`, this keeps its dialect's layout but merges free blocks as the corrected dialect does, and so loses
+    /// none. Inform's own Flex can go on with the heap that it leaves.
+    #[inline(always)]
+    #[must_use]
+    pub fn mended_if(self, mends: bool) -> Flex<M> {
+        Flex { is_mended: self.is_mended | mends, ..self }
     }
 
     /// Whose bytes this heap reproduces.

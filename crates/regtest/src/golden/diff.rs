@@ -20,6 +20,29 @@ pub(super) fn likeness(expected: &[String], actual: &[String]) -> f32 {
     similar::diff_ratio(&operations(expected, actual), expected.len(), actual.len())
 }
 
+/// Puts a line break among `words` wherever `model` has one next to a word that they share.
+pub(super) fn lined_like(words: Vec<String>, model: &[String]) -> Vec<String> {
+    let (mut plain, mut breaks) = (Vec::new(), vec![0]);
+    for word in model {
+        match breaks.last_mut().filter(|_| word == "\n") {
+            Some(count) => *count += 1,
+            None => {
+                plain.push(word.clone());
+                breaks.push(0);
+            }
+        }
+    }
+    let mut lined = Vec::new();
+    for (tag, old, new) in operations(&words, &plain).iter().map(DiffOp::as_tag_tuple) {
+        for (offset, word) in words[old].iter().enumerate() {
+            let is_aligned = tag == DiffTag::Equal || (offset == 0 && tag == DiffTag::Replace);
+            lined.extend(std::iter::repeat_n("\n".to_owned(), if is_aligned { breaks[new.start + offset] } else { 0 }));
+            lined.push(word.clone());
+        }
+    }
+    lined
+}
+
 /// In the style of `git diff --word-diff`: `[-expected-]{+actual+}`. A line break that differs is shown as `¶`.
 pub(super) fn word_diff(expected: &[String], actual: &[String]) -> String {
     // Each line, and whether it holds a change.
@@ -49,10 +72,9 @@ pub(super) fn word_diff(expected: &[String], actual: &[String]) -> String {
     };
     let mut shown: Vec<_> = (0..lines.len()).map(|index| is_near_change(index).then(|| &*lines[index].0)).collect();
     shown.dedup_by(|a, b| a.is_none() && b.is_none());
-    if shown.len() > MAX_LINES {
-        shown.splice(MAX_LINES.., [None]);
-    }
-    shown.into_iter().map(|line| line.map_or("...\n".into(), |line| format!("| {line}\n"))).collect()
+    let cut = shown.len().checked_sub(MAX_LINES + 1).map(|more| format!("and {} more lines\n", more + 1));
+    let shown = shown.into_iter().take(MAX_LINES);
+    shown.map(|line| line.map_or("...\n".into(), |line| format!("| {line}\n"))).chain(cut).collect()
 }
 
 #[cfg(test)]
@@ -61,7 +83,7 @@ mod tests {
     use super::*;
 
     fn diff(expected: &str, actual: &str) -> String {
-        let comparison = Comparison { masks: &[], sees_layout: true };
+        let comparison = Comparison::STRICT;
         word_diff(&comparison.words(expected), &comparison.words(actual))
     }
 

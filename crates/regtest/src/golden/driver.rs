@@ -1,22 +1,24 @@
 //! Playing a transcript, to check it or to bless it.
 
 use std::borrow::Cow;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
+use std::sync::Arc;
 
 use throck::plain::MAX_IDLE_TICKS;
 use throck::protocol::Input;
 
-use super::diff::{likeness, word_diff};
+use super::changes::{self, Change, TURNS_SHOWN, Upshot};
+use super::diff::likeness;
 use super::evidence::{Doubt, Understanding};
+use super::foreign::{self, StatusRows};
 use super::meta::{Effect, Meta};
 use super::scripting::Scripting;
 use super::text::Comparison;
 use super::{Transcript, commands_in, first_line, seek};
-use crate::discover::read_text;
 use crate::error::Location;
-use crate::files::replace_text;
 use crate::game::{Game, Move, Wish};
 use crate::outcome::{Failure, Outcome};
+use crate::review::Revision;
 use crate::settings::Settings;
 use crate::tree::Driver;
 
@@ -45,6 +47,12 @@ impl Transcript {
             unseen_moves: 0,
             meta: Meta::for_transcript(&self.text),
             blessed: self.text[..start].to_owned(),
+            foreign: None,
+            width: foreign::width_of(self),
+            changes: Vec::new(),
+            changed_turns: 0,
+            turns: 0,
+            progress: Progress::Playing,
         }
     }
 }
@@ -70,6 +78,23 @@ struct GoldenDriver<'a> {
     meta: Meta,
     /// The file as it should be, up to `position`.
     blessed: String,
+    /// The present status line, once the file is known to be another interpreter's.
+    foreign: Option<StatusRows>,
+    /// Where another interpreter may have wrapped it.
+    width: Option<usize>,
+    /// As many of the changed turns as will be shown.
+    changes: Vec<Change>,
+    changed_turns: usize,
+    turns: usize,
+    progress: Progress,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    Playing,
+    /// The story wants no more, or wants something else, and the file has commands left.
+    Refused,
+    Finished,
 }
 
 impl<'a> GoldenDriver<'a> {
@@ -78,7 +103,9 @@ impl<'a> GoldenDriver<'a> {
     }
 
     fn comparison(&self) -> Comparison<'a> {
-        Comparison { masks: &self.transcript.masks, sees_layout: self.scripting.is_none() }
+        let (sees_layout, status) =
+            (self.scripting.is_none() && self.foreign.is_none(), self.foreign.unwrap_or(StatusRows::NONE));
+        Comparison { masks: &self.transcript.masks, sees_layout, status }
     }
 
     /// Leaves the next `len` bytes of the file as they are.
@@ -99,6 +126,12 @@ impl<'a> GoldenDriver<'a> {
             return;
         }
         let comparison = Comparison { sees_layout: false, ..self.comparison() };
+        if let Some(first_prompt) = foreign::start_without_opening(self.rest(), &self.said, game, comparison) {
+            self.keep(first_prompt);
+            self.said = self.said.rsplit('\n').next().unwrap_or_default().to_owned();
+            self.foreign = Some(StatusRows::NONE);
+            return;
+        }
         let expected = comparison.words(self.rest().split_once("\n>").map_or(self.rest(), |(opening, _)| opening));
         let fit = |opening: &str| {
             let opening = comparison.words(opening);
@@ -130,24 +163,49 @@ impl<'a> GoldenDriver<'a> {
                 return Some(Move::Type(String::new()));
             }
             self.recognise(game);
+            self.notice_foreign_text(game);
             self.is_kind_known = true;
+        }
+        let is_paused = game.wish() == Some(Wish::Key) && self.foreign.is_some();
+        if is_paused && !foreign::shows_key(self.rest(), &self.said, game, self.comparison()) {
+            return Some(Move::Type("space".into()));
         }
         let is_over = self.rest().trim().is_empty() || game.wish().is_none();
         self.scripting.as_mut().filter(|_| !is_over)?.unseen_move(&game.session)
     }
 
+    /// Takes the file for another interpreter's from now on, if this turn is wrapped or has the status line.
+    fn notice_foreign_text(&mut self, game: &Game) {
+        if self.foreign.is_some() {
+            self.foreign = Some(StatusRows::of(game));
+            // After the status line, dumb Frotz sometimes prints the line of input again.
+            let typed = &self.transcript.text[self.last_input.clone().unwrap_or_default()];
+            let (comparison, again) = (self.comparison(), format!("{typed}{}", self.said));
+            if comparison.prefix(self.rest(), &self.said).is_none() && comparison.prefix(self.rest(), &again).is_some()
+            {
+                self.said = again;
+            }
+        } else if self.width.is_some() && self.comparison().prefix(self.rest(), &self.said).is_none() {
+            self.foreign =
+                foreign::recognise(self.rest(), &self.said, self.width, game).filter(|_| self.scripting.is_none());
+        }
+    }
+
     /// Compares the turn, and gives the offset of the next input if the transcript has one.
-    fn compare(&mut self, wish: Option<Wish>) -> ControlFlow<Failure, Option<usize>> {
+    fn compare(&mut self, wish: Option<Wish>) -> Option<usize> {
+        self.turns += 1;
         let (rest, comparison, said) = (self.rest(), self.comparison(), self.said.as_str());
         if let Some(end) = comparison.prefix(rest, said).filter(|_| wish.is_some()) {
+            let may_be_wrapped = !comparison.sees_layout && wish == Some(Wish::Line);
+            let end = foreign::input_start(rest, end, self.width.filter(|_| may_be_wrapped));
             self.blessed += &rest[..end];
-            return ControlFlow::Continue(Some(end));
+            return Some(end);
         }
         // The last prompt may have been trimmed away.
         let unprompted = said.rsplit_once('\n').filter(|_| wish.is_some()).map_or(said, |(before, _)| before);
         if comparison.same(rest, said) || (!rest.trim().is_empty() && comparison.same(rest, unprompted)) {
             self.keep(rest.len());
-            return ControlFlow::Continue(None);
+            return None;
         }
         let input = match wish {
             Some(wish) if self.is_command_list => {
@@ -156,15 +214,18 @@ impl<'a> GoldenDriver<'a> {
             Some(wish) => seek::input_after(rest, said, wish, comparison),
             None => None,
         };
-        if self.settings.bless {
-            self.blessed += said;
-            return ControlFlow::Continue(input);
+        let new = self.blessed.len()..self.blessed.len() + said.len();
+        self.blessed += said;
+        self.changed_turns += 1;
+        if self.changes.len() < TURNS_SHOWN || self.settings.review {
+            let next_prompt = rest.find("\n>").map(|end| end + 2);
+            let diff = comparison.diff(&rest[..input.or(next_prompt).unwrap_or(rest.len())], said);
+            // Text that is not followed by an input is either compared again with the next turn, or is the last.
+            let len = input.unwrap_or(if commands_in(rest).next().is_some() { 0 } else { rest.len() });
+            let (at, cause) = self.last_input();
+            self.changes.push(Change { at, cause, diff, old: self.position..self.position + len, new });
         }
-        let expected = &rest[..input.or(rest.find("\n>").map(|end| end + 2)).unwrap_or(rest.len())];
-        let (at, cause) = self.last_input();
-        let detail = word_diff(&comparison.words(expected), &comparison.words(said));
-        let ending = if wish.is_none() && expected.len() < rest.len() { ", and the story takes no more" } else { "" };
-        ControlFlow::Break(Failure { at, message: format!("the text differs after {cause}{ending}"), detail })
+        input
     }
 
     /// Takes the input that starts at `offset` in the rest of the transcript, and runs to the end of the line.
@@ -185,7 +246,10 @@ impl<'a> GoldenDriver<'a> {
 
     fn next_move(&mut self, game: &Game, wish: Option<Wish>, outcome: &mut Outcome) -> Option<Move> {
         loop {
-            let offset = self.compare(wish).map_break(|failure| outcome.fail(failure)).continue_value()?;
+            let offset = self.compare(wish);
+            if self.changed_turns > 0 && self.settings.vital > 0 && !self.settings.revises() {
+                return None;
+            }
             let has_commands = || {
                 commands_in(self.rest()).next().is_some() || (self.is_command_list && !self.rest().trim().is_empty())
             };
@@ -197,15 +261,11 @@ impl<'a> GoldenDriver<'a> {
                     self.blessed.push('\n');
                     return Some(Move::Type(String::new()));
                 }
-                None if has_commands() => {
-                    outcome
-                        .fail(self.failure_here("not blessed: the story does not take the commands after this".into()));
-                    return None;
-                }
-                _ => return self.finish(outcome),
+                None if has_commands() => return self.stop(Progress::Refused),
+                _ => return self.stop(Progress::Finished),
             };
             let line = self.take_input(offset, wish);
-            if self.is_command_list && self.settings.bless {
+            if self.is_command_list && self.settings.revises() {
                 self.understanding.try_line(game, line);
             }
             if self.settings.verbose > 0 {
@@ -227,35 +287,69 @@ impl<'a> GoldenDriver<'a> {
                 Effect::Moves(next) => return Some(next),
                 Effect::Quits => {
                     self.keep(self.rest().len());
-                    return self.finish(outcome);
+                    return self.stop(Progress::Finished);
                 }
             }
         }
     }
 
-    fn finish(&mut self, outcome: &mut Outcome) -> Option<Move> {
-        if self.settings.bless && self.blessed.trim_end() != self.transcript.text.trim_end() {
-            match self.rewrite() {
-                Ok(()) => outcome.is_blessed = true,
-                Err((at, message)) => outcome.fail(Failure { at, message, detail: String::new() }),
-            }
-        }
+    fn stop(&mut self, progress: Progress) -> Option<Move> {
+        self.progress = progress;
         None
     }
 
-    fn rewrite(&self) -> Result<(), (Location, String)> {
-        let Transcript { file, text, .. } = self.transcript;
-        let whole = || Location { file: file.clone(), line: 0 };
+    /// Only a game that was played to the end of the file can be set beside all of it.
+    fn upshot(&self) -> Upshot {
+        let end = if self.progress == Progress::Playing { self.position } else { self.transcript.text.len() };
+        Upshot::of(&self.transcript.text[self.start..end], &self.blessed[self.start..])
+    }
+
+    /// Whether the file has commands and none of the story's text.
+    fn is_unrecorded(&self) -> bool {
+        self.is_command_list
+            || self.transcript.text[self.start..].lines().all(|it| it.trim().is_empty() || it.starts_with('>'))
+    }
+
+    fn difference(&self, first: &Change) -> Failure {
+        if self.is_unrecorded() {
+            let message =
+                "the text differs after the start: this file has only commands, and --bless adds the text".into();
+            return Failure { at: first.at.clone(), message, detail: String::new() };
+        }
+        let (upshot, mut message) = (self.upshot(), format!("the text differs after {}", first.cause));
+        if self.changed_turns > 1 {
+            message += &format!(", the first of {} turns that differ in {}", self.changed_turns, self.turns);
+        }
+        if self.progress == Progress::Refused {
+            message += &format!(", and the story takes no more after line {}", self.last_input().0.line);
+        }
+        let detail = upshot.lines() + &changes::listing(&self.changes, self.changed_turns, !upshot.lead().is_empty());
+        Failure { at: first.at.clone(), message: format!("{}{message}", upshot.lead()), detail }
+    }
+
+    fn revise(&mut self, outcome: &mut Outcome) -> Result<(), Failure> {
+        let whole = Location { file: self.transcript.file.clone(), line: 0 };
         let list = self.is_command_list.then_some(&self.understanding);
         self.transcript.check_blessing(self.start, &self.blessed[self.start..], list).map_err(|doubt| {
-            let at = if let Doubt::Stray(offset) = doubt { self.transcript.at(offset) } else { whole() };
-            (at, format!("not blessed: {doubt}"))
+            let at = if let Doubt::Stray(offset) = doubt { self.transcript.at(offset) } else { whole.clone() };
+            Failure { at, message: format!("not blessed: {doubt}"), detail: String::new() }
         })?;
-        if read_text(file).is_ok_and(|now| now != *text) {
-            return Err((whole(), "not blessed: the file changed while the test ran".into()));
+        let account = match self.is_unrecorded() {
+            true => format!("Recorded the text of {} turns.\n", self.turns),
+            false => {
+                let listing = changes::listing(&self.changes, self.changed_turns, true);
+                format!("{}Rewrote {} of {} turns.\n{listing}", self.upshot().lines(), self.changed_turns, self.turns)
+            }
+        };
+        let (new, changes) = (std::mem::take(&mut self.blessed), std::mem::take(&mut self.changes));
+        let revision = Revision { at: whole, old: self.transcript.text.clone(), new, changes };
+        if self.settings.review {
+            outcome.revision = Some(Arc::new(revision));
+            return Ok(());
         }
-        replace_text(file, &format!("{}\n", self.blessed.trim_end()))
-            .map_err(|error| (whole(), format!("cannot write the transcript: {error}")))
+        revision.write(&[])?;
+        (outcome.is_blessed, outcome.blessing) = (true, account);
+        Ok(())
     }
 }
 
@@ -265,6 +359,9 @@ impl Driver for GoldenDriver<'_> {
         self.said += &text;
         if self.settings.verbose > 0 {
             outcome.transcript += &text;
+        }
+        if self.is_kind_known {
+            self.notice_foreign_text(game);
         }
         if let Some(next) = self.unseen_move(game) {
             self.unseen_moves += 1;
@@ -276,6 +373,19 @@ impl Driver for GoldenDriver<'_> {
         let next = self.next_move(game, wish, outcome);
         self.said.clear();
         next
+    }
+
+    fn conclude(&mut self, outcome: &mut Outcome) {
+        let Some(first) = self.changes.first() else { return };
+        let refusal = match self.progress {
+            _ if !self.settings.revises() => return outcome.fail_first(self.difference(first)),
+            Progress::Refused => {
+                Err(self.failure_here("not blessed: the story does not take the commands after this".into()))
+            }
+            Progress::Finished if outcome.has_passed() => self.revise(outcome),
+            _ => Ok(()),
+        };
+        refusal.unwrap_or_else(|failure| outcome.fail(failure));
     }
 
     fn last_input(&self) -> (Location, String) {

@@ -2,9 +2,11 @@
 //!
 //! Nothing in a transcript marks the player's input. It is whatever follows the story's text, to the end of that line.
 
+mod changes;
 mod diff;
 mod driver;
 mod evidence;
+mod foreign;
 mod meta;
 mod scripting;
 mod seek;
@@ -13,8 +15,12 @@ mod text;
 use std::path::Path;
 use std::sync::Arc;
 
+pub(crate) use changes::{Change, Upshot};
 use fancy_regex::Regex;
+pub(crate) use seek::is_key;
+pub(crate) use text::Comparison;
 
+use crate::demands::Demand;
 use crate::discover::MAX_COMMANDS;
 use crate::error::{Error, Location, Malformed};
 use crate::pattern;
@@ -22,7 +28,7 @@ use crate::script::{parameter, strip};
 use crate::settings::Settings;
 
 /// The parts of Inform's banner that describe the interpreter rather than the story.
-const INTERPRETER_MASK: &str =
+pub(crate) const INTERPRETER_MASK: &str =
     r"Interpreter version \S+ / VM \S+|Standard interpreter \S+ \(.*?\)|Interpreter \d+ Version \S";
 
 #[derive(Debug)]
@@ -34,6 +40,7 @@ pub(crate) struct Transcript {
     body: usize,
     pub game: Option<(Location, String)>,
     pub seed: Option<u32>,
+    pub demands: Vec<(Location, Demand)>,
     masks: Vec<Regex>,
     precommands: Vec<String>,
 }
@@ -46,6 +53,7 @@ impl Transcript {
             body: 0,
             game: None,
             seed: None,
+            demands: Vec::new(),
             masks: Vec::new(),
             precommands: Vec::new(),
         };
@@ -80,7 +88,10 @@ impl Transcript {
             "seed" => self.seed = Some(value.parse().map_err(|_| (at, Malformed::expected("a number", value)))?),
             "mask" => self.masks.push(pattern::compile(value).map_err(|what| (at, what))?),
             "pre" | "precommand" => self.precommands.push(value.into()),
-            _ => return Err((at, Malformed::UnknownParameter(key.into()))),
+            _ => {
+                let demand = Demand::parse(key, value).unwrap_or_else(|| Err(Malformed::UnknownParameter(key.into())));
+                self.demands.push((at.clone(), demand.map_err(|what| (at, what))?));
+            }
         }
         Ok(())
     }

@@ -44,7 +44,7 @@ pub(super) fn input_after(expected: &str, actual: &str, wish: Wish, comparison: 
     weighed.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(at, _)| at)
 }
 
-pub(super) fn is_key(text: &str) -> bool {
+pub(crate) fn is_key(text: &str) -> bool {
     text.chars().count() <= 1 || text == "space" || key_from_name(text).and_then(key_name).is_some()
 }
 
@@ -63,7 +63,7 @@ mod tests {
             (">look\n", "Press a key.\n", Wish::Key, None),
             ("The end.\n", "The end!\n>", Wish::Line, None),
         ] {
-            let at = input_after(expected, actual, wish, Comparison { masks: &[], sees_layout: true });
+            let at = input_after(expected, actual, wish, Comparison::STRICT);
             assert_eq!(at.and_then(|at| expected[at..].lines().next()).map(str::trim), input, "{expected:?}");
         }
     }

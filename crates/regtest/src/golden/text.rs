@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use fancy_regex::Regex;
 
+use super::diff::{lined_like, word_diff};
+use super::foreign::StatusRows;
+
 /// Stands for whatever a mask matches.
 const MASKED: char = '░';
 
@@ -30,13 +33,36 @@ struct Mark {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Comparison<'a> {
+pub(crate) struct Comparison<'a> {
     pub masks: &'a [Regex],
     /// Whether line breaks count. They cannot in a transcript that another interpreter may have wrapped.
     pub sees_layout: bool,
+    /// Lines that do not count, on either side.
+    pub status: StatusRows,
 }
 
-impl Comparison<'_> {
+impl<'a> Comparison<'a> {
+    #[cfg(test)]
+    pub(super) const STRICT: Comparison<'static> =
+        Comparison { masks: &[], sees_layout: true, status: StatusRows::NONE };
+
+    /// One that takes no notice of line breaks.
+    pub(crate) fn of_words(masks: &'a [Regex]) -> Comparison<'a> {
+        Comparison { masks, sees_layout: false, status: StatusRows::NONE }
+    }
+
+    /// How two texts differ, in lines that start with `|`.
+    pub(crate) fn diff(self, expected: &str, actual: &str) -> String {
+        // Without their line breaks, the words of a turn would make one long line.
+        let lined = Comparison { sees_layout: true, ..self };
+        let expected = if self.sees_layout {
+            self.words(expected)
+        } else {
+            lined_like(self.words(expected), &lined.words(actual))
+        };
+        word_diff(&expected, &lined.words(actual))
+    }
+
     fn masked_ranges(self, line: &str) -> Vec<Range<usize>> {
         let found = self.masks.iter().flat_map(|mask| mask.find_iter(line).map_while(Result::ok));
         found.map(|found| found.range()).collect()
@@ -46,7 +72,10 @@ impl Comparison<'_> {
         let (mut start, mut gap) = (0, Gap::None);
         text.split_inclusive('\n').flat_map(pieces).flat_map(move |line| {
             let (masked, mut marks) = (self.masked_ranges(line.trim_end()), Vec::<Mark>::new());
-            for (at, character) in line.char_indices() {
+            // A line that is masked from end to end may have been filtered out of another tool's file.
+            let is_all_masked = || masked.iter().any(|range| range.len() >= line.trim().len().max(1));
+            let is_left_out = self.status.has(line) || (!self.sees_layout && is_all_masked());
+            for (at, character) in line.char_indices().filter(|_| !is_left_out) {
                 let (end, is_masked) = (start + at + character.len_utf8(), masked.iter().any(|it| it.contains(&at)));
                 let is_space = character.is_whitespace() || character.is_control();
                 match (marks.last_mut(), gap) {
@@ -84,8 +113,8 @@ impl Comparison<'_> {
         Some(end)
     }
 
-    pub(super) fn same(self, expected: &str, actual: &str) -> bool {
-        self.prefix(expected, actual).is_some_and(|end| expected[end..].trim().is_empty())
+    pub(crate) fn same(self, expected: &str, actual: &str) -> bool {
+        self.prefix(expected, actual).is_some_and(|end| self.marks(&expected[end..]).next().is_none())
     }
 
     /// The words of `text` with masks applied, and a `"\n"` for each line break between them.
@@ -121,7 +150,7 @@ fn pieces(mut line: &str) -> impl Iterator<Item = &str> {
 mod tests {
     use super::*;
 
-    const STRICT: Comparison<'_> = Comparison { masks: &[], sees_layout: true };
+    const STRICT: Comparison<'_> = Comparison::STRICT;
 
     #[test]
     fn the_input_starts_where_the_storys_text_ends() {

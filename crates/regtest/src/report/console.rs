@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{Report, describe, visible};
+use super::{Coverage, Report, describe, describe_warning, visible};
 use crate::outcome::Outcome;
 use crate::suite::{Listener, Suite};
 
@@ -43,6 +43,15 @@ impl<W: Write> Console<W> {
         Ok(())
     }
 
+    /// Holds the [review](Report::review) of any changes that await one.
+    ///
+    /// # Errors
+    /// As for that.
+    pub fn review(&mut self, report: &mut Report, answers: impl io::BufRead) -> io::Result<()> {
+        self.bar.finish_and_clear();
+        report.review(answers, &mut self.out)
+    }
+
     /// Prints the totals.
     ///
     /// # Errors
@@ -52,20 +61,44 @@ impl<W: Write> Console<W> {
         self.error.take().map_or(Ok(()), Err)?;
         let count = |test: fn(&Outcome) -> usize| report.outcomes.iter().map(test).sum::<usize>();
         let tests = counted(report.outcomes.len(), "test");
+        let warnings = match count(|it| it.warnings.len()) {
+            0 => String::new(),
+            warnings => format!(", with {}", counted(warnings, "warning")),
+        };
         writeln!(self.out)?;
         if let Some(coverage) = &report.coverage {
+            write_rules(&mut self.out, coverage)?;
             writeln!(self.out, "Coverage: {} of {} routines ran", coverage.routines_run(), coverage.routines())?;
             for name in coverage.missing_sources().map(|name| visible(&name.to_string_lossy())) {
                 writeln!(self.out, "The source of `{name}` was not found, so the tracefile leaves it out.")?;
             }
         }
         match (count(|it| it.failures.len()), count(|it| it.is_blessed.into())) {
-            (0, 0) => writeln!(self.out, "Passed: {tests} in {:.2?}", report.time),
-            (0, blessed) => writeln!(self.out, "Passed: {tests}, {blessed} blessed"),
+            (0, 0) => writeln!(self.out, "Passed: {tests} in {:.2?}{warnings}", report.time),
+            (0, blessed) => writeln!(self.out, "Passed: {tests}, {blessed} blessed{warnings}"),
             (errors, _) => {
-                writeln!(self.out, "FAILED: {errors} errors in {} of {tests}", count(|it| (!it.has_passed()).into()))
+                writeln!(
+                    self.out,
+                    "FAILED: {errors} errors in {} of {tests}{warnings}",
+                    count(|it| (!it.has_passed()).into())
+                )
             }
         }
+    }
+}
+
+fn write_rules(out: &mut impl Write, coverage: &Coverage) -> io::Result<()> {
+    const RULES_SHOWN: usize = 40;
+    let (all, unfired) =
+        (coverage.rules().count(), Vec::from_iter(coverage.rules().filter(|(_, has_fired)| !has_fired)));
+    if all > 0 {
+        let rest = if unfired.is_empty() { "" } else { ". These never did:" };
+        writeln!(out, "Rules: {} of your {all} fired{rest}", all - unfired.len())?;
+    }
+    unfired.iter().take(RULES_SHOWN).try_for_each(|(rule, _)| writeln!(out, "    {}", visible(rule)))?;
+    match unfired.len().saturating_sub(RULES_SHOWN) {
+        0 => Ok(()),
+        more => writeln!(out, "    and {more} more, which the coverage file has"),
     }
 }
 
@@ -83,7 +116,9 @@ impl<W: Write> Listener for Console<W> {
         if self.names_files && self.file.replace(Arc::clone(&outcome.at.file)).as_ref() != Some(&outcome.at.file) {
             text += &format!("** {}\n", visible(&outcome.at.file.to_string_lossy()));
         }
-        text += &format!("* {}{}\n", visible(&outcome.name), if outcome.is_blessed { " (blessed)" } else { "" });
+        let state =
+            if outcome.is_blessed { " (blessed)" } else { outcome.revision.as_ref().map_or("", |_| " (to review)") };
+        text += &format!("* {}{state}\n", visible(&outcome.name));
         let (marker, mut shown) = (if outcome.transcript.is_empty() { "" } else { "*** " }, 0);
         let failures = outcome.failures.iter().map(Some).zip(outcome.failure_offsets.iter().copied());
         for (failure, offset) in failures.chain([(None, outcome.transcript.len())]) {
@@ -91,6 +126,8 @@ impl<W: Write> Listener for Console<W> {
             text.extend(game.lines().map(|line| visible(line) + "\n"));
             text.extend(failure.map(|failure| format!("{marker}{}", describe(failure))));
         }
+        text.extend(outcome.blessing.lines().map(|line| format!("    {}\n", visible(line))));
+        text.extend(outcome.warnings.iter().map(describe_warning));
         let written = self.bar.suspend(|| self.out.write_all(text.as_bytes()));
         self.error = self.error.take().or(written.err());
     }

@@ -1,11 +1,12 @@
-//! Which routines a suite ran, in lcov's format.
+//! Which routines a suite ran and which rules it fired, in lcov's format.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use throck::debug::DebugSymbols;
+use throck::debug::{DebugSymbols, DefinitionKind, Definitions, Origin, Trail};
 
 use super::sources::SourceFinder;
+use crate::discover::has_suffix;
 
 /// Whether each routine ran. Builds of one source for two machines count as one.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +15,10 @@ pub struct Coverage {
     files: BTreeMap<PathBuf, BTreeMap<(u32, String), bool>>,
     /// Those of the files that were not found, by the names that the compiler was given.
     missing: BTreeSet<PathBuf>,
+    /// The same for the author's rules and phrases, in each file of Inform 7.
+    definitions: BTreeMap<PathBuf, BTreeMap<(u32, String), bool>>,
+    /// Of those, the rules: whether each is in an extension, its file, line and name, and how it is shown.
+    rules: BTreeSet<(bool, PathBuf, (u32, String), String)>,
 }
 
 impl Coverage {
@@ -39,6 +44,28 @@ impl Coverage {
         coverage
     }
 
+    /// Adds the author's own: those in the story's source, and in the extensions among its materials.
+    pub(crate) fn add_definitions(&mut self, definitions: &Definitions, trail: &Trail) {
+        for definition in definitions.all().iter().filter(|definition| definition.kind != DefinitionKind::Text) {
+            let Some((path, line)) = &definition.source else { continue };
+            let is_extension = definition.origin != Origin::Story;
+            if is_extension && !path.ancestors().any(|folder| has_suffix(folder, &["materials"])) {
+                continue;
+            }
+            let key = (*line, definition.name.clone());
+            *self.definitions.entry(path.clone()).or_default().entry(key.clone()).or_default() |=
+                definition.has_fired(trail);
+            if definition.kind == DefinitionKind::Rule {
+                self.rules.insert((is_extension, path.clone(), key, definition.to_string()));
+            }
+        }
+    }
+
+    /// Each of the author's rules, with its file and line, and whether it fired. Those of `story.ni` come first.
+    pub fn rules(&self) -> impl Iterator<Item = (&str, bool)> {
+        self.rules.iter().map(|(_, path, key, shown)| (shown.as_str(), self.definitions[path][key]))
+    }
+
     /// How many routines there are.
     pub fn routines(&self) -> usize {
         self.files.values().map(BTreeMap::len).sum()
@@ -54,10 +81,12 @@ impl Coverage {
         self.missing.iter().map(PathBuf::as_path)
     }
 
-    /// A tracefile. Each routine is a function, and its first line is a line, with a count of 1 or 0.
+    /// A tracefile. Each routine, rule or phrase is a function, and its first line is a line, with a count of 1 or 0.
     pub fn lcov(&self) -> String {
         let mut out = String::new();
-        for (file, routines) in self.files.iter().filter(|(file, _)| !self.missing.contains(*file)) {
+        for (file, routines) in
+            self.files.iter().filter(|(file, _)| !self.missing.contains(*file)).chain(&self.definitions)
+        {
             out += &format!("TN:\nSF:{}\n", super::visible(&file.to_string_lossy()));
             let (mut names, mut lines) = (BTreeSet::new(), BTreeMap::<u32, bool>::new());
             let (mut places, mut counts) = (String::new(), String::new());

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use quick_xml::escape::escape;
 
-use super::{Report, describe, visible};
+use super::{Report, describe, describe_warning, visible};
 use crate::error::Error;
 use crate::outcome::Outcome;
 
@@ -60,8 +60,15 @@ fn test_case(outcome: &Outcome, file: &str) -> String {
     let (name, line, time) = (attribute(&outcome.name), outcome.at.line.max(1), outcome.time.as_secs_f64());
     let start =
         format!(r#"    <testcase name="{name}" classname="{file}" file="{file}" line="{line}" time="{time:.3}""#);
-    let Some(first) = outcome.failures.first() else { return start + "/>\n" };
-    // Most readers show only one `failure` of a test.
-    let (message, text) = (attribute(&first.message), outcome.failures.iter().map(describe).collect::<String>());
-    format!("{start}>\n      <failure message=\"{message}\">{}</failure>\n    </testcase>\n", escape(text))
+    let mut body = String::new();
+    if let Some(first) = outcome.failures.first() {
+        // Most readers show only one `failure` of a test.
+        let (message, text) = (attribute(&first.message), outcome.failures.iter().map(describe).collect::<String>());
+        body += &format!("      <failure message=\"{message}\">{}</failure>\n", escape(text));
+    }
+    if !outcome.warnings.is_empty() {
+        let text: String = outcome.warnings.iter().map(describe_warning).collect();
+        body += &format!("      <system-err>{}</system-err>\n", escape(text));
+    }
+    if body.is_empty() { start + "/>\n" } else { format!("{start}>\n{body}    </testcase>\n") }
 }

@@ -43,8 +43,12 @@ fn describe(failure: &Failure) -> String {
     format!("{heading}\n{}", detail.collect::<String>())
 }
 
+fn describe_warning(warning: &Failure) -> String {
+    describe(&Failure { message: format!("warning: {}", warning.message), ..warning.clone() })
+}
+
 /// Spells out the characters that a terminal would obey or that XML forbids.
-fn visible(line: &str) -> String {
+pub(crate) fn visible(line: &str) -> String {
     let is_unsafe = |c: char| (c.is_control() && c != '\t') || matches!(c, '\u{FFFE}' | '\u{FFFF}');
     line.chars().map(|c| if is_unsafe(c) { c.escape_unicode().to_string() } else { c.into() }).collect()
 }

@@ -18,6 +18,7 @@ pub(crate) use driver::Plan;
 pub(crate) use screen::{Screen, front_end};
 use span::split_while;
 
+use crate::demands::Demand;
 use crate::discover::MAX_COMMANDS;
 use crate::error::{Error, Location, Malformed};
 use crate::files::beside;
@@ -41,6 +42,7 @@ struct Step {
 pub(crate) struct Parameters {
     pub game: Option<(Location, String)>,
     pub interpreter: Option<String>,
+    pub demands: Vec<(Location, Demand)>,
 }
 
 #[derive(Debug)]
@@ -147,7 +149,9 @@ impl Script {
             "remformat" => self.format = Some(if *value.to_lowercase() > *"og" { Format::Rem } else { Format::Cheap }),
             "checkclass" if settings.allow_python => load_classes(reader, &beside(&self.file, value))?,
             "checkclass" => return Err(Malformed::PythonNotAllowed),
-            _ => return Err(Malformed::UnknownParameter(key.into())),
+            _ => parameters
+                .demands
+                .push((at, Demand::parse(key, value).ok_or_else(|| Malformed::UnknownParameter(key.into()))??)),
         }
         Ok(())
     }

@@ -1,11 +1,10 @@
 //! A flame graph: each routine is a bar as wide as its time, standing on its caller's.
 
 use std::collections::BTreeMap;
-use std::time::Duration;
 
 use quick_xml::escape::escape;
 
-use super::milliseconds;
+use super::Measure;
 
 const WIDTH: f64 = 1200.0;
 const ROW_HEIGHT: usize = 17;
@@ -16,18 +15,18 @@ const NARROWEST: f64 = 0.5;
 struct Bar<'a> {
     name: &'a str,
     depth: usize,
-    start: Duration,
-    time: Duration,
+    start: u64,
+    time: u64,
 }
 
 /// In the order of the stacks, those that share a caller are neighbours.
-fn bars(samples: &BTreeMap<Vec<String>, Duration>) -> Vec<Bar<'_>> {
-    let (mut bars, mut open, mut now) = (Vec::<Bar<'_>>::new(), Vec::<usize>::new(), Duration::ZERO);
+fn bars(samples: &BTreeMap<Vec<String>, u64>) -> Vec<Bar<'_>> {
+    let (mut bars, mut open, mut now) = (Vec::<Bar<'_>>::new(), Vec::<usize>::new(), 0);
     for (stack, time) in samples {
         open.truncate(open.iter().zip(stack).take_while(|(bar, name)| bars[**bar].name == **name).count());
         for (depth, name) in stack.iter().enumerate().skip(open.len()) {
             open.push(bars.len());
-            bars.push(Bar { name, depth, start: now, time: Duration::ZERO });
+            bars.push(Bar { name, depth, start: now, time: 0 });
         }
         open.iter().for_each(|bar| bars[*bar].time += *time);
         now += *time;
@@ -35,9 +34,9 @@ fn bars(samples: &BTreeMap<Vec<String>, Duration>) -> Vec<Bar<'_>> {
     bars
 }
 
-pub(super) fn draw(samples: &BTreeMap<Vec<String>, Duration>) -> String {
-    let total: Duration = samples.values().sum();
-    let share = |time: Duration| time.div_duration_f64(total);
+pub(super) fn draw(samples: &BTreeMap<Vec<String>, u64>, measure: Measure) -> String {
+    let total: u64 = samples.values().sum();
+    let share = |time: u64| time as f64 / total as f64;
     let mut bars = bars(samples);
     bars.retain(|bar| WIDTH * share(bar.time) >= NARROWEST);
     let height = ROW_HEIGHT * bars.iter().map(|bar| bar.depth + 1).max().unwrap_or(1);
@@ -53,10 +52,11 @@ pub(super) fn draw(samples: &BTreeMap<Vec<String>, Duration>) -> String {
         // A routine has the same warm colour wherever it appears.
         let [red, green, ..] = crc32fast::hash(name.as_bytes()).to_be_bytes();
         svg += &format!(
-            r#"<g><title>{} ({:.2} ms, {:.1}%)</title><rect x="{x:.1}" y="{y}" width="{width:.1}" height="{}" fill="rgb({},{},90)"/><text x="{:.1}" y="{}">{}</text></g>
+            r#"<g><title>{} ({} {}, {:.1}%)</title><rect x="{x:.1}" y="{y}" width="{width:.1}" height="{}" fill="rgb({},{},90)"/><text x="{:.1}" y="{}">{}</text></g>
 "#,
             escape(name),
-            milliseconds(time),
+            measure.show(time),
+            measure.unit(),
             100.0 * share(time),
             ROW_HEIGHT - 1,
             224 + red / 8,
@@ -77,13 +77,14 @@ mod tests {
     fn bars_stand_on_their_callers_and_names_stay_text() {
         let stacks =
             [(vec!["main"], 1), (vec!["main", "<a>"], 2), (vec!["main", "b"], 3), (vec!["main", "b", "<a>"], 4)];
-        let samples = stacks
-            .map(|(stack, time)| (stack.into_iter().map(String::from).collect(), Duration::from_secs(time)))
-            .into();
-        let found: Vec<_> =
-            bars(&samples).iter().map(|bar| (bar.name, bar.depth, bar.start.as_secs(), bar.time.as_secs())).collect();
+        let samples =
+            stacks.map(|(stack, time)| (stack.into_iter().map(String::from).collect(), time * 1_000_000_000)).into();
+        let found: Vec<_> = bars(&samples)
+            .iter()
+            .map(|bar| (bar.name, bar.depth, bar.start / 1_000_000_000, bar.time / 1_000_000_000))
+            .collect();
         assert_eq!(found, [("main", 0, 0, 10), ("<a>", 1, 1, 2), ("b", 1, 3, 7), ("<a>", 2, 6, 4)]);
-        let svg = draw(&samples);
+        let svg = draw(&samples, Measure::Nanoseconds);
         assert!(
             svg.contains("<title>&lt;a&gt; (4000.00 ms, 40.0%)</title><rect x=\"720.0\" y=\"0\" width=\"480.0\""),
             "{svg}"

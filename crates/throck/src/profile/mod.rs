@@ -1,17 +1,18 @@
-//! Where a story's time goes: its slowest turns and routines.
+//! Where a story's time goes: its slowest turns, rules and routines.
 //!
-//! The story runs in small slices of fuel. The time of each is charged to the routines that are running at its end.
+//! The story runs in small slices of fuel. The cost of each is charged to the routines that are running at its end.
 
 mod flame;
+mod report;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::fmt;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
+use crate::debug::{Frame, Hand};
 use crate::plain::printable;
 pub use crate::script::Ending;
-use crate::script::{self, Watcher};
-use crate::{Error, Format, Session, Stop, Story};
+use crate::script::{self, ProblemLog, Watcher};
+use crate::{Error, Session, Stop, Story};
 
 /// The fuel between samples. The lengths differ, so that they do not keep step with a loop.
 const SLICES: [u64; 5] = [1009, 1511, 701, 1303, 857];
@@ -19,7 +20,42 @@ const SLICES: [u64; 5] = [1009, 1511, 701, 1303, 857];
 const MAX_DEPTH: usize = 200;
 /// Past this many different stacks, samples keep only the innermost routine.
 const MAX_STACKS: usize = 100_000;
-const ROWS_SHOWN: usize = 10;
+/// Stands in a sample for the outer calls that were not kept.
+const FURTHER_CALLS: u32 = u32::MAX;
+/// How many of a turn's stacks are kept, to say what it mostly did.
+const STACKS_IN_TURN: usize = 64;
+
+/// What a profile counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Measure {
+    Nanoseconds,
+    Steps,
+}
+
+impl Measure {
+    fn show(self, cost: u64) -> String {
+        match self {
+            Measure::Nanoseconds => format!("{:.2}", cost as f64 / 1e6),
+            Measure::Steps => cost.to_string(),
+        }
+    }
+
+    fn unit(self) -> &'static str {
+        if self == Measure::Steps { "steps" } else { "ms" }
+    }
+}
+
+/// What one command cost.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TurnCost {
+    /// `None` for the opening.
+    pub command: Option<String>,
+    /// In nanoseconds or, for a [counting](Profile::counting) profile, in steps.
+    pub cost: u64,
+    /// The numbers of its dearest stacks, and their shares of that.
+    stacks: Vec<(usize, u64)>,
+}
 
 /// The times of one game. It prints as a short report.
 ///
@@ -34,30 +70,41 @@ const ROWS_SHOWN: usize = 10;
 #[derive(Debug)]
 pub struct Profile {
     story: Story,
-    /// Each command, or `None` for an opening, and how long it took.
-    turns: Vec<(Option<String>, Duration)>,
-    /// By the address in each running routine, outermost first.
-    samples: HashMap<Vec<u32>, Duration>,
+    measure: Measure,
+    turns: Vec<TurnCost>,
+    /// An address in each running routine, outermost first; and the number and the cost of that stack.
+    samples: HashMap<Vec<u32>, (usize, u64)>,
     routine_starts: BTreeSet<u32>,
     slices: usize,
     slice_left: u64,
-    since_sample: Duration,
-    since_command: Duration,
+    since_sample: u64,
+    since_command: u64,
+    turn_stacks: BTreeMap<usize, u64>,
+    problems: ProblemLog,
 }
 
 impl Profile {
-    /// An empty profile of `story`.
+    /// An empty profile of `story`, which measures time.
     pub fn new(story: &Story) -> Profile {
         Profile {
             story: story.clone(),
+            measure: Measure::Nanoseconds,
             turns: Vec::new(),
             samples: HashMap::new(),
             routine_starts: BTreeSet::new(),
             slices: 0,
             slice_left: SLICES[0],
-            since_sample: Duration::ZERO,
-            since_command: Duration::ZERO,
+            since_sample: 0,
+            since_command: 0,
+            turn_stacks: BTreeMap::new(),
+            problems: ProblemLog::default(),
         }
+    }
+
+    /// One that counts steps, which are units of fuel. For a session with a seed on
+    /// [`Engine::Reference`](crate::Engine::Reference), they are the same on every run and every computer.
+    pub fn counting(story: &Story) -> Profile {
+        Profile { measure: Measure::Steps, ..Profile::new(story) }
     }
 
     /// Plays the commands and times them.
@@ -65,44 +112,88 @@ impl Profile {
     /// # Errors
     /// The story faulted. The profile has all up to that point.
     pub fn play(&mut self, session: &mut Session, commands: &[impl AsRef<str>]) -> Result<Ending, Error> {
-        session.note_routines_entered();
+        session.catch_problems(true);
+        // Without names, routines are told apart by where they start. Noting that keeps a Z-machine from compiling.
+        if self.story.debug_symbols().is_none() {
+            session.note_routines_entered();
+        }
         let ending = script::play(session, commands, self);
         self.routine_starts.append(&mut session.take_routines_entered());
         ending
     }
 
-    /// The samples as a flame graph, in SVG.
+    /// The opening, and then each command.
+    pub fn turns(&self) -> &[TurnCost] {
+        &self.turns
+    }
+
+    /// The author's rule, phrase or routine that took the most of a turn, with what it called.
+    pub fn dearest_in(&self, turn: &TurnCost) -> Option<String> {
+        let (costs, mut rules) = (BTreeMap::from_iter(turn.stacks.iter().copied()), BTreeMap::<_, u64>::new());
+        for (stack, cost) in self.samples.iter().filter_map(|(stack, (number, _))| Some((stack, costs.get(number)?))) {
+            let frames =
+                Vec::from_iter(stack.iter().rev().map(|&address| self.frame(address)).filter(Frame::is_authors));
+            let innermost = frames.iter().find(|frame| frame.hand == Hand::Rule).or(frames.first());
+            innermost.into_iter().for_each(|frame| *rules.entry(frame.title.clone()).or_default() += cost);
+        }
+        let (title, cost) = rules.into_iter().max_by_key(|(_, cost)| *cost)?;
+        (2 * cost > costs.values().sum()).then_some(title)
+    }
+
+    /// The samples as a flame graph, in SVG with no scripts.
     pub fn flame_graph(&self) -> String {
-        flame::draw(&self.named_samples())
+        flame::draw(&self.named_samples().0, self.measure)
+    }
+
+    /// The samples as the folded stacks that tools for flame graphs read: names between semicolons, outermost first,
+    /// and then the microseconds or the steps.
+    pub fn folded_stacks(&self) -> String {
+        let scale = if self.measure == Measure::Steps { 1 } else { 1000 };
+        let line = |(stack, cost): (Vec<String>, u64)| {
+            let names = Vec::from_iter(stack.iter().map(|name| name.replace(';', ",")));
+            format!("{} {}\n", names.join(";"), cost.div_ceil(scale))
+        };
+        self.named_samples().0.into_iter().map(line).collect()
     }
 
     fn sample(&mut self, session: &Session) {
-        // The Z-machine gives return addresses, which may be just past the end of their routine.
-        let back = u32::from(self.story.format() == Format::ZCode);
-        let depth = if self.samples.len() < MAX_STACKS { MAX_DEPTH } else { 1 };
-        let calls = session.backtrace().into_iter().take(depth).enumerate();
-        let stack = calls.map(|(depth, address)| if depth == 0 { address } else { address.saturating_sub(back) }).rev();
-        *self.samples.entry(stack.collect()).or_default() += std::mem::take(&mut self.since_sample);
+        let (mut stack, depth) = (session.call_sites(), if self.samples.len() < MAX_STACKS { MAX_DEPTH } else { 1 });
+        if stack.len() > depth {
+            stack.splice(depth.., [FURTHER_CALLS]);
+        }
+        stack.reverse();
+        let (unused, cost) = (self.samples.len(), std::mem::take(&mut self.since_sample));
+        let (number, total) = self.samples.entry(stack).or_insert((unused, 0));
+        *total += cost;
+        *self.turn_stacks.entry(*number).or_default() += cost;
         self.slices += 1;
         self.slice_left = SLICES[self.slices % SLICES.len()];
     }
 
-    fn name(&self, address: u32) -> String {
-        match (self.story.place(address), self.routine_starts.range(..=address).next_back()) {
-            (Some(place), _) => printable(&place.routine),
-            (None, Some(start)) => format!("routine at {start:#x}"),
-            (None, None) => format!("code at {address:#x}"),
-        }
+    /// The routine that holds `address`, as a whole. Its title is what the profile calls it.
+    fn frame(&self, address: u32) -> Frame {
+        let routine = self.story.debug_symbols().and_then(|symbols| symbols.routine_at(address));
+        let mut frame = Frame::at(&self.story, routine.map_or(address, |routine| routine.start.address));
+        frame.title = match (frame.hand, self.routine_starts.range(..=address).next_back()) {
+            _ if address == FURTHER_CALLS => "further calls".to_owned(),
+            (Hand::Unknown, Some(start)) => format!("routine at {start:#x}"),
+            (Hand::Unknown, None) => format!("code at {address:#x}"),
+            (Hand::Library, _) => frame.name.clone(),
+            (Hand::Rule | Hand::Author, _) => frame.title,
+        };
+        frame
     }
 
-    fn named_samples(&self) -> BTreeMap<Vec<String>, Duration> {
-        let (mut names, mut named) = (HashMap::new(), BTreeMap::<_, Duration>::new());
-        for (stack, time) in &self.samples {
-            let stack =
-                stack.iter().map(|address| names.entry(*address).or_insert_with(|| self.name(*address)).clone());
-            *named.entry(stack.collect()).or_default() += *time;
+    /// The cost of each stack of names, and which of the names are the author's.
+    fn named_samples(&self) -> (BTreeMap<Vec<String>, u64>, BTreeSet<String>) {
+        let (mut frames, mut named) = (HashMap::new(), BTreeMap::<_, u64>::new());
+        for (stack, (_, cost)) in &self.samples {
+            stack.iter().for_each(|&address| _ = frames.entry(address).or_insert_with(|| self.frame(address)));
+            let mut stack = Vec::from_iter(stack.iter().map(|address| &frames[address]));
+            stack.dedup_by(|callee, caller| caller.is_wrapper && caller.title == callee.title);
+            *named.entry(stack.into_iter().map(|frame| frame.title.clone()).collect()).or_default() += cost;
         }
-        named
+        (named, frames.into_values().filter(Frame::is_authors).map(|frame| frame.title).collect())
     }
 }
 
@@ -110,13 +201,14 @@ impl Watcher for Profile {
     fn run(&mut self, session: &mut Session) -> Result<Stop, Error> {
         let limit = session.fuel_spent().saturating_add(session.options().fuel.unwrap_or(u64::MAX));
         loop {
-            let (spent, started) = (session.fuel_spent(), Instant::now());
+            let (spent, started) = (session.fuel_spent(), (self.measure == Measure::Nanoseconds).then(Instant::now));
             let stop = session.run_for(self.slice_left);
-            let time = started.elapsed();
-            self.since_sample += time;
-            self.since_command += time;
+            let steps = session.fuel_spent() - spent;
+            let cost = started.map_or(steps, |started| started.elapsed().as_nanos() as u64);
+            self.since_sample += cost;
+            self.since_command += cost;
             // A slice runs on into the next turn, or the end of a turn would get far more than its share.
-            self.slice_left = self.slice_left.saturating_sub(session.fuel_spent() - spent).max(1);
+            self.slice_left = self.slice_left.saturating_sub(steps).max(1);
             if !matches!(stop, Ok(Stop::OutOfFuel)) || session.fuel_spent() >= limit {
                 return stop;
             }
@@ -124,45 +216,12 @@ impl Watcher for Profile {
         }
     }
 
-    fn turn_ended(&mut self, _: &Session, command: Option<&str>) {
-        self.turns.push((command.map(printable), std::mem::take(&mut self.since_command)));
-    }
-}
-
-fn milliseconds(time: Duration) -> f64 {
-    time.as_secs_f64() * 1000.0
-}
-
-impl fmt::Display for Profile {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let total = milliseconds(self.turns.iter().map(|turn| turn.1).sum::<Duration>() + self.since_command);
-        writeln!(f, "{} turns took {total:.1} ms.\n\nSlowest turns\n        ms  command", self.turns.len())?;
-        let mut turns: Vec<_> = self.turns.iter().enumerate().collect();
-        turns.sort_by_key(|(_, turn)| std::cmp::Reverse(turn.1));
-        for (number, (command, time)) in turns.into_iter().take(ROWS_SHOWN) {
-            let command = command.as_ref().map_or("the opening".into(), |command| format!("{number}: {command}"));
-            writeln!(f, "{:10.2}  {command}", milliseconds(*time))?;
-        }
-        let samples = self.named_samples();
-        if samples.is_empty() {
-            return writeln!(f, "\nThe story did too little for its routines to be timed.");
-        }
-        // A routine's own time, and its time with all that it calls.
-        let mut routines = BTreeMap::<&str, [Duration; 2]>::new();
-        for (stack, time) in &samples {
-            for name in stack.iter().collect::<BTreeSet<_>>() {
-                let [own, all] = routines.entry(name).or_default();
-                *own += if stack.last() == Some(name) { *time } else { Duration::ZERO };
-                *all += *time;
-            }
-        }
-        let mut routines: Vec<_> = routines.into_iter().filter(|(_, [own, _])| !own.is_zero()).collect();
-        routines.sort_by_key(|(_, times)| std::cmp::Reverse(*times));
-        let sampled: Duration = samples.values().sum();
-        writeln!(f, "\nSlowest routines, from {} samples\n    itself  with calls  routine", self.slices)?;
-        routines.into_iter().take(2 * ROWS_SHOWN).try_for_each(|(name, times)| {
-            let [own, all] = times.map(|time| 100.0 * time.div_duration_f64(sampled));
-            writeln!(f, "{own:9.1}%  {all:9.1}%  {name}")
-        })
+    fn turn_ended(&mut self, session: &Session, command: Option<&str>) {
+        self.problems.note(session, command);
+        let mut stacks = Vec::from_iter(std::mem::take(&mut self.turn_stacks));
+        stacks.sort_by_key(|&(_, cost)| std::cmp::Reverse(cost));
+        stacks.truncate(STACKS_IN_TURN);
+        let cost = std::mem::take(&mut self.since_command);
+        self.turns.push(TurnCost { command: command.map(printable), cost, stacks });
     }
 }

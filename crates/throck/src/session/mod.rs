@@ -5,6 +5,7 @@ mod restart;
 mod saving;
 mod simple;
 mod state;
+mod watching;
 
 use std::collections::BTreeSet;
 
@@ -16,6 +17,7 @@ use throck_glk::Display;
 
 use crate::bridge::{Program, blank_story};
 use crate::cross_check::Shadow;
+use crate::debug::RunTimeProblem;
 use crate::machine::Machine;
 use crate::protocol::{FilePrompt, Input, InputRequest, Metrics, Support, Update};
 use crate::{Error, Host, MemoryHost, Options, Stop, Story, WindowId};
@@ -53,6 +55,7 @@ pub struct Session {
     /// Whether the story has ever stopped of its own accord.
     has_started: bool,
     fuel_spent: u64,
+    problems: Vec<RunTimeProblem>,
     observer: Option<Box<dyn Observer>>,
     labs: crate::world::Labs,
 }
@@ -84,7 +87,7 @@ impl Session {
     /// The story needs more memory than `options` allow.
     pub fn with_host(story: &Story, options: Options, host: Box<dyn Host>) -> Result<Session, Error> {
         let display = Display::new(host, story.resources());
-        Session::assemble(story, options, display, |options| Ok(Machine::new(story.code(), options)?))
+        Session::assemble(story, options, display, |options| Ok(Machine::new(story.code_for(options), options)?))
     }
 
     /// Makes one machine with `make`, or two for a cross-check.
@@ -95,7 +98,9 @@ impl Session {
         make: impl Fn(&Options) -> Result<Machine, Error>,
     ) -> Result<Session, Error> {
         let options = options.with_shared_seed(story.format());
-        let machine = make(&options)?;
+        let mut machine = make(&options)?;
+        let watch = machine.watch_mut();
+        (watch.stops_at_problems, watch.trail) = (options.catch_problems, options.trail.clone());
         let shadow = options.for_shadow().as_ref().map(make).transpose()?.map(Shadow::new).map(Box::new);
         Ok(Session {
             story: story.clone(),
@@ -108,6 +113,7 @@ impl Session {
             labs: Default::default(),
             has_started: false,
             fuel_spent: 0,
+            problems: Vec::new(),
         })
     }
 
@@ -142,6 +148,7 @@ impl Session {
             machine: self.machine.clone(),
             display: self.display.clone(),
             shadow: self.shadow.clone(),
+            problems: self.problems.clone(),
             program: None,
             observer: None,
             labs: Default::default(),
@@ -185,7 +192,7 @@ impl Session {
         if self.options.coverage {
             self.note_routines_entered();
         }
-        let mut stop = self.run_machines(&mut left);
+        let mut stop = self.run_watched(&mut left);
         self.fuel_spent = self.fuel_spent.saturating_add(fuel.saturating_sub(left));
         self.has_started |= !matches!(stop, Ok(Stop::OutOfFuel));
         if let Err(Error::Fault(fault)) = &mut stop {
@@ -224,6 +231,7 @@ impl Session {
             (_, Input::FileName(Some(name))) => self.choose_file(name)?,
             (_, input) => self.display.accept(input)?,
         }
+        self.problems.clear();
         observed.iter().for_each(|input| self.tell(|observer, _| observer.sent(input)));
         Ok(())
     }

@@ -49,7 +49,7 @@ impl Session {
         let parts = Parts::read(story, snapshot)?;
         let mut display = Display::from_snapshot(host, story.resources(), parts.display).map_err(RestoreError::from)?;
         let has_started = display.window_get_root().is_some();
-        let load = |options: &Options| Ok(Machine::from_snapshot(story.code(), options, parts.machine)?);
+        let load = |options: &Options| Ok(Machine::from_snapshot(story.code_for(options), options, parts.machine)?);
         Ok(Session { has_started, ..Session::assemble(story, options, display, load)? })
     }
 
@@ -83,6 +83,7 @@ impl Session {
         let mut earlier = Session::from_snapshot(&self.story, self.options.clone(), no_host, snapshot)?;
         earlier.display.take_over_from(std::mem::take(&mut self.display));
         *earlier.machine.entered_mut() = self.machine.entered_mut().take();
+        earlier.machine.watch_mut().discoveries = self.discoveries();
         *self = Session {
             fuel_spent: self.fuel_spent,
             observer: self.observer.take(),

@@ -126,6 +126,7 @@ impl Session {
         self.machine.set_moment(&moment.machine);
         self.display.set_scene(&moment.scene);
         self.has_started = moment.has_started;
+        self.problems.clear();
         if let Some(shadow) = &mut self.shadow {
             let mut machine = shadow.machine.clone();
             machine.set_moment(&moment.machine);
@@ -135,6 +136,7 @@ impl Session {
 
     /// A new game that logs nothing, for experiments.
     pub(crate) fn quiet(story: &Story, options: Options, host: Box<dyn Host>) -> Session {
+        let options = Options { catch_problems: false, trail: None, ..options };
         let mut game = Session::with_host(story, options, host).expect("a game of this story has been started before");
         game.display.keep_quiet();
         if let Machine::ZCode(machine) = &mut game.machine {

@@ -1,7 +1,11 @@
 //! `throck test`, and `--record`.
 
 mod blessing;
+mod foreign;
+mod outcomes;
+mod projects;
 mod reports;
+mod review;
 mod scripts;
 mod suites;
 mod transcripts;

@@ -29,15 +29,13 @@ fn what_plain_mode_prints_is_a_test() {
 }
 
 #[test]
-fn a_failure_shows_the_command_its_line_and_the_first_words_that_differ() {
+fn a_failure_shows_each_command_its_line_and_the_words_that_differ() {
     let (scratch, transcript) = played("lamp.z5", "south\nnorth\ntake rod\n");
     scratch.write("walk.txt", transcript.replace("a cat on a", "a dog on a").replace("Taken.", "Got it."));
     let (out, line) = (failed(test(&scratch, &["."])), transcript.lines().position(|it| it == ">south").unwrap() + 1);
-    assert_in_order(
-        &out,
-        &[&format!("walk.txt:{line}: the text differs after `>south`\n"), "like a [-dog-]{+cat+} on a"],
-    );
-    assert!(!out.contains("Got it"), "{out}");
+    let first = format!("walk.txt:{line}: the text differs after `>south`, the first of 2 turns that differ in 4\n");
+    assert_in_order(&out, &[&first, "like a [-dog-]{+cat+} on a", "after `>take rod`:", "[-Got it.-]{+Taken.+}"]);
+    assert!(!failed(test(&scratch, &[".", "--vital"])).contains("Got it"));
 }
 
 #[test]
