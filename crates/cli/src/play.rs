@@ -69,7 +69,9 @@ pub fn run(mut args: Args) -> Outcome {
     args.server.autosave = args.autosave;
     let is_full_screen = !args.remglk && !args.plain && FullScreen::is_possible();
     let (path, resume) = match args.story.clone() {
-        Some(path) if args.remglk || !path.is_dir() => (path, Resume::Offer),
+        Some(path) if args.remglk || !path.is_dir() || throck::debug::story_in_project(&path).is_some() => {
+            (path, Resume::Offer)
+        }
         None if args.remglk || !io::stdin().is_terminal() || !io::stdout().is_terminal() => {
             return Err(Failure::Usage("name a STORY to play; throck --help has examples".into()));
         }
