@@ -9,13 +9,21 @@ use crate::ir::Slot;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Bytecode {
     pub(super) kind: Kind,
-    /// A shift, a count of arguments, a flag, or the number of an operator.
+    /// A shift, a count of arguments, a flag, a tag, or the number of an operator.
     pub(super) small: u8,
     pub(super) a: Slot,
     pub(super) b: u32,
     pub(super) c: u32,
     /// The slot of the result or of what is stored, or else how many bytes to jump from this operation.
     pub(super) to: u32,
+}
+
+impl Bytecode {
+    /// The tag of a memo's question.
+    #[inline(always)]
+    pub(super) fn tag(&self) -> u32 {
+        u32::from(self.small) << 24
+    }
 }
 
 /// Gives the list of operations and superinstructions to a macro.
@@ -62,12 +70,13 @@ macro_rules! with_kinds {
                 /// These two store the operand at address `to`.
                 SetGlobal,
                 SetShortGlobal,
-                /// `[to]` = the memo for subject `[a]` and question `b`, tag included. Without one, helper `c` is asked.
+                /// `[to]` = the memo for subject `[a]` and question `b`, which includes the tag whose top byte is
+                /// `small`. Without one, helper `c` is asked.
                 Memo,
                 /// The same, where the memo is the address of a word, or of 16 bits.
                 MemoWord,
                 MemoShort,
-                /// The same three, with the slot of the question below the tag in `b`.
+                /// The same three, for the question `[b]` with that tag added.
                 ComputedMemo,
                 ComputedMemoWord,
                 ComputedMemoShort,

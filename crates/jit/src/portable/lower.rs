@@ -6,7 +6,6 @@ use throck_memory::arena::Arena;
 
 use super::Routine;
 use super::bytecode::{Bytecode, Kind};
-use crate::QUESTION_BITS;
 use crate::deopt::DeoptId;
 use crate::ir::{Address, Arguments, BinaryOp, Call, Condition, Op, Program, Slot, Value, Width};
 
@@ -189,17 +188,19 @@ impl Lowering<'_> {
 
     fn memo(&mut self, to: Slot, [subject, question]: [Value; 2], tag: u32, then_load: Option<Width>, helper: u32) {
         use Kind::*;
+        let top = (tag >> 24) as u8;
+        let fits = u32::from(top) << 24 == tag && question.constant().is_none_or(|question| question & tag == 0);
         let kinds = match then_load {
-            None => [Memo, ComputedMemo],
-            Some(Width::Word) => [MemoWord, ComputedMemoWord],
-            Some(Width::Short) => [MemoShort, ComputedMemoShort],
-            // No machine has such memos, and the helper can always answer.
-            Some(Width::Byte) => return self.with_arguments(Helper, (0, 0, helper), to, &[subject, question]),
+            None if fits => [Memo, ComputedMemo],
+            Some(Width::Word) if fits => [MemoWord, ComputedMemoWord],
+            Some(Width::Short) if fits => [MemoShort, ComputedMemoShort],
+            // The helper can always answer.
+            _ => return self.with_arguments(Helper, (0, 0, helper), to, &[subject, question]),
         };
-        let (subject, tag) = (self.slot(subject, 0), tag >> QUESTION_BITS << QUESTION_BITS);
+        let subject = self.slot(subject, 0);
         match question {
-            Value::Constant(question) => self.push(kinds[0], 0, (subject, tag | question, helper), to),
-            Value::Slot(slot) => self.push(kinds[1], 0, (subject, tag | u32::from(slot), helper), to),
+            Value::Constant(question) => self.push(kinds[0], top, (subject, tag | question, helper), to),
+            Value::Slot(slot) => self.push(kinds[1], top, (subject, slot.into(), helper), to),
         }
     }
 

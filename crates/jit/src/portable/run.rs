@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::Ordering;
 
 use super::bytecode::{Bytecode, Kind};
-use super::step::{Caller, Cpu, QUESTION_MASK};
+use super::step::{Caller, Cpu};
 use super::{Backend, Routine};
 use crate::code::{Unit, check_window};
 use crate::deopt::DeoptId;
@@ -178,8 +178,8 @@ fn need(cpu: &Cpu<'_, '_>, args: &mut [u32; MAX_ARGUMENTS]) -> Need {
     };
     let need = match op.kind.first() {
         Return => return Need::Return(cpu.operand(op)),
-        Memo | MemoWord | MemoShort => return ask(op.b & QUESTION_MASK),
-        ComputedMemo | ComputedMemoWord | ComputedMemoShort => return ask(cpu.get(op.b as Slot)),
+        Memo | MemoWord | MemoShort => return ask(op.b ^ op.tag()),
+        ComputedMemo | ComputedMemoWord | ComputedMemoShort => return ask(cpu.get(op.b)),
         kind @ (Helper | TryHelper) => Need::Helper { may_decline: kind == TryHelper, count: op.small.into() },
         Call | Call0 | Call1 | Call2 | Call3 => Need::Call { address: cpu.routine.body.links[op.b as usize].address },
         ComputedCall => Need::Call { address: cpu.get(op.b) },

@@ -8,8 +8,6 @@ use super::{Backend, Routine};
 use crate::ir::{Slot, divide};
 use crate::{MAX_ARGUMENTS, QUESTION_BITS};
 
-pub(super) const QUESTION_MASK: u32 = (1 << QUESTION_BITS) - 1;
-
 /// A routine that is waiting for the one that it called.
 #[derive(Clone, Copy)]
 pub(super) struct Caller<'a> {
@@ -166,8 +164,8 @@ impl<'a> Cpu<'a, '_> {
 
     #[inline(always)]
     fn computed_memo(&self, op: &Bytecode) -> Option<u32> {
-        let question = self.get(op.b as Slot);
-        if question > QUESTION_MASK { None } else { self.memory.memo(self.get(op.a), op.b & !QUESTION_MASK | question) }
+        let question = self.get(op.b);
+        if question >> QUESTION_BITS != 0 { None } else { self.memory.memo(self.get(op.a), op.tag() | question) }
     }
 
     #[inline(always)]

@@ -98,3 +98,16 @@ fn the_reference_engine_keeps_no_memos() {
         assert_eq!(game.text(), "1002");
     }
 }
+
+#[test]
+fn hot_code_keeps_a_propertys_value_apart_from_its_address() {
+    // Property 5 of object 2 is one byte long, and the object lacks property 3.
+    let source = "more: call_vn read 5; call_vn read 3; inc_chk &g0 99 ?~more; print_num g1; quit
+        .routine read 2; get_prop_addr 2 l1 -> l2; get_prop 2 l1 -> l2; add g1 l2 -> g1
+        get_prop_addr 2 5 -> l2; get_prop 2 5 -> l2; add g1 l2 -> g1; rtrue";
+    for engine in [Engine::Interpreter, Engine::Jit] {
+        let mut setup = Setup::default();
+        setup.options.engine = engine;
+        assert_eq!(setup.start(5, source).text(), (100 * (7 + 33 + 2 * 7)).to_string(), "{engine:?}");
+    }
+}
