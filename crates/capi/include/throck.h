@@ -25,7 +25,7 @@ typedef enum ThrockResult {
   THROCK_ERROR_INPUT = 4,
   // The save or snapshot is damaged, or is another story's. Nothing has changed.
   THROCK_ERROR_RESTORE = 5,
-  // The story has no such resource.
+  // The story has no such resource or object, or the thing is not known.
   THROCK_ERROR_NOT_FOUND = 6,
   // The session is in use: by another thread, or by the call that this callback came from.
   THROCK_ERROR_BUSY = 7,
@@ -45,8 +45,38 @@ typedef enum ThrockStop {
   THROCK_OUT_OF_FUEL = 3,
 } ThrockStop;
 
+// How a game has ended.
+typedef enum ThrockEnding {
+  // It goes on.
+  THROCK_ENDING_NONE = 0,
+  // In victory.
+  THROCK_ENDING_WON = 1,
+  // In death or defeat.
+  THROCK_ENDING_LOST = 2,
+  // In some other way, or the story does not say which.
+  THROCK_ENDING_OTHER = 3,
+} ThrockEnding;
+
+// What can be typed.
+typedef enum ThrockKeyboard {
+  // Nothing: the story has ended, is in the middle of a turn, or waits for a timer or a click.
+  THROCK_KEYBOARD_NOTHING = 0,
+  // A line of text.
+  THROCK_KEYBOARD_LINE = 1,
+  // One key.
+  THROCK_KEYBOARD_KEY = 2,
+  // The name of a file.
+  THROCK_KEYBOARD_FILE = 3,
+} ThrockKeyboard;
+
+// The turns of a game and its map. Any thread may use it, one at a time.
+typedef struct ThrockJournal ThrockJournal;
+
 // One game. Any thread may use it, one at a time.
 typedef struct ThrockSession ThrockSession;
+
+// A game at one stop, without its scrollback or its levels of undo. Threads can share it freely.
+typedef struct ThrockState ThrockState;
 
 // A loaded story. Any number of sessions, on any threads, share its bytes and its compiled code.
 typedef struct ThrockStory ThrockStory;
@@ -176,6 +206,90 @@ enum ThrockResult throck_story_picture(const struct ThrockStory *story, uint32_t
 
 // The AIFF, Ogg or MOD file of a sound that an update names.
 enum ThrockResult throck_story_sound(const struct ThrockStory *story, uint32_t number, struct ThrockBuffer *file);
+
+// The player's object: its number on the Z-machine, and its address on Glulx. Like every throck_world function, this
+// changes nothing, and gives THROCK_ERROR_NOT_FOUND for what is not known.
+enum ThrockResult throck_world_player(const struct ThrockSession *session, uint32_t *player);
+
+// The room that holds the player, at any depth.
+enum ThrockResult throck_world_location(const struct ThrockSession *session, uint32_t *room);
+
+// The score.
+enum ThrockResult throck_world_score(const struct ThrockSession *session, int32_t *score);
+
+// The highest score.
+enum ThrockResult throck_world_max_score(const struct ThrockSession *session, int32_t *maximum);
+
+// The count of moves.
+enum ThrockResult throck_world_moves(const struct ThrockSession *session, int32_t *count);
+
+// Whether the game is over, and how.
+enum ThrockResult throck_world_ending(const struct ThrockSession *session, enum ThrockEnding *ending);
+
+// What the story is waiting for the player to type.
+enum ThrockResult throck_world_wants(const struct ThrockSession *session, enum ThrockKeyboard *wants);
+
+// A hash of the world, without the count of moves, what was typed or the screen.
+enum ThrockResult throck_world_hash(const struct ThrockSession *session, uint64_t *hash);
+
+// What the story has printed since the player last typed, without the prompt. It takes nothing from the next update.
+enum ThrockResult throck_world_text(const struct ThrockSession *session, struct ThrockBuffer *text);
+
+// What the player carries or wears directly, as a JSON array of {id, name}.
+enum ThrockResult throck_world_inventory(const struct ThrockSession *session, struct ThrockBuffer *json);
+
+// One object, as JSON: {id, name, parent, words, attributes, properties}.
+enum ThrockResult throck_world_object(const struct ThrockSession *session, uint32_t id, struct ThrockBuffer *json);
+
+// The object that `throck world --json` prints. `journal` gives its turns and its map, and may be NULL.
+enum ThrockResult throck_world_report(const struct ThrockSession *session,
+                                      const struct ThrockJournal *journal,
+                                      struct ThrockBuffer *json);
+
+// How the world differs from that of another session of the same story, as a JSON array.
+enum ThrockResult throck_world_changes(const struct ThrockSession *session,
+                                       const struct ThrockSession *earlier,
+                                       struct ThrockBuffer *json);
+
+// The commands that would change the world, as JSON: {valid: [command], failed: [{command, message}], tried}.
+//
+// `jobs` threads try them, and may call the read_file and clock callbacks; 0 is one for each core. A command that
+// spends `fuel` is taken never to end; 0 is a limit that no sound turn reaches.
+enum ThrockResult throck_world_valid_actions(const struct ThrockSession *session,
+                                             uint32_t jobs,
+                                             uint64_t fuel,
+                                             struct ThrockBuffer *json);
+
+// Tries each line of `commands` from here, and gives a JSON array of {command, failure, text, location, score, ending,
+// hash}. `jobs` and `fuel` are as for throck_world_valid_actions.
+enum ThrockResult throck_world_try_commands(const struct ThrockSession *session,
+                                            const char *commands,
+                                            uint32_t jobs,
+                                            uint64_t fuel,
+                                            struct ThrockBuffer *json);
+
+// Takes the game's light state, whose cost does not grow as the game goes on.
+enum ThrockResult throck_session_state(const struct ThrockSession *session, struct ThrockState **state);
+
+// Goes to a state of any session of the same story, even after a fault or the end. Nothing is left to undo.
+enum ThrockResult throck_session_set_state(const struct ThrockSession *session, const struct ThrockState *state);
+
+// Frees a state, which may be NULL.
+void throck_state_free(struct ThrockState *state);
+
+// Starts an empty journal.
+enum ThrockResult throck_journal_new(struct ThrockJournal **journal);
+
+// Notes how things stand once the story has answered `command`, which is NULL after the opening or a restore.
+enum ThrockResult throck_journal_record(const struct ThrockJournal *journal,
+                                        const struct ThrockSession *session,
+                                        const char *command);
+
+// Draws the journal's map as SVG.
+enum ThrockResult throck_journal_svg(const struct ThrockJournal *journal, const char *title, struct ThrockBuffer *svg);
+
+// Frees a journal, which may be NULL. It must not be in use.
+void throck_journal_free(struct ThrockJournal *journal);
 
 #ifdef __cplusplus
 }  // extern "C"

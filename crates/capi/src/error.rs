@@ -22,7 +22,7 @@ pub enum Result {
     ThrockErrorInput = 4,
     /// The save or snapshot is damaged, or is another story's. Nothing has changed.
     ThrockErrorRestore = 5,
-    /// The story has no such resource.
+    /// The story has no such resource or object, or the thing is not known.
     ThrockErrorNotFound = 6,
     /// The session is in use: by another thread, or by the call that this callback came from.
     ThrockErrorBusy = 7,

@@ -13,6 +13,7 @@ mod options;
 mod play;
 mod session;
 mod story;
+mod world;
 
 pub use arguments::{Buffer, throck_buffer_free};
 pub use error::{Result, throck_last_error};
@@ -20,6 +21,7 @@ pub use options::Options;
 pub use play::*;
 pub use session::*;
 pub use story::*;
+pub use world::*;
 
 /// The library's version, such as "0.1.0".
 #[unsafe(no_mangle)]

@@ -207,6 +207,45 @@ class Api(unittest.TestCase):
         report = json.loads(throck.take("session_heap_report", game))
         self.assertEqual((report["word_size"], report["lost_bytes"], len(report["problems"])), (4, 64, 1))
 
+    def test_the_world(self) -> None:
+        def number(name: str, kind: type[c.c_int32] | type[c.c_uint64] = c.c_int32) -> int:
+            value = kind()
+            throck.call(f"world_{name}", game, c.byref(value))
+            return value.value
+
+        game, journal = start("cellar.z5"), throck.make("journal_new")
+        for line in ("no", "take lamp", "n"):
+            say(game, line)
+            throck.call("journal_record", journal, game, line.encode())
+        facts = [number(name) for name in ("score", "max_score", "moves", "ending", "wants")]
+        self.assertEqual(facts, [0, 35, 2, 0, 1])
+        self.assertEqual(json.loads(throck.take("world_object", game, number("location")))["name"], "Garden")
+        self.assertEqual(json.loads(throck.take("world_inventory", game))[0]["name"], "brass lamp")
+        self.assertTrue(throck.take("world_text", game).endswith(b"cat."))
+        report = json.loads(throck.take("world_report", game, journal))
+        self.assertEqual((report["player"]["id"], report["map"]["exits"][0]["direction"]), (number("player"), "north"))
+        self.assertIn(b"Kitchen", throck.take("journal_svg", journal, b"The Cellar"))
+        throck.library.throck_journal_free(journal)
+
+        no_limit = c.c_uint64(0)
+        self.assertIn("take tin key", json.loads(throck.take("world_valid_actions", game, 2, no_limit))["valid"])
+        waited, went = json.loads(throck.take("world_try_commands", game, b"wait\ns", 1, no_limit))
+        self.assertEqual((int(waited["hash"], 16), went["text"][:7]), (number("hash", c.c_uint64), "Kitchen"))
+
+        state, earlier = throck.make("session_state", game), throck.make("session_fork", game)
+        say(game, "drop lamp")
+        changes = json.loads(throck.take("world_changes", game, earlier))
+        self.assertEqual([change["kind"] for change in changes], ["moved"])
+        throck.call("session_set_state", game, state)
+        self.assertEqual(throck.take("world_changes", game, earlier), b"[]")
+
+        game = start("probe.z5")
+        with self.fails(Result.NOT_FOUND, "score is not known"):
+            number("score")
+        with self.fails(Result.RESTORE, "another story"):
+            throck.call("session_set_state", game, state)
+        throck.library.throck_state_free(state)
+
     def test_resources(self) -> None:
         def chunk(kind: bytes, data: bytes) -> bytes:
             return kind + struct.pack(">I", len(data)) + data

@@ -27,3 +27,4 @@ mod support;
 #[cfg(unix)]
 mod terminal;
 mod testing;
+mod world;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use throck_memory::Memory;
 use throck_world::prose::{self, Ending};
-use throck_world::{Difference, Field, Id, Mask, Noun, Template, Token};
+use throck_world::{Difference, Field, Id, Mask, Noun, Tables, Template, Token};
 
 use super::lab::Lab;
 use super::learn::{Vocabulary, without_words};
@@ -86,9 +86,20 @@ impl Judge<'_> {
         let is_its_own = |change: &Change| !self.idle.contains(change) && !self.random.contains(&change.0);
         let outcome =
             Outcome { changes: self.changes(lab).filter(is_its_own).collect(), ending: lab.game.world().ending() };
-        let is_idle = outcome.changes.is_empty() && self.idle_endings.contains(&outcome.ending);
+        // A parser that asks for the rest of a command makes a note of the start.
+        let is_only_note = || {
+            let is_variable = |&change: &Change| {
+                matches!(field_of(self.mask, lab.game.story().tables(), change), Some(Field::Variable(_)))
+            };
+            prose::without_prompt(lab.reply()).ends_with('?') && outcome.changes.iter().all(is_variable)
+        };
+        let is_idle = self.idle_endings.contains(&outcome.ending) && (outcome.changes.is_empty() || is_only_note());
         (!is_idle && lab.game.file_prompt().is_none()).then_some(Ok(outcome))
     }
+}
+
+fn field_of(mask: &Mask, tables: &Tables, (address, bits): Change) -> Option<Field> {
+    mask.fields(tables, &[Difference { address, bits: [bits, 0, 0, 0, 0, 0, 0, 0] }]).first().copied()
 }
 
 impl World<'_> {
@@ -266,9 +277,8 @@ impl World<'_> {
         commands
     }
 
-    fn field_of(&self, (address, bits): Change) -> Option<Field> {
-        let difference = Difference { address, bits: [bits, 0, 0, 0, 0, 0, 0, 0] };
-        self.bearings().mask(self.game).fields(self.tables(), &[difference]).first().copied()
+    fn field_of(&self, change: Change) -> Option<Field> {
+        field_of(self.bearings().mask(self.game), self.tables(), change)
     }
 
     fn moved_things<'o>(&self, outcomes: impl Iterator<Item = &'o Outcome>) -> BTreeSet<Id> {

@@ -31,6 +31,10 @@ impl Study<'_> {
                 |&variable| {
                     let mut reply = |value: u32| {
                         self.fresh();
+                        // A story may take back an ending that is not final.
+                        if let Some(complete) = self.completion_flag(variable) {
+                            self.set(complete, 1);
+                        }
                         self.set(variable, value).ask(wait).filter(|reply| *reply != plain)
                     };
                     let Some(won) = reply(Flags::WON) else { return false };
@@ -40,8 +44,14 @@ impl Study<'_> {
                 },
             );
         let dead = found.or_else(|| self.global_named("deadflag"))?;
-        let is_inform7 = self.tables.family == Family::Inform7;
-        Some(Flags { dead, complete: self.tables.flag_set_after(dead).filter(|_| is_inform7) })
+        log::debug!("deadflag is at {dead:x}");
+
+        Some(Flags { dead, complete: self.completion_flag(dead) })
+    }
+
+    /// "End the story" sets `deadflag`, and then `story_complete`.
+    fn completion_flag(&self, dead: u32) -> Option<u32> {
+        self.tables.flag_set_after(dead).filter(|&flag| self.tables.family == Family::Inform7 && flag != dead)
     }
 
     fn is_over(&mut self, flag: u32) -> bool {

@@ -66,7 +66,7 @@ struct Study<'a> {
 impl<'a> Study<'a> {
     fn new(game: &'a Session, mut lab: Lab, home: &'a Moment, words: &'a Vocabulary) -> Study<'a> {
         /// A story whose variables have been tampered with may never stop, so it gets this many times its usual turn.
-        const PATIENCE: u64 = 30;
+        const PATIENCE: u64 = 10;
         const LEAST_FUEL: u64 = 200_000;
         let spent = [&words.look, &words.inventory].map(|command| {
             lab.go_to(home).ask(command);
@@ -129,7 +129,9 @@ impl Bearings {
             let count = questions.fetch_add(1, Ordering::Relaxed).wrapping_add(1);
             if count.is_power_of_two() || count.is_multiple_of(RETRY_INTERVAL) {
                 let found = Bearings::at(game, game.moment());
-                _ = found.player.is_some().then(|| later.set(found));
+                if found.player.is_some() {
+                    later.get_or_init(|| found);
+                }
             }
         }
         later.get().unwrap_or(first)

@@ -1,6 +1,11 @@
 //! Finding the routine that prints an object's name.
 
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+
 use throck_world::{Family, Id, Tables, prose};
+
+use throck_zmachine::decode::{Instruction, Operand};
 
 use super::{Player, Study};
 use crate::machine::Code;
@@ -17,8 +22,9 @@ const TRIAL_FUEL: u64 = 300_000;
 const CONTINUATION: usize = 2;
 /// What is put there. It is no routine's address.
 const SUCCESS: u32 = 1;
-/// The register of a predicate's first argument is among these.
-const REGISTERS: std::ops::Range<usize> = 0x20..0x40;
+/// The variables below this one are the runtime's own.
+const FIRST_ARGUMENT_AT_LEAST: u8 = 0x38;
+const QUERY_FUEL: u64 = 2000;
 const MAX_STEPS: usize = 32;
 
 /// How to get an object's name.
@@ -41,7 +47,7 @@ impl Namer {
             Namer::Predicate { routine, register } => query(lab, routine, register, id),
         }?;
         let name = text.trim();
-        (!name.is_empty() && name.len() < MAX_NAME_BYTES && !name.contains('\n') && !name.contains("[**"))
+        (!name.is_empty() && name.len() < MAX_NAME_BYTES && !name.contains('\n') && !name.contains("**"))
             .then(|| name.into())
     }
 }
@@ -82,22 +88,48 @@ impl Study<'_> {
         let look = self.fresh().ask(&words.look).unwrap_or_default() + "\n" + &self.lab.game.status();
         self.lab.fuel = TRIAL_FUEL;
         let namers: Vec<Namer> = match tables.family {
-            Family::Dialog => {
-                let registers = tables.globals().get(REGISTERS).unwrap_or_default();
-                let with = |&routine| registers.iter().map(move |&register| Namer::Predicate { routine, register });
-                routines.iter().flat_map(with).collect()
-            }
+            Family::Dialog => room.map_or(Vec::new(), |room| self.predicates(&routines, room, &look)),
             _ => routines.into_iter().map(Namer::Routine).collect(),
         };
         let rated = namers.into_iter().filter_map(|namer| Some((self.rate(namer, &samples, room, &look)?, namer)));
         let best = rated.collect::<Vec<_>>().into_iter().max_by_key(|&(rating, _)| rating).map(|(_, namer)| namer);
         let named = || self.story.debug_symbols()?.routines().iter().find(|routine| routine.name == "PrintShortName");
+        log::debug!("names are printed by {best:x?}");
         best.or_else(|| named().map(|routine| Namer::Routine(routine.start.address))).unwrap_or(Namer::Table)
     }
 
-    /// How many names are right, then how few articles and the like come with them, then how much of the story's code
+    /// The queries that print the room's name.
+    fn predicates(&mut self, routines: &BTreeSet<u32>, room: Id, look: &str) -> Vec<Namer> {
+        let Some(register) = self.argument_register(routines) else { return Vec::new() };
+        let namers = routines.iter().map(|&routine| Namer::Predicate { routine, register });
+        self.lab.fuel = QUERY_FUEL;
+        namers.filter(|namer| namer.print(self.fresh(), room).is_some_and(|name| is_heading(look, &name))).collect()
+    }
+
+    /// The register of a predicate's first argument has moved from release to release, but is what they most often read first.
+    fn argument_register(&self, routines: &BTreeSet<u32>) -> Option<u32> {
+        let (image, mut counts) = (self.story.bytes(), BTreeMap::<u8, usize>::new());
+        for &routine in routines {
+            let instruction = Instruction::decode(image, routine + 1, image[0])?;
+            for &operand in instruction.operands() {
+                if let Operand::Variable(variable @ FIRST_ARGUMENT_AT_LEAST..) = operand {
+                    *counts.entry(variable).or_default() += 1;
+                }
+            }
+        }
+        let (variable, _) = counts.into_iter().max_by_key(|&(_, count)| count)?;
+        self.tables.globals().get(usize::from(variable - 16)).copied()
+    }
+
+    /// How many names are right, then how few articles and capitals come with them, then how much of the story's code
     /// has had its say.
-    fn rate(&mut self, namer: Namer, samples: &[Id], room: Option<Id>, look: &str) -> Option<(usize, isize, u64)> {
+    fn rate(
+        &mut self,
+        namer: Namer,
+        samples: &[Id],
+        room: Option<Id>,
+        look: &str,
+    ) -> Option<(usize, Reverse<(usize, usize)>, u64)> {
         let (tables, mut names, mut fuel) = (self.tables, Vec::new(), 0);
         let mut right = 0;
         for (index, &id) in samples.iter().enumerate() {
@@ -107,7 +139,7 @@ impl Study<'_> {
             let is_its_word =
                 |word: &str| tables.dictionary.find(word).is_some_and(|word| nouns.is_empty() || nouns.contains(&word));
             let is_right = match Some(id) == room {
-                true => name.len() > 1 && look.lines().any(|line| line.trim_start().starts_with(&name)),
+                true => is_heading(look, &name),
                 false => prose::words(&name).any(is_its_word),
             };
             right += usize::from(is_right && !name.starts_with('(') && !names.contains(&name));
@@ -116,9 +148,15 @@ impl Study<'_> {
                 return None;
             }
         }
-        let len = names.iter().map(|name| name.len() as isize).sum::<isize>();
-        (2 * right >= samples.len() && right > 1).then_some((right, -len, fuel))
+        let all = names.concat();
+        let capitals = all.chars().filter(|letter| letter.is_uppercase()).count();
+        (2 * right >= samples.len() && right > 1).then_some((right, Reverse((all.len(), capitals)), fuel))
     }
+}
+
+/// Whether some line starts with a name, but for a capital that a story may give it there.
+fn is_heading(text: &str, name: &str) -> bool {
+    name.len() > 1 && text.lines().any(|line| line.trim_start().to_lowercase().starts_with(&name.to_lowercase()))
 }
 
 /// The room, and things from all over the story.

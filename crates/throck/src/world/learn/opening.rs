@@ -11,7 +11,7 @@ use crate::world::Wants;
 use crate::world::lab::Lab;
 
 /// The most lines that are typed in search of the first true prompt.
-const MAX_LINES: usize = 16;
+const MAX_LINES: usize = 24;
 /// What a story's opening questions are answered with.
 const ANSWERS: [&str; 7] = ["no", "yes", "1", "", "male", "start", "nein"];
 
@@ -63,14 +63,17 @@ pub(in crate::world) fn without_words(reply: &str, typed: &str) -> String {
 pub(super) fn learn(game: &Session) -> Bearings {
     let (mut lab, words) = (lenient_lab(game), Vocabulary::of(game.story().tables()));
     _ = lab.run().and_then(|stop| lab.press_on(stop, |_| {}));
-    let mut best = None;
+    let (mut best, mut times_asked) = (None, HashMap::<String, usize>::new());
     for _ in 0..MAX_LINES {
         let prompt = lab.game.moment();
         if lab.wants() != Wants::Line {
             break;
         }
         if !words.is_understood(&mut lab, &prompt) {
-            answer(&mut lab, &prompt);
+            let question = prose::without_prompt(lab.go_to(&prompt).reply()).lines().next_back().unwrap_or_default();
+            let times = times_asked.entry(question.into()).or_default();
+            answer(&mut lab, &prompt, *times);
+            *times += 1;
             continue;
         }
         let found = Bearings::at(game, prompt.clone());
@@ -83,15 +86,23 @@ pub(super) fn learn(game: &Session) -> Bearings {
     best.unwrap_or_else(|| Bearings::at(game, lab.game.moment()))
 }
 
-/// Gives the first answer that the story takes and goes on after. One that takes any, such as a name, gets nonsense.
-fn answer(lab: &mut Lab, question: &Moment) {
+/// Gives an answer that the story takes and goes on after, and another each time that it asks the same. A question that
+/// takes any, such as for a name, gets nonsense.
+fn answer(lab: &mut Lab, question: &Moment, times_asked: usize) {
+    // A question may spell out its answers in capitals.
+    let is_capitals =
+        |word: &&str| word.chars().all(char::is_uppercase) && !["RESTORE", "QUIT", "RESTART"].contains(word);
+    let offered: Vec<String> =
+        prose::words(lab.go_to(question).reply()).rev().filter(is_capitals).take(4).map(Into::into).collect();
     let mut reply = |line: &str| {
         let text = lab.go_to(question).ask(line).filter(|_| lab.wants() == Wants::Line);
         text.map(|text| without_words(&text, line))
     };
     let refusal = reply(Vocabulary::NONSENSE);
     let is_taken = |line: &&str| reply(line).is_some_and(|text| Some(text) != refusal);
-    let line = ANSWERS.into_iter().find(is_taken).unwrap_or(Vocabulary::NONSENSE);
+    let mut taken: Vec<&str> = ANSWERS.into_iter().chain(offered.iter().map(String::as_str)).filter(is_taken).collect();
+    taken.push(Vocabulary::NONSENSE);
+    let line = taken[times_asked % taken.len()];
     lab.go_to(question).ask(line);
 }
 

@@ -8,6 +8,8 @@ use super::{Study, Vocabulary};
 const MARKS: [i32; 2] = [37, 53];
 /// A variable that starts above this is no score.
 const LARGEST_START: i32 = 2000;
+/// How much longer a reply can get with a higher score, as with a rank or a list of deeds.
+const MAX_GROWTH: usize = 400;
 /// Dialog marks a word as a number with this bit.
 const DIALOG_NUMBER: i32 = 0x4000;
 /// How a status line's word for the score starts, in the languages that have libraries.
@@ -52,14 +54,14 @@ pub(in crate::world) struct Scoring {
 }
 
 /// The reply to SCORE, and then the status line.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 struct Screen([String; 2]);
 
 const REPLY: usize = 0;
 const STATUS: usize = 1;
 
 /// A variable that shows on the screen.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 struct Shown {
     reading: Reading,
     /// As it would be shown at home.
@@ -73,8 +75,8 @@ struct Shown {
 impl Study<'_> {
     pub(super) fn find_scoring(&mut self) -> Scoring {
         let (counters, mut shown) = (self.counters(), self.shown_variables());
-        shown.sort_by_key(|it| it.place);
-        log::debug!("counters {counters:x?}; shown {shown:#x?}");
+        shown.sort_by_cached_key(|it| (!is_near_label(&it.marked.0[it.place.0], it.place.1), it.place));
+        log::debug!("counters {counters:x?}; shown {:x?}", shown.iter().map(|it| it.reading).collect::<Vec<_>>());
         let is_counter = |it: &&Shown| it.reading.variable().is_some_and(|variable| counters.contains(&variable));
         let moves = shown.iter().find(is_counter).map(|it| it.reading).or_else(|| self.unshown_moves(&counters));
         let mut scores = shown.iter().filter(|it| !is_counter(it) && (it.place.0 == REPLY || is_labelled(it)));
@@ -219,12 +221,10 @@ impl Scoring {
         let counts_turns = |at: usize| {
             prose::words(&reply[at..]).nth(1).is_some_and(|word| word.starts_with("turn") || word.starts_with("move"))
         };
-        let is_about_score = |at: usize| {
-            prose::words(&reply[..at]).rev().take(4).chain(prose::words(&reply[at..]).take(2)).any(is_label)
-        };
+
         prose::numbers(reply)
             .into_iter()
-            .find(|&(at, _)| is_about_score(at) && !counts_turns(at))
+            .find(|&(at, _)| is_near_label(reply, at) && !counts_turns(at))
             .map(|(_, number)| number)
     }
 }
@@ -238,7 +238,13 @@ fn find_mark(plain: &Screen, marked: &Screen, wanted: i32) -> Option<((usize, us
         let is_new = |&(at, number): &(usize, i32)| (number - wanted).abs() <= 1 && !before.contains(&(at, number));
         let found = prose::numbers(new).into_iter().find(is_new);
         let shared = old.trim_start().bytes().zip(new.trim_start().bytes()).take_while(|(a, b)| a == b).count();
-        let is_in_place = |&(at, _): &(usize, i32)| shared < old.trim_start().len() && !new[..at].contains("[**");
+        let is_in_place = |&(at, _): &(usize, i32)| {
+            // A variable that turns on a trace, or that breaks the story, may get its value printed too.
+            let is_stray = new.len() > old.len() + MAX_GROWTH
+                || new[..at].ends_with(char::is_alphabetic)
+                || new[..at].contains("[**");
+            shared < old.trim_start().len() && !is_stray
+        };
         found.filter(is_in_place).map(|(at, number)| ((part, at), number))
     })
 }
@@ -247,6 +253,10 @@ fn find_mark(plain: &Screen, marked: &Screen, wanted: i32) -> Option<((usize, us
 fn is_out_of(shown: &Shown) -> bool {
     let before = &shown.marked.0[shown.place.0][..shown.place.1];
     prose::words(before).next_back().is_some_and(|word| ["of", "possible"].contains(&word))
+}
+
+fn is_near_label(text: &str, at: usize) -> bool {
+    prose::words(&text[..at]).rev().take(4).chain(prose::words(&text[at..]).take(2)).any(is_label)
 }
 
 fn is_label(word: &str) -> bool {
