@@ -133,6 +133,15 @@ impl Buffer {
         (old.sent < old.text.len()).then_some(old)
     }
 
+    /// The last line that is in the style of a command.
+    pub fn last_input(&self) -> &str {
+        let is_input =
+            |run: &Run| matches!(run.piece, Piece::Text(format) if format.style == crate::protocol::Style::Input);
+        let Some(index) = self.runs.iter().rposition(is_input) else { return "" };
+        let end = self.runs.get(index + 1).map_or(self.text.len(), |next| next.start);
+        self.text[self.runs[index].start..end].trim().lines().next_back().unwrap_or_default()
+    }
+
     pub fn resend(&mut self) {
         (self.sent, self.is_cleared) = (0, true);
     }

@@ -149,6 +149,7 @@ impl Core {
     }
 
     pub fn select(&mut self) -> Call<Option<Event>> {
+        self.make_up_for_cancelling();
         let event = self.events.pop_front();
         self.leniency = Leniency::after(event.as_ref());
         if event.is_none() {

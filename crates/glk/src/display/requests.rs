@@ -37,7 +37,7 @@ pub(super) enum KeyRequest {
 pub(super) struct LineRequest {
     max_len: u32,
     unicode: bool,
-    typed: Vec<u32>,
+    pub typed: Vec<u32>,
     pub options: LineOptions,
 }
 
@@ -109,7 +109,8 @@ impl Window {
 }
 
 impl Core {
-    fn request_keys(&mut self, id: WindowId, keys: KeyRequest) -> Call<()> {
+    pub fn request_keys(&mut self, id: WindowId, keys: KeyRequest) -> Call<()> {
+        self.leniency.cancelled.take_if(|cancelled| cancelled.0 == id);
         let generation = self.generation.wrapping_add(1);
         let requests = &mut self.window(id)?.requests;
         (requests.keys, requests.generation) = (Some(keys), generation);
@@ -127,6 +128,7 @@ impl Core {
 
     pub fn cancel_line_event(&mut self, id: WindowId) -> Call<Option<Vec<u32>>> {
         self.window(id)?;
+        self.leniency.cancelled.take_if(|cancelled| cancelled.0 == id);
         Ok(self.finish_line(id).or_else(|| self.withdraw_line_event(id)))
     }
 

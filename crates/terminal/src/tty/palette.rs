@@ -59,13 +59,14 @@ impl Rgb {
         if self.contrast(BLACK) > self.contrast(WHITE) { BLACK } else { WHITE }
     }
 
+    fn mixed_with(self, other: Rgb, tenths: u32) -> Rgb {
+        let mix = |(own, other): (u8, u8)| (u32::from(own) * (10 - tenths) + u32::from(other) * tenths) / 10;
+        Rgb(self.channels().into_iter().zip(other.channels()).map(mix).fold(0, |color, channel| color << 8 | channel))
+    }
+
     /// The nearest tint or shade of this that can be read on `background`.
     fn readable_on(self, background: Rgb) -> Rgb {
-        let goal = u32::from(background.opposite().channels()[0]);
-        let mixed = |tenths: u32| {
-            let [red, green, blue] = self.channels().map(|own| (u32::from(own) * (10 - tenths) + goal * tenths) / 10);
-            Rgb(red << 16 | green << 8 | blue)
-        };
+        let mixed = |tenths| self.mixed_with(background.opposite(), tenths);
         (0..10).map(mixed).find(|color| color.contrast(background) >= LEAST_CONTRAST).unwrap_or(mixed(10))
     }
 
@@ -134,13 +135,22 @@ impl Palette {
             (Some(color), None) => color.readable_on(theme.page),
             (color, _) => color.unwrap_or(theme.ink),
         };
+        // A terminal's own dimming only darkens, which on a light page does nothing.
+        let page = look.background.unwrap_or(theme.page);
+        let foreground = if look.dim { foreground.mixed_with(page, 3) } else { foreground };
         [Some(foreground), look.background.or(Some(theme.page))]
     }
 
     /// Adds the sequence that selects `look`, whatever came before.
     pub fn select(self, look: Look, out: &mut String) {
         out.push_str("\x1b[0");
-        let flags = [(look.bold, 1), (look.dim, 2), (look.italic, 3), (look.underline, 4), (look.reverse, 7)];
+        let flags = [
+            (look.bold, 1),
+            (look.dim && self.theme.is_none(), 2),
+            (look.italic, 3),
+            (look.underline, 4),
+            (look.reverse, 7),
+        ];
         for (_, code) in flags.into_iter().filter(|&(is_on, _)| is_on) {
             _ = write!(out, ";{code}");
         }

@@ -102,7 +102,8 @@ fn printing_after_a_click_cancels_the_line() {
     let terminal = Terminal::open(&home, &[&story("desk.ulx")]);
     let (row, column) = terminal.shows(">").enter("bell").find("Ring the bell");
     terminal.press("ab").shows(">ab").mouse(0, (row, column + 10)).shows(">ab\n Ding.");
-    terminal.enter("doze").press("x").shows("You wake.");
+    let (row, column) = terminal.enter("order").find("Or else doze");
+    terminal.mouse(0, (row, column + 9)).shows(">doze\n").shows("waiting for a key").press("x").shows("You wake.");
 }
 
 #[test]
