@@ -27,14 +27,16 @@ pub fn story_in_project(path: &Path) -> Option<PathBuf> {
     Some(dated.max_by_key(|(time, _)| *time).map_or_else(|| build.join("output.ulx"), |(_, story)| story))
 }
 
+/// Symbols, with their file if that is known.
+type Loaded = (DebugSymbols, Option<PathBuf>);
+
 /// A story's symbols, and what else names its code. Each is looked for when it is first needed.
 #[derive(Default)]
 pub(crate) struct Symbols {
     candidates: Vec<PathBuf>,
-    /// With its file, if that is known.
-    given: OnceLock<(DebugSymbols, Option<PathBuf>)>,
+    given: OnceLock<Loaded>,
     /// Failing that, a word on any file that is there and cannot be used.
-    found: OnceLock<Result<(DebugSymbols, Option<PathBuf>), Option<String>>>,
+    found: OnceLock<Result<Loaded, Option<String>>>,
     definitions: OnceLock<Definitions>,
     holders: OnceLock<Holders>,
 }
