@@ -48,6 +48,9 @@ pub struct Args {
     /// Fail a test that damages or leaks Inform's heap
     #[arg(long, alias = "heap")]
     check_heap: bool,
+    /// Catch a write past the end of an array, even in a build without -S; slow, and needs gameinfo.dbg
+    #[arg(long)]
+    check_arrays: bool,
     /// Write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
@@ -120,6 +123,7 @@ impl Args {
         }
         settings.machine = self.machine.options();
         settings.blorb.clone_from(&self.machine.blorb);
+        settings.machine.check_arrays = self.check_arrays;
         settings.debug_file.clone_from(&self.machine.debug_file);
         settings.story.clone_from(&self.story);
         settings.masks.clone_from(&self.masks);

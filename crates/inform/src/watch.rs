@@ -6,6 +6,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use crate::debug::Variable;
+
 /// How the messages begin, after any new lines.
 const ANNOUNCEMENTS: [&str; 21] = [
     // Inform 7's numbered problems, and what its runtime says without a number.
@@ -47,8 +49,8 @@ pub fn announces_problem<C: Copy + Into<u32>>(string: &[C]) -> bool {
 pub struct Alarm {
     /// The string that announces the problem.
     pub text: String,
-    /// Whether that has been printed, and is all of the report. Otherwise the next instruction prints it.
-    pub is_printed: bool,
+    /// Whether that is all of the report. Otherwise the next instruction prints it, and the story goes on with the rest.
+    pub is_whole: bool,
     /// Fuel that was taken away to make the machine stop, and that is owed to it.
     pub withheld_fuel: u64,
 }
@@ -90,8 +92,10 @@ pub struct Watch {
     pub trail: Option<Trail>,
     /// How many of those this machine was the first to note.
     pub discoveries: u64,
+    /// The arrays that the reference interpreter holds stores to, in address order.
+    pub arrays: Option<Arc<[Variable]>>,
     alarm: Option<Box<Alarm>>,
-    /// Whether the machine has stopped before the announcement that it is about to print.
+    /// Whether the machine has stopped before the instruction that it is about to run.
     has_stopped: bool,
 }
 
@@ -112,13 +116,38 @@ impl Watch {
 
     /// Whether the interpreter must stop with the instruction that prints `string` not yet begun.
     pub fn stops_before<C: Copy + Into<u32>>(&mut self, string: &[C]) -> bool {
-        if !self.wants(string) {
-            return false;
-        }
+        let text = || string.iter().filter_map(|&character| char::from_u32(character.into())).collect();
+        self.wants(string) && self.stops_once(text(), false)
+    }
+
+    /// The same for an instruction that stores `size` bytes at `address`, which it reckons from the constant `base`. It
+    /// stops if that is an array's address, and the bytes lie outside that array.
+    #[inline(always)]
+    pub fn stops_before_store(&mut self, base: u32, address: u32, size: u32) -> bool {
+        self.arrays.is_some() && self.stops_before_overrun(base, address, size)
+    }
+
+    #[cold]
+    fn stops_before_overrun(&mut self, base: u32, address: u32, size: u32) -> bool {
+        let arrays = self.arrays.as_deref().filter(|_| self.stops_at_problems).unwrap_or_default();
+        let array = arrays.binary_search_by_key(&base, |array| array.address).ok().map(|index| &arrays[index]);
+        let offset = i64::from(address) - i64::from(base);
+        let overrun =
+            array.filter(|array| offset < 0 || offset + i64::from(size) > i64::from(array.len)).map(|array| {
+                let (entry, last) = (offset / i64::from(size), i64::from(array.len / size) - 1);
+                format!(
+                    "Overrun: wrote to entry {entry} of the array \"{}\", which has entries 0 up to {last}",
+                    array.name
+                )
+            });
+        overrun.is_some_and(|text| self.stops_once(text, true))
+    }
+
+    /// Stops the first time that an instruction is met, and lets it run the next.
+    fn stops_once(&mut self, text: String, is_whole: bool) -> bool {
         self.has_stopped = !self.has_stopped;
         if self.has_stopped {
-            let text = string.iter().filter_map(|&character| char::from_u32(character.into())).collect();
-            self.alarm = Some(Box::new(Alarm { text, is_printed: false, withheld_fuel: 0 }));
+            self.alarm = Some(Box::new(Alarm { text, is_whole, withheld_fuel: 0 }));
         }
         self.has_stopped
     }
@@ -127,7 +156,7 @@ impl Watch {
     pub fn complained(&mut self, text: &str, fuel: &mut u64) {
         if self.stops_at_problems && self.alarm.is_none() {
             let withheld_fuel = std::mem::take(fuel);
-            self.alarm = Some(Box::new(Alarm { text: text.into(), is_printed: true, withheld_fuel }));
+            self.alarm = Some(Box::new(Alarm { text: text.into(), is_whole: true, withheld_fuel }));
         }
     }
 

@@ -106,7 +106,8 @@ impl Game {
         let mut options = settings.machine.clone();
         (options.seed, options.coverage) = (Some(setup.seed), settings.coverage);
         (options.catch_problems, options.trail) = (true, trail);
-        let slowness = if options.coverage || options.engine == Engine::CrossCheck { 10 } else { 1 };
+        let slowness =
+            if options.coverage || options.check_arrays || options.engine == Engine::CrossCheck { 10 } else { 1 };
         Ok(Game {
             keeps_json: settings.verbose >= 2,
             doctor: settings.check_heap.then(|| HeapDoctor::new(story)),

@@ -158,10 +158,11 @@ impl Suite {
                 let bytes = bytes.map_err(|cause| Error::Unreadable { path: file.clone(), cause })?;
                 story.use_debug_file_from(&bytes, file).map_err(|error| unusable(file, error.into()))?;
             }
-            if self.settings.coverage && story.debug_symbols().is_none() {
+            if (self.settings.coverage || self.settings.machine.check_arrays) && story.debug_symbols().is_none() {
+                let what = if self.settings.coverage { "coverage" } else { "checking arrays" };
                 let trouble = story.debug_file_trouble().map(|trouble| format!("; {trouble}")).unwrap_or_default();
                 let need =
-                    format!("coverage needs the gameinfo.dbg of this build, beside it or in --debug-file{trouble}");
+                    format!("{what} needs the gameinfo.dbg of this build, beside it or in --debug-file{trouble}");
                 return Err(unusable(path, need.into()));
             }
             Ok(story)

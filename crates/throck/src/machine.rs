@@ -55,7 +55,7 @@ impl Options {
 
     fn chosen_engine(&self) -> (throck_jit::Engine, bool) {
         match self.engine {
-            _ if self.coverage => (throck_jit::Engine::Reference, false),
+            _ if self.coverage || self.check_arrays => (throck_jit::Engine::Reference, false),
             Engine::Reference => (throck_jit::Engine::Reference, false),
             Engine::Auto => (throck_jit::Engine::Auto, self.native_routines),
             Engine::Interpreter => (throck_jit::Engine::Interpreter, self.native_routines),

@@ -75,6 +75,9 @@ pub struct Options {
     /// Notes the [run-time problems](crate::Session::run_time_problems) that the story raises. Compiled code runs as
     /// fast as ever, and the story cannot tell.
     pub catch_problems: bool,
+    /// With that and a debug file, also catches a store past the end of an array, as a build with Inform 6's `-S` does
+    /// for itself. The story then runs on the reference engine.
+    pub check_arrays: bool,
     /// Notes the routines that are entered and the places that branches lead to. Code is compiled only after it has been
     /// interpreted, so this costs next to nothing; but for the trail to be whole, every session of the story must have
     /// it. Even so it can miss a branch of a few bytes, unless [`coverage`](Options::coverage) is on.
@@ -98,6 +101,7 @@ impl Default for Options {
             coverage: false,
             background_compiler: false,
             catch_problems: false,
+            check_arrays: false,
             trail: None,
             mend_heap: false,
         }

@@ -26,6 +26,13 @@ impl Run<'_> {
         }
         let [a, b, c, d, ..] = loads;
         let last = operands.last().copied().unwrap_or(Operand::Constant(0));
+        if let (Astore | Astoreb, Some(Operand::Constant(_))) = (opcode, operands.first()) {
+            let size = if opcode == Astore { 4 } else { 1 };
+            if self.machine.watch.stops_before_store(a, a.wrapping_add(b.wrapping_mul(size)), size) {
+                (self.machine.pc, self.machine.stack.top) = (instruction.address, top);
+                return Err(super::Halt::Stop(throck_glk::Stop::OutOfFuel));
+            }
+        }
         match evaluate(&mut self.machine.memory, opcode, [a, b, c, d])? {
             Effect::Nothing => return Ok(()),
             Effect::Gives(result) => return self.store(last, result),

@@ -51,13 +51,13 @@ impl Reach {
         let mut walker = Walker { flex, heap, text_kind, is_reached, owned: BTreeMap::new() };
         // What lies below the top of Inform's stack is left over from calls that have ended.
         let stale = facts.value_stack.and_then(|(start, top)| Some(start..walker.flex.memory.word(top).ok()?));
-        let mut roots = walker.roots(circumstances, stale.unwrap_or_default());
-        // A word that is surely a value's own has the first claim on a block.
-        roots.sort_by_key(|&(root, block)| !walker.is_short_block(root, block, circumstances.image));
-        roots.into_iter().for_each(|(root, block)| walker.claim(root, block));
-        for word in circumstances.stack.windows(facts.word_size.bytes() as usize) {
-            walker.target(big_endian(word)).into_iter().for_each(|block| walker.claim(STACK, block));
-        }
+        let roots = walker.roots(circumstances, stale.unwrap_or_default()).into_iter();
+        // A word that is surely a value's own has the first claim on a block, and one that may be a number the last.
+        let (sure, doubtful): (Vec<_>, Vec<_>) =
+            roots.partition(|&(root, block)| walker.is_short_block(root, block, circumstances.image));
+        let stacked = circumstances.stack.windows(facts.word_size.bytes() as usize);
+        let stacked = Vec::from_iter(stacked.filter_map(|word| Some((STACK, walker.target(big_endian(word))?))));
+        [sure, stacked, doubtful].into_iter().flatten().for_each(|(root, block)| walker.claim(root, block));
         let blocks = heap.blocks.iter().zip(&walker.is_reached);
         let unreached = blocks.filter(|(block, is_reached)| matches!(block.state, State::Used(_)) && !**is_reached);
         Reach { unreached: unreached.map(|(block, _)| *block).collect(), owned: walker.owned }

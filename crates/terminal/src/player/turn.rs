@@ -124,6 +124,10 @@ impl Player<'_> {
     /// Ctrl-C in a long turn goes back to the prompt before it, or with none leaves.
     fn interrupt(&mut self) -> Flow {
         self.script.clear();
+        // An author's build has the names to say where it was stuck.
+        if self.session.story().debug_symbols().is_some() {
+            self.notices.push(format!("The story was {}.", self.session.calls_to_loop()));
+        }
         if !self.keeper.past.stop().is_some_and(|stop| self.go_to(stop)) {
             return Err(Leave::Quit);
         }

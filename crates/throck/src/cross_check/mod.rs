@@ -47,7 +47,12 @@ impl Options {
 
     /// The options of the second machine, if there is to be one.
     pub(crate) fn for_shadow(&self) -> Option<Options> {
-        (self.engine == Engine::CrossCheck).then(|| Options { engine: Engine::Jit, coverage: false, ..self.clone() })
+        (self.engine == Engine::CrossCheck).then(|| Options {
+            engine: Engine::Jit,
+            coverage: false,
+            check_arrays: false,
+            ..self.clone()
+        })
     }
 }
 

@@ -101,6 +101,7 @@ impl Session {
         let mut machine = make(&options)?;
         let watch = machine.watch_mut();
         (watch.stops_at_problems, watch.trail) = (options.catch_problems, options.trail.clone());
+        watch.arrays = options.check_arrays.then(|| story.debug_symbols()).flatten().map(|it| it.arrays().into());
         let shadow = options.for_shadow().as_ref().map(make).transpose()?.map(Shadow::new).map(Box::new);
         Ok(Session {
             story: story.clone(),

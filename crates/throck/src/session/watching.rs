@@ -55,7 +55,7 @@ impl Session {
         if self.problems.len() >= MAX_PROBLEMS || self.problems.iter().any(|known| known.addresses == sites) {
             return;
         }
-        let report = if alarm.is_printed { String::new() } else { self.text_to_come() };
+        let report = if alarm.is_whole { String::new() } else { self.text_to_come() };
         let problem = RunTimeProblem::new(self, &alarm.text, &report);
         if !self.problems.last_mut().is_some_and(|last| last.absorb(&problem)) {
             self.problems.push(problem);

@@ -1,5 +1,7 @@
 //! What the quick opcodes do (§15).
 
+use throck_glk::Stop;
+
 use super::{Call, Cpu, Exit};
 use crate::FaultKind;
 use crate::decode::{Code, Opcode, Reader, jump_target, kind};
@@ -31,6 +33,7 @@ impl Cpu<'_> {
         use Opcode::*;
         let mut reader = Reader::new(code, 1);
         let kinds = reader.operand_kinds(first, opcode);
+        let (sp, is_constant) = (self.sp, (kinds >> 14) as u8 != kind::VARIABLE);
         let (values, count) = self.operands(kinds, &mut reader)?;
         let [a, b, c, d, ..] = values;
         let word_address = || u32::from(a.wrapping_add(b.wrapping_mul(2)));
@@ -87,6 +90,15 @@ impl Cpu<'_> {
 
             Loadw => machine.memory.read_u16(word_address())?,
             Loadb => machine.memory.read_u8(byte_address())?.into(),
+            Storew | Storeb
+                if is_constant && {
+                    let (address, size) = if opcode == Storew { (word_address(), 2) } else { (byte_address(), 1) };
+                    machine.watch.stops_before_store(a.into(), address, size)
+                } =>
+            {
+                self.sp = sp;
+                return Err(Exit::Stop(Stop::OutOfFuel));
+            }
             Storew => machine.memory.write_u16(word_address(), c).map(done)?,
             Storeb => machine.memory.write_u8(byte_address(), c as u8).map(done)?,
 

@@ -106,6 +106,15 @@ fn ctrl_c_stops_an_endless_loop_and_then_quits() {
 }
 
 #[test]
+fn ctrl_c_names_the_rule_that_an_authors_build_is_stuck_in() {
+    let home = Scratch::new();
+    let mut terminal = Terminal::open(&home, &[&story("rules.inform")]);
+    terminal.shows(">").enter("turn").shows("BUSY");
+    terminal.press(CTRL_C).shows("The story was in the crank rule (story.ni:20)");
+    terminal.quit();
+}
+
+#[test]
 fn control_characters_in_a_story_never_reach_the_terminal() {
     for probe in both("probe") {
         let home = Scratch::new();

@@ -103,3 +103,16 @@ fn a_knot_that_differs_is_reported_once_and_a_damaged_skein_is_refused() {
         .fails(2, "a knot that no other leads to");
     run(skein.replace("</annotation>", ""), &[]).fails(2, "expected a Skein");
 }
+
+#[test]
+fn a_write_past_an_array_is_caught_in_a_build_that_does_not_check() {
+    let scratch = with_script("* sound\n> wait\n> jump\n* spills\n> spill\n");
+    for story in both_builds() {
+        test(&scratch, &["a.regtest", "--story", &story, "--strict"]).ok();
+        let out = failed(test(&scratch, &["a.regtest", "--story", &story, "--strict", "--check-arrays"]));
+        assert_in_order(
+            &out,
+            &["entry 100 of the array \"text_buffer\", which has entries 0 up to 99", "in Main (", "1 errors"],
+        );
+    }
+}
