@@ -44,7 +44,8 @@ pub struct Owner {
 impl Owner {
     /// Its name, its size and its growth.
     pub(super) fn summary(&self) -> String {
-        let growth = self.bytes_per_turn.map(|rate| format!(", growing by {rate:.0} bytes a turn"));
+        let in_bytes = |rate: f64| super::text::size(rate.round().max(1.0) as u32);
+        let growth = self.bytes_per_turn.map(|rate| format!(", growing by {} a turn", in_bytes(rate)));
         format!("{}: {}{}", self.name, super::text::size(self.bytes), growth.unwrap_or_default())
     }
 }
@@ -104,6 +105,9 @@ impl Ledger {
         for (&root, account) in &self.accounts {
             let name = match name_of(root) {
                 _ if root == STACK => "the stack".to_owned(),
+                Some(Holder::Variable(name)) if name.starts_with(&(kind_name(account.kind) + " ")) => {
+                    format!("the {name}")
+                }
                 Some(Holder::Variable(name)) => format!("the {} {name}", kind_name(account.kind)),
                 Some(Holder::Other(name)) => name,
                 None => format!("the {} at {root:#x}", kind_name(account.kind)),
