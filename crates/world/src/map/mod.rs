@@ -27,6 +27,7 @@ mod svg;
 #[cfg(test)]
 mod tests;
 mod things;
+mod walk;
 mod words;
 
 use serde::{Deserialize, Serialize};
@@ -38,6 +39,7 @@ pub use self::observe::{Thing, Turn};
 pub use self::route::Step;
 pub use self::stored::MapError;
 pub use self::things::{Sighting, Whereabouts};
+pub use self::walk::{Surprise, Walk};
 pub use self::words::wrap;
 
 /// The rooms that have been visited, the ways taken between them, and where things were seen.
@@ -49,6 +51,8 @@ pub struct Map {
     rooms: Vec<Room>,
     ways: Vec<Way>,
     things: Vec<Sighting>,
+    /// Hashes of the sentences that rooms have been described with.
+    sentences: Vec<u16>,
     #[serde(skip)]
     recent: observe::Recent,
 }

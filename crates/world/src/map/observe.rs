@@ -50,11 +50,13 @@ pub struct Turn {
     pub has_ended: bool,
 }
 
-/// What the next line may refer back to. It is not stored, and is no part of what a map shows.
+/// What the last turn was like. It is not stored, and is no part of what a map shows.
 #[derive(Clone, Debug, Default, Eq)]
 pub(super) struct Recent {
     command: Option<String>,
-    has_asked: bool,
+    pub has_asked: bool,
+    pub is_dark: bool,
+    pub has_news: bool,
 }
 
 impl PartialEq for Recent {
@@ -77,7 +79,12 @@ impl Map {
     pub fn observe(&mut self, turn: &Turn) {
         let command = turn.command.as_deref().and_then(|line| self.recent.resolve(line));
         let may_be_answer = self.recent.has_asked && command.as_deref() == Some("n");
-        self.recent = Recent { command: command.clone(), has_asked: prose::ends_in_question(&turn.text) };
+        self.recent = Recent {
+            command: command.clone(),
+            has_asked: prose::ends_in_question(&turn.text),
+            is_dark: prose::tells_of_darkness(&turn.text, &turn.status),
+            has_news: false,
+        };
         let intent = command.as_deref().map_or(Intent::Leap, command::intent);
         let has_died = prose::tells_of_death(&turn.text);
 
@@ -114,6 +121,9 @@ impl Map {
         }
         let in_view = if has_moved { description.unwrap_or(text) } else { text };
         self.note_things(turn, in_view, description.is_some(), command.as_deref().unwrap_or_default());
+        if has_moved || description.is_some() {
+            self.recent.has_news = self.note_sentences(to, in_view);
+        }
     }
 
     /// Finds or adds the room, under the name that the player can see, and gives its index.

@@ -136,6 +136,13 @@ pub(super) fn tells_of_death(text: &str) -> bool {
     text.lines().filter(is_banner).flat_map(words).any(|word| ["died", "dead", "killed"].contains(&word.as_str()))
 }
 
+/// Whether the player is in the dark, in the words of Infocom's, Inform's or Dialog's library.
+pub(super) fn tells_of_darkness(text: &str, status: &str) -> bool {
+    let (text, status) = (words(text), words(status));
+    ["it is pitch black", "it is pitch dark"].iter().any(|phrase| has_phrase(&text, &words(phrase)))
+        || ["darkness", "in the dark"].iter().any(|phrase| status.starts_with(&words(phrase)))
+}
+
 /// Whether the text ends by asking something, so that the next line is an answer and no command.
 pub(super) fn ends_in_question(text: &str) -> bool {
     let last = text.trim_end_matches(|letter: char| letter.is_whitespace() || letter == '>').lines().last();

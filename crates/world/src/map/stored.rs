@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::Map;
 use super::observe::{MAX_ROOMS, MAX_WAYS};
 use super::things::MAX_THINGS;
+use super::walk::MAX_SENTENCES;
 
 const SIGNATURE: &[u8] = b"TMAP";
 /// A change to the fields of anything in a map needs a new version, and the old ones must still be read.
@@ -45,6 +46,7 @@ impl Map {
     fn is_whole(&self) -> bool {
         let ids: HashSet<u32> = self.rooms.iter().map(|room| room.id).collect();
         let is_in_bounds = ids.len() <= MAX_ROOMS && self.ways.len() <= MAX_WAYS && self.things.len() <= MAX_THINGS;
+        let is_in_bounds = is_in_bounds && self.sentences.len() <= MAX_SENTENCES;
         let has_both_ends = self.ways.iter().all(|way| ids.contains(&way.from) && ids.contains(&way.to));
         is_in_bounds && ids.len() == self.rooms.len() && has_both_ends
     }

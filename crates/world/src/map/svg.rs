@@ -1,4 +1,4 @@
-//! The map as an SVG picture, with each level below the last. It follows the reader's choice of light or dark.
+//! The map as an SVG picture, with a panel for each level. It follows the reader's choice of light or dark.
 
 use std::fmt::Write;
 
@@ -7,12 +7,14 @@ use unicode_width::UnicodeWidthStr;
 use super::{Direction, Level, Map, Passage, Point, Spot, Stub, StubKind, Traffic, prose, wrap};
 
 /// The size of a room's box, and of a box with the gap after it.
-const BOX: Xy = Xy(116.0, 54.0);
-const PITCH: Xy = Xy(164.0, 98.0);
+const BOX: Xy = Xy(118.0, 54.0);
+const PITCH: Xy = Xy(176.0, 100.0);
 const MARGIN: f64 = 28.0;
 const TITLE_HEIGHT: f64 = 52.0;
 const HEADING_HEIGHT: f64 = 30.0;
 const LEGEND_HEIGHT: f64 = 44.0;
+/// About how much wider than high a page of several levels is, were they to fill it.
+const ASPECT: f64 = 2.2;
 const LEAST_WIDTH: f64 = 760.0;
 /// The letters in a row of a room's name, and of the smaller type.
 const NAME_COLUMNS: usize = 16;
@@ -65,22 +67,21 @@ impl Map {
     pub fn svg(&self, title: &str) -> String {
         let layout = self.layout();
         let width_of = |level: &Level| f64::from(level.size.x) / 2.0 * PITCH.0 + 2.0 * MARGIN;
-        let panel_width = layout.levels.iter().map(width_of).fold(LEAST_WIDTH, f64::max);
+        let height_of = |level: &Level| f64::from(level.size.y) / 2.0 * PITCH.1 + HEADING_HEIGHT + MARGIN;
+        let area: f64 = layout.levels.iter().map(|level| width_of(level) * height_of(level)).sum();
+        let room = layout.levels.iter().map(width_of).fold((area * ASPECT).sqrt(), f64::max);
         let mut pen = Pen { map: self, out: String::new(), origin: Xy(0.0, 0.0) };
         pen.text(Xy(MARGIN, 40.0), "title start", title);
-        // Levels stand side by side while there is room.
-        let (mut corner, mut bottom) = (Xy(MARGIN, TITLE_HEIGHT + 8.0), TITLE_HEIGHT);
+        let (mut panels, mut far) = (Vec::new(), Xy(LEAST_WIDTH, TITLE_HEIGHT));
         for level in &layout.levels {
-            let size = Xy(width_of(level), f64::from(level.size.y) / 2.0 * PITCH.1 + HEADING_HEIGHT + MARGIN);
-            if corner.0 + size.0 > MARGIN + panel_width {
-                corner = Xy(MARGIN, bottom + MARGIN / 2.0);
-            }
+            let size = Xy(width_of(level), height_of(level));
+            let corner = highest_place(&panels, size, room);
             pen.level(level, corner, size);
-            bottom = bottom.max(corner.1 + size.1);
-            corner.0 += size.0 + MARGIN / 2.0;
+            panels.push((corner, corner.plus(size.0 + MARGIN / 2.0, size.1 + MARGIN / 2.0)));
+            far = Xy(far.0.max(corner.0 + size.0), far.1.max(corner.1 + size.1));
         }
-        pen.legend(Xy(MARGIN, bottom + LEGEND_HEIGHT / 2.0));
-        let (width, height) = (panel_width + 2.0 * MARGIN, bottom + LEGEND_HEIGHT);
+        pen.legend(Xy(MARGIN, far.1 + LEGEND_HEIGHT / 2.0));
+        let (width, height) = (far.0 + MARGIN, far.1 + LEGEND_HEIGHT);
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
              viewBox=\"0 0 {width} {height}\" role=\"img\">\n<title>{}</title>\n<desc>{}</desc>\n\
@@ -95,9 +96,19 @@ impl Map {
     }
 }
 
+/// Where a panel goes, below or beside those that have these opposite corners, in a page of that much `room`.
+fn highest_place(panels: &[(Xy, Xy)], size: Xy, room: f64) -> Xy {
+    let lefts = panels.iter().map(|(_, far)| far.0).filter(|left| left + size.0 <= MARGIN + room);
+    let place = |left: f64| {
+        let above = panels.iter().filter(|(near, far)| near.0 < left + size.0 + MARGIN / 2.0 && left < far.0);
+        Xy(left, above.map(|(_, far)| far.1).fold(TITLE_HEIGHT + 8.0, f64::max))
+    };
+    lefts.map(place).fold(place(MARGIN), |best, other| if other.1 < best.1 { other } else { best })
+}
+
 fn colors([paper, panel, fill, ink, faint, line, accent, wash, stairs]: [&str; 9]) -> String {
     format!(
-        ".paper{{fill:{paper}}}.panel,.plate{{fill:{panel}}}text{{fill:{ink}}}.note,.faint{{fill:{faint}}}\n\
+        ".paper{{fill:{paper}}}.panel,.plate{{fill:{panel}}}text{{fill:{ink}}}.note{{fill:{faint}}}\n\
          path{{stroke:{line}}}.solid{{fill:{line}}}.room rect{{fill:{fill};stroke:{line}}}\n\
          .here rect{{fill:{wash};stroke:{accent}}}.elsewhere rect{{fill:{panel}}}.elsewhere text{{fill:{faint}}}\n\
          .stairs,.odd{{stroke:{stairs}}}text.tag{{fill:{stairs}}}path.untried{{stroke:{accent}}}text.untried{{fill:{accent}}}\n"
@@ -234,19 +245,18 @@ impl Pen<'_> {
 
     fn stub(&mut self, room: Point, Stub { direction, kind }: Stub) {
         let (class, mark) = match kind {
-            StubKind::Untried => ("untried", "?".into()),
-            StubKind::Barred => ("faint", "×".into()),
-            StubKind::Loop => ("faint", "↺".into()),
-            StubKind::To(number) => ("name", number.to_string()),
+            StubKind::Untried => ("tag untried", "?".into()),
+            StubKind::Barred => ("note", "×".into()),
+            StubKind::Loop => ("note", "↺".into()),
+            StubKind::To(number) => ("tag", number.to_string()),
         };
-        let class = format!("tag {class}").replace("tag faint", "note").replace("tag name", "tag");
         if let Some(side) = direction.step() {
             let (port, lane) = (self.port(room, side), self.centre(room + side));
             self.path(
                 if kind == StubKind::Untried { "untried" } else { "way" },
                 &format!("M{port}L{}", port.towards(lane, 7.0)),
             );
-            self.text(port.towards(lane, 14.0).plus(0.0, 3.5), &class, &mark);
+            self.text(port.towards(lane, 14.0).plus(0.0, 3.5), class, &mark);
         } else {
             let (x, y, sign) = match direction {
                 Direction::Up => (1.0, -1.0, "↑"),
@@ -255,7 +265,7 @@ impl Pen<'_> {
                 _ => (-1.0, 1.0, "out "),
             };
             let at = self.centre(room).plus(x * BOX.0 / 4.0, y * (BOX.1 / 2.0 + 8.0) + 3.5);
-            self.text(at, &class, &format!("{sign}{mark}"));
+            self.text(at, class, &format!("{sign}{mark}"));
         }
     }
 

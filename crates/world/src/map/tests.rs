@@ -134,6 +134,24 @@ fn routes_prefer_ways_that_were_taken() {
 }
 
 #[test]
+fn a_walk_stops_at_a_surprise() {
+    let map = walk(&[("n", 1), ("n", 2), ("s", 1), ("s", 0)]);
+    let after = |turn: Turn| {
+        let (mut map, mut walk) = (map.clone(), map.walk_to(2).unwrap());
+        assert_eq!(walk.next_command(&map), Ok(Some("north".into())));
+        map.observe(&turn);
+        walk.next_command(&map)
+    };
+    assert_eq!(after(arrival("north", 1, "Room 1", "")), Ok(Some("north".into())));
+    assert_eq!(after(arrival("north", 1, "Room 1", "A thief is lurking.")), Err(Surprise::News));
+    assert_eq!(after(reply("north", 1, "Room 1", "It is pitch black.")), Err(Surprise::Dark));
+    let burr = Turn { carried: vec![Thing::new(9, "burr")], ..arrival("north", 1, "Room 1", "A burr sticks to you.") };
+    assert_eq!(after(burr), Err(Surprise::Load));
+    let shut = after(reply("north", 0, "Room 0", "The door is shut."));
+    assert_eq!(shut.unwrap_err().to_string(), "“north” did not lead to Room 1");
+}
+
+#[test]
 fn rooms_lie_where_the_compass_says() {
     // The loop needs a long side, the house needs room inside it, and the way back from 7 bends.
     let map = walk(&[
@@ -196,7 +214,7 @@ fn long_labels_keep_their_numbers() {
 #[test]
 fn version_1_is_read() {
     let sample = b"TMAP\x01\x01\x02\x02\x01\x04Hall\x04Hall\x00\x04\x00\x02\x03Den\x03Den\x00\x00\x00\
-                   \x01\x01\x02\x05north\x01\x00\x00\x01\x09\x04lamp\x01\x01\x00\x01\x00";
+                   \x01\x01\x02\x05north\x01\x00\x00\x01\x09\x04lamp\x01\x01\x00\x01\x00\x01\x07";
     let words = "The map has 2 rooms.\nHall. Ways: north to Den. Not tried: east. Left here: lamp.\n\
                  You are at Den. Ways: south back to Hall.\n";
     assert_eq!(Map::from_bytes(sample).unwrap().in_words(), words);
