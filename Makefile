@@ -62,7 +62,7 @@ lint-sh:
 	shellcheck .ci/install .ci/run .ci/without-skips .ci/released-clients
 
 RULES := story-tests/rules.inform/Build
-stories: $(foreach story,$(STORIES),story-tests/$(story).ulx story-tests/$(story).z5) story-tests/theatre.z6
+stories: $(foreach story,$(STORIES),story-tests/$(story).ulx story-tests/$(story).z5) story-tests/theatre.z6 story-tests/masque.z6
 stories: $(RULES)/output.ulx $(RULES)/output.z5
 
 # These stories need their debug files.

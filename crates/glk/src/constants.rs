@@ -35,6 +35,8 @@ pub mod gestalt {
     pub const GARGLK_TEXT: u32 = 0x1100;
     /// throck's own: whether a key costs the player a line of input.
     pub const KEYS_AS_LINES: u32 = 0x7468_0001;
+    /// throck's own: whether a window can be opened [over](super::winmethod::OVER) another.
+    pub const OVERLAYS: u32 = 0x7468_0002;
 }
 
 /// Event types, as a Glulx story sees them (Glk 4).
@@ -120,6 +122,8 @@ pub mod winmethod {
     pub const BORDER: u32 = 0x000;
     pub const NO_BORDER: u32 = 0x100;
     pub const BORDER_MASK: u32 = 0x100;
+    /// throck's own: the new window lies over the old, which keeps all its space.
+    pub const OVER: u32 = 0x4000_0000;
 }
 
 /// What a file is for (Glk 6).

@@ -8,7 +8,7 @@ use throck::{DiskHost, Session};
 
 use crate::library::Library;
 use crate::naming::names_of;
-use crate::screen::Stage;
+use crate::screen::{Illustrated, Stage};
 use crate::settings::{Settings, SettingsError};
 use crate::store::Folders;
 use crate::widgets::Console;
@@ -140,7 +140,8 @@ impl FullScreen {
     /// [`PlayError::Terminal`].
     pub fn configure(&self, session: &mut Session) -> Result<(), PlayError> {
         let settings = self.settings_for(&[]);
-        session.configure(Stage::new(tty::area()?, &settings).metrics(), Stage::support(&settings, session));
+        let stage = Stage::new(tty::area()?, &settings, Illustrated::of(&settings, session));
+        session.configure(stage.metrics(), Stage::support(&settings, session));
         Ok(())
     }
 

@@ -35,6 +35,7 @@ pub(super) fn answer(support: Support, selector: u32, value: u32, extra: &mut [u
         }
         gestalt::GARGLK_TEXT => support.colors,
         gestalt::KEYS_AS_LINES => support.keys_as_lines,
+        gestalt::OVERLAYS => support.overlays,
         gestalt::MOUSE_INPUT
         | gestalt::UNICODE
         | gestalt::UNICODE_NORM

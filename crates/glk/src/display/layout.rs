@@ -39,7 +39,7 @@ fn sizes_first_child(method: u32) -> bool {
 }
 
 fn known_bits(method: u32) -> u32 {
-    method & (winmethod::DIR_MASK | winmethod::DIVISION_MASK | winmethod::BORDER_MASK)
+    method & (winmethod::DIR_MASK | winmethod::DIVISION_MASK | winmethod::BORDER_MASK | winmethod::OVER)
 }
 
 /// The body of a pair window.
@@ -124,6 +124,9 @@ impl Core {
     }
 
     fn divide(&self, area: Area, Arrangement { method, size, key }: Arrangement) -> [Area; 2] {
+        if method & winmethod::OVER != 0 && self.support.overlays {
+            return [area; 2];
+        }
         let axis = axis_of(method);
         let (near, far) = (f64::from(area.0[axis].0), f64::from(area.0[axis].1));
         let has_border = method & winmethod::BORDER_MASK == winmethod::BORDER;

@@ -190,6 +190,8 @@ features! {
     terminators = "terminators";
     /// It spends a whole line of its input on each key, so a pause that throck adds to a story asks for none.
     keys_as_lines = "keysaslines";
+    /// It can show a grid over a graphics window that has the same place, with the picture showing through its blanks.
+    overlays = "overlays";
 }
 
 impl From<Vec<String>> for Support {

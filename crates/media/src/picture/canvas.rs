@@ -7,7 +7,7 @@ use super::{Bitmap, Pixel};
 
 /// The most pixels that a canvas has each way. A window shows nothing of what is drawn beyond them.
 const MAX_SIDE: u32 = 4096;
-const WHITE: Pixel = [255; 4];
+pub(super) const WHITE: Pixel = [255; 4];
 
 /// What a graphics window shows.
 #[derive(Clone, Debug)]
@@ -27,8 +27,8 @@ fn whole(bitmap: &Bitmap) -> Rect {
 }
 
 impl Canvas {
-    pub(super) fn new() -> Canvas {
-        Canvas { bitmap: Bitmap::default(), background: WHITE, revision: 0 }
+    pub(super) fn new(background: Pixel) -> Canvas {
+        Canvas { bitmap: Bitmap::default(), background, revision: 0 }
     }
 
     /// Its pixels, all of them opaque.

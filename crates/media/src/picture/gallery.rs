@@ -7,7 +7,8 @@ use throck_formats::blorb::{Blorb, PictureFormat};
 use throck_glk::WindowId;
 use throck_glk::protocol::{Content, Draw, Update, Window, WindowKind};
 
-use super::{Bitmap, Canvas, MAX_PIXELS};
+use super::canvas::WHITE;
+use super::{Bitmap, Canvas, MAX_PIXELS, Pixel};
 use crate::DecodeError;
 
 /// The pixels that one update may decode, read and paint in a window. The operations after that are dropped.
@@ -22,12 +23,20 @@ pub struct Gallery {
     skipped: BTreeSet<u32>,
     canvases: BTreeMap<WindowId, Canvas>,
     updates: u64,
+    /// What a graphics window starts as, if not white.
+    paper: Option<Pixel>,
 }
 
 impl Gallery {
     /// A gallery of the pictures in `blorb`. Nothing is read yet.
     pub fn new(blorb: Option<Arc<Blorb>>) -> Gallery {
         Gallery { blorb, ..Gallery::default() }
+    }
+
+    /// The same gallery, with graphics windows that start black, as the screen of version 6 does.
+    #[must_use]
+    pub fn on_black(self) -> Gallery {
+        Gallery { paper: Some([0, 0, 0, 255]), ..self }
     }
 
     /// The picture of this number, unless it is missing or damaged. A placeholder has no pixels.
@@ -84,7 +93,7 @@ impl Gallery {
         let mut old = std::mem::take(&mut self.canvases);
         for window in windows {
             let WindowKind::Graphics { width, height } = window.kind else { continue };
-            let mut canvas = old.remove(&window.id).unwrap_or_else(Canvas::new);
+            let mut canvas = old.remove(&window.id).unwrap_or_else(|| Canvas::new(self.paper.unwrap_or(WHITE)));
             if canvas.resize(width, height) {
                 canvas.revision = self.updates;
             }

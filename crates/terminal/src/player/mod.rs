@@ -28,7 +28,7 @@ use crate::Opening;
 use crate::editor::{Completion, History, Line};
 use crate::keeper::{Ending, Keeper};
 use crate::naming::name_of;
-use crate::screen::{Link, Screen, Stage};
+use crate::screen::{Illustrated, Link, Screen, Stage};
 use crate::store::Folders;
 use crate::tty::{Event, Key, Quit};
 use crate::widgets::Console;
@@ -110,10 +110,12 @@ pub(crate) fn play(
     let saves_folder = console.settings.saves.as_deref().map(DiskHost::expand_home);
     let saves_folder = saves_folder.or_else(|| Some(folders?.saves().join(&name)));
     saves_folder.iter().for_each(|folder| DiskHost::new(folder).remove_leftovers());
+    console.illustrated = Illustrated::of(&console.settings, session);
     let stage = console.stage();
     session.configure(stage.metrics(), Stage::support(&console.settings, session));
     let blorb = session.story().blorb().cloned();
-    *console.gallery() = Gallery::new(blorb.clone());
+    let gallery = Gallery::new(blorb.clone());
+    *console.gallery() = if console.illustrated.is_some() { gallery.on_black() } else { gallery };
     let jukebox = Jukebox::new(blorb, console.settings.sound);
     let keeper = Keeper::new(session, &path, folders.filter(|_| console.settings.autosave), &console.settings);
     let mut player = Player {

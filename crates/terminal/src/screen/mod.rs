@@ -21,7 +21,7 @@ use self::look::Shape;
 pub(crate) use self::look::{Look, Rgb};
 pub(crate) use self::paint::{Link, Scene, Typing};
 pub(crate) use self::paragraph::{Paragraph, width_of};
-pub(crate) use self::stage::Stage;
+pub(crate) use self::stage::{Illustrated, Stage};
 use crate::tty::Area;
 
 /// The most erased screens that one turn can make the player stop at. The rest are in the scrollback.

@@ -7,7 +7,7 @@ use unicode_segmentation::UnicodeSegmentation;
 use super::buffer::matches;
 use super::flow::Strip;
 use super::view::{Row, View};
-use super::{Body, Look, Paragraph, Place, Screen, Stage, Window, width_of};
+use super::{Body, Look, Paragraph, Place, Rgb, Screen, Stage, Window, width_of};
 use crate::tty::{Area, Frame, Placement, Subject};
 
 /// Where the keyboard is going, and what has been typed there.
@@ -42,6 +42,8 @@ struct Painter<'a> {
     frame: &'a mut Frame,
     links: &'a mut Vec<Link>,
     window: &'a Window,
+    /// Whether it is a grid that lies on a picture.
+    is_overlay: bool,
     typing: Option<Typing<'a>>,
     found: Option<(&'a str, Place)>,
 }
@@ -56,11 +58,16 @@ impl<'a> Scene<'a> {
         let mut links = Vec::new();
         let backdrop = Look::PLAIN.on(screen.main().and_then(Window::background));
         frame.fill(stage.area, backdrop);
-        for window in screen.windows.iter().filter(|window| window.place.width > 0) {
+        let mut windows: Vec<&Window> = screen.windows.iter().filter(|window| window.place.width > 0).collect();
+        windows.sort_by_key(|window| screen.is_overlay(window));
+        for window in windows {
             let area = stage.area_of(window);
-            frame.fill(area, Look::PLAIN.on(window.background()));
+            let is_overlay = screen.is_overlay(window);
+            if !is_overlay {
+                frame.fill(area, Look::PLAIN.on(window.background()));
+            }
             let typing = self.typing.filter(|typing| typing.window == window.id);
-            let mut painter = Painter { frame, links: &mut links, window, typing, found: self.found };
+            let mut painter = Painter { frame, links: &mut links, window, is_overlay, typing, found: self.found };
             match (&window.body, stage.view_of(window)) {
                 (Body::Grid(rows), _) => painter.grid(rows, area),
                 (Body::Graphics(..), _) => {
@@ -72,8 +79,23 @@ impl<'a> Scene<'a> {
             }
             self.mark_edges(frame, window, backdrop);
         }
-        frame.extend_sideways(stage.area);
+        if stage.is_illustrated {
+            self.mount(frame);
+        } else {
+            frame.extend_sideways(stage.area);
+        }
         links
+    }
+
+    /// The pictures of version 6 were made for the story's own colours, which are white on black unless it says
+    /// otherwise. So those stand in for the terminal's, and the page runs out to its edges.
+    fn mount(self, frame: &mut Frame) {
+        let (white, black) = (Rgb(0xFF_FFFF), Rgb(0));
+        let page = self.screen.main().and_then(Window::background).unwrap_or(black);
+        frame.restyle(Area { height: self.stage.area.height, ..frame.area() }, |look| {
+            let background = *look.background.get_or_insert(page);
+            look.foreground.get_or_insert(if background == white { black } else { white });
+        });
     }
 
     /// Shows where a window ends: by a rule in the gap beside it, by underlining if more text starts right below it,
@@ -99,9 +121,19 @@ impl<'a> Scene<'a> {
     }
 }
 
+impl Screen {
+    fn is_overlay(&self, window: &Window) -> bool {
+        let is_under = |other: &Window| matches!(other.body, Body::Graphics(..)) && other.place == window.place;
+        matches!(window.body, Body::Grid(_)) && self.windows.iter().any(is_under)
+    }
+}
+
 impl Painter<'_> {
     fn write(&mut self, area: Area, text: &str, look: Look, link: u32) -> Area {
-        let rest = self.frame.write(area, text, look.on(self.window.background()));
+        let rest = match self.is_overlay {
+            true => self.frame.inscribe(area, text, look),
+            false => self.frame.write(area, text, look.on(self.window.background())),
+        };
         if link != 0 {
             let area = Area { width: rest.x.saturating_sub(area.x), ..area };
             match self.links.last_mut() {
@@ -124,10 +156,15 @@ impl Painter<'_> {
     fn grid(&mut self, rows: &[Paragraph], area: Area) {
         for (number, row) in rows.iter().enumerate().take(area.height) {
             let (mut rest, mut cell) = (area.row(number), 0);
+            let letters: Vec<char> = if self.is_overlay { row.text().chars().collect() } else { Vec::new() };
+            let is_letter = |cell: usize| letters.get(cell).is_some_and(|&letter| letter != ' ');
             for span in row.spans(0..row.text().len()) {
                 for grapheme in span.text.graphemes(true) {
+                    let is_between_words = is_letter(cell.wrapping_sub(1)) && is_letter(cell + 1);
                     // The story gave a wide character one cell. Giving up a space brings the columns back in line.
-                    if grapheme != " " || rest.x <= area.x + cell {
+                    if self.is_overlay && grapheme == " " && !span.look.reverse && !is_between_words {
+                        rest = rest.skip(usize::from(rest.x <= area.x + cell));
+                    } else if grapheme != " " || rest.x <= area.x + cell {
                         rest = self.write(rest, grapheme, span.look, span.link);
                     }
                     cell += grapheme.chars().count();

@@ -1,7 +1,8 @@
 //! The part of the terminal that the story has, and the sizes that it is told.
 
-use throck::Session;
 use throck::protocol::{self, Metrics, Pair, Support};
+use throck::{Format, Session};
+use throck_formats::blorb::Usage;
 
 use super::Window;
 use super::view::View;
@@ -13,6 +14,26 @@ const LEAST_SIZE: (usize, usize) = (20, 4);
 /// A story lays its windows out for a computer's screen, so it is told of about this many pixels down, or more.
 const LEAST_PIXELS: usize = 640;
 
+/// The columns that an illustrated story is given to make its screen the shape of its pictures, at least and at most.
+const ILLUSTRATED_COLUMNS: (usize, usize) = (72, 132);
+
+/// A version 6 story whose pictures are shown. It is given the look of its own screen.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Illustrated {
+    /// The width and height of the screen that the pictures were made for, if the Blorb says.
+    shape: Option<(u32, u32)>,
+}
+
+impl Illustrated {
+    pub fn of(settings: &Settings, session: &Session) -> Option<Illustrated> {
+        let story = session.story();
+        let blorb = story.blorb().filter(|blorb| blorb.numbers(Usage::Picture).next().is_some())?;
+        let is_version_6 = story.format() == Format::ZCode && story.bytes().first() == Some(&6);
+        let shape = blorb.resolution().map(|resolution| resolution.standard);
+        (is_version_6 && Stage::support(settings, session).graphics).then_some(Illustrated { shape })
+    }
+}
+
 /// A column in the middle of the terminal, above the footer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Stage {
@@ -22,16 +43,28 @@ pub(crate) struct Stage {
     /// The columns that the story is told of.
     columns: usize,
     margin: usize,
+    pub(super) is_illustrated: bool,
 }
 
 impl Stage {
-    pub fn new(terminal: Area, settings: &Settings) -> Stage {
+    pub fn new(terminal: Area, settings: &Settings, illustrated: Option<Illustrated>) -> Stage {
         let widest = if settings.max_width == 0 { terminal.width } else { settings.max_width.into() };
+        // A cell is twice as high as it is wide.
+        let columns_for =
+            |(across, down): (u32, u32)| 2 * terminal.height.saturating_sub(1) * across as usize / down as usize;
+        let shaped = illustrated.and_then(|it| it.shape).map(columns_for);
+        let widest = shaped.map_or(widest, |columns| columns.clamp(ILLUSTRATED_COLUMNS.0, ILLUSTRATED_COLUMNS.1));
         let columns = settings.width.map_or(terminal.width.min(widest).max(LEAST_SIZE.0), |width| width.get().into());
         let width = columns.min(terminal.width);
         let area = Area { x: (terminal.width - width) / 2, y: 0, width, height: terminal.height.max(2) - 1 };
         let margin = usize::from(settings.margin).min(width / 16);
-        Stage { area, footer: Area { y: area.height, height: 1, ..area }.inset(margin), columns, margin }
+        Stage {
+            area,
+            footer: Area { y: area.height, height: 1, ..area }.inset(margin),
+            columns,
+            margin,
+            is_illustrated: illustrated.is_some(),
+        }
     }
 
     /// The size of a cell in the story's pixels, which are not the terminal's.
@@ -56,6 +89,7 @@ impl Stage {
         // A C program keeps its Blorb to itself.
         support.graphics = shows_pictures(settings) && !session.is_program();
         (support.graphics_windows, support.graphics_scaling) = (support.graphics, support.graphics);
+        support.overlays = support.graphics;
         support.sound = session.story().has_sounds();
         support
     }

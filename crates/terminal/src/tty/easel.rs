@@ -34,12 +34,14 @@ pub(crate) fn shows_pictures(settings: &Settings) -> bool {
 }
 
 /// All that decides how a picture is sent.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 struct Order {
     placement: Placement,
     revision: u64,
     /// With the pixels in a cell. Without it, half blocks.
     protocol: Option<(Protocol, (usize, usize))>,
+    /// The cells that are left clear for text.
+    holes: Vec<(usize, usize)>,
 }
 
 #[derive(Clone)]
@@ -51,8 +53,8 @@ enum Rendering {
 pub(crate) struct Easel {
     pub gallery: Gallery,
     protocol: Option<Protocol>,
-    /// Those of the last frame, which the next one mostly repeats.
-    rendered: Vec<(Order, Rendering)>,
+    /// Those of the last frame, which the next one mostly repeats. One with text on it has the colour of each cell.
+    rendered: Vec<(Order, Rendering, Option<Rc<Bitmap>>)>,
     last_id: u32,
 }
 
@@ -78,20 +80,30 @@ impl Easel {
             };
             // A sprite would hide a menu that lies over it.
             let protocol = self.protocol.filter(|_| frame.is_uncovered(index, placement.area));
-            let order = Order { placement, revision, protocol: protocol.map(|protocol| (protocol, cell)) };
-            let kept = old.iter().find(|(old, _)| *old == order).map(|(_, rendering)| rendering.clone());
-            let rendering = kept.unwrap_or_else(|| self.render(order));
+            let holes = frame.inscriptions(placement.area);
+            let order = Order { placement, revision, protocol: protocol.map(|protocol| (protocol, cell)), holes };
+            let kept = old
+                .iter()
+                .find(|(old, ..)| *old == order)
+                .map(|(_, rendering, colors)| (rendering.clone(), colors.clone()));
+            let (rendering, colors) = kept.unwrap_or_else(|| {
+                (self.render(&order), (!order.holes.is_empty()).then(|| Rc::new(self.scaled(placement, (1, 1)))))
+            });
+            colors.iter().for_each(|colors| frame.color_inscriptions(placement.area, colors));
             match &rendering {
                 Rendering::Blocks(bitmap) => frame.set_blocks(index, placement.area, bitmap),
                 Rendering::Sprite(sprite) => frame.set_sprite(sprite.clone()),
             }
-            self.rendered.push((order, rendering));
+            self.rendered.push((order, rendering, colors));
         }
     }
 
-    fn render(&mut self, Order { placement, protocol, .. }: Order) -> Rendering {
-        let Placement { subject, size, area, first_row } = placement;
-        let (across, down) = protocol.map_or((1, 2), |(_, cell)| cell);
+    /// With so many pixels in a cell.
+    fn scaled(
+        &mut self,
+        Placement { subject, size, area, first_row }: Placement,
+        (across, down): (usize, usize),
+    ) -> Bitmap {
         let mut bitmap = Bitmap::new(area.width * across, area.height * down, [0; 4]);
         let (width, height) = ((size.0 * across) as u32, (size.1 * down) as u32);
         let whole = Rect { x: 0, y: -((first_row * down) as i32), width, height };
@@ -99,7 +111,18 @@ impl Easel {
             Subject::Picture(number) => self.gallery.picture(number).iter().for_each(|it| bitmap.draw(it, whole)),
             Subject::Window(id) => self.gallery.canvas(id).iter().for_each(|it| bitmap.draw(it.bitmap(), whole)),
         }
-        let Some((protocol, _)) = protocol else { return Rendering::Blocks(Rc::new(bitmap)) };
+        bitmap
+    }
+
+    fn render(&mut self, order: &Order) -> Rendering {
+        let Some((protocol, (across, down))) = order.protocol else {
+            return Rendering::Blocks(Rc::new(self.scaled(order.placement, (1, 2))));
+        };
+        let (mut bitmap, area) = (self.scaled(order.placement, (across, down)), order.placement.area);
+        for &(x, y) in &order.holes {
+            let hole = Rect { x: (x * across) as i32, y: (y * down) as i32, width: across as u32, height: down as u32 };
+            bitmap.fill(hole, [0; 4]);
+        }
         self.last_id = self.last_id.wrapping_add(1).max(1);
         let sequence = protocol.show(&bitmap, (area.width, area.height), self.last_id).into();
         Rendering::Sprite(Sprite { id: self.last_id, area, protocol, sequence })

@@ -88,6 +88,8 @@ pub(crate) struct Frame {
     pub cursor: Option<(usize, usize)>,
     placements: Vec<Placement>,
     sprites: Vec<Sprite>,
+    /// The columns and rows of the text that lies on pictures.
+    inscribed: Vec<(usize, usize)>,
 }
 
 impl Frame {

@@ -11,7 +11,7 @@ use throck_media::picture::Gallery;
 
 pub(crate) use self::footer::{Footer, draw_field};
 pub(crate) use self::menu::{Choice, Item, Menu, age, wrapped};
-use crate::screen::{Scene, Screen, Stage};
+use crate::screen::{Illustrated, Scene, Screen, Stage};
 use crate::settings::Settings;
 use crate::theme::Theme;
 use crate::tty::{Event, Frame, Key, Quit, Tty};
@@ -22,6 +22,7 @@ const MAX_TYPE_AHEAD: usize = 4096;
 pub(crate) struct Console {
     tty: Tty,
     pub settings: Settings,
+    pub illustrated: Option<Illustrated>,
     type_ahead: VecDeque<Event>,
     /// Whether Ctrl-C in a menu only closes it, because quitting would lose the game.
     pub is_careful: bool,
@@ -30,11 +31,11 @@ pub(crate) struct Console {
 impl Console {
     pub fn open(mut settings: Settings) -> io::Result<Console> {
         let (tty, type_ahead) = Tty::open(&mut settings)?;
-        Ok(Console { tty, settings, type_ahead, is_careful: false })
+        Ok(Console { tty, settings, illustrated: None, type_ahead, is_careful: false })
     }
 
     pub fn stage(&self) -> Stage {
-        Stage::new(self.tty.area(), &self.settings)
+        Stage::new(self.tty.area(), &self.settings, self.illustrated)
     }
 
     pub fn blank_frame(&self) -> Frame {

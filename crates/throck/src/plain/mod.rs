@@ -17,6 +17,7 @@
 //! # Ok::<(), throck::Error>(())
 //! ```
 
+mod frames;
 mod grids;
 
 use std::collections::BTreeMap;
@@ -81,7 +82,7 @@ impl Renderer {
         let mut support = Support::default().with(["timer", "graphics", "keysaslines"]);
         support.sound = has_sound;
         session.configure(Metrics::cells(80, 50), support);
-        Renderer::default()
+        Renderer { grids: Grids::of(session.story()), ..Renderer::default() }
     }
 
     /// The text to add for `update`. It ends in the middle of a line if the story has printed a prompt.

@@ -52,7 +52,10 @@ impl Map {
         let known = self.sentences.len();
         for sentence in prose::sentences(text).filter(|words| !words.iter().any(|word| nouns.contains(word))) {
             // FNV-1a, folded. It is stored, so it must never change.
-            let hash = sentence.join(" ").bytes().fold(0x811C_9DC5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+            let hash = sentence
+                .join(" ")
+                .bytes()
+                .fold(0x811C_9DC5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
             let hash = (hash >> 16 ^ hash) as u16;
             if !self.sentences.contains(&hash) && self.sentences.len() < MAX_SENTENCES {
                 self.sentences.push(hash);

@@ -69,9 +69,37 @@ impl Frame {
         std::mem::take(&mut self.placements)
     }
 
-    /// Whether nothing has been written over it, or marked it.
+    /// As [`write`](Frame::write), for text that lies on a picture. It takes the picture's colour as its background.
+    pub fn inscribe(&mut self, area: Area, text: &str, look: Look) -> Area {
+        let rest = self.write(area, text, look);
+        self.inscribed.extend((area.x..rest.x).map(|x| (x, area.y)).filter(|_| rest.height > 0));
+        rest
+    }
+
+    /// The cells of an area that have been inscribed, from its own corner.
+    pub fn inscriptions(&self, area: Area) -> Vec<(usize, usize)> {
+        self.inscribed.iter().filter(|&&(x, y)| area.contains(x, y)).map(|&(x, y)| (x - area.x, y - area.y)).collect()
+    }
+
+    /// `colors` has one pixel for each cell of `area`. Text that would not show on its cell turns black or white.
+    pub fn color_inscriptions(&mut self, area: Area, colors: &Bitmap) {
+        const LEAST_CONTRAST: u32 = 90;
+        let brightness = |Rgb(color): Rgb| (3 * (color >> 16) + 6 * (color >> 8 & 0xFF) + (color & 0xFF)) / 10;
+        for (x, y) in self.inscriptions(area) {
+            let look = &mut self.rows[area.y + y][area.x + x].look;
+            let Some([red, green, blue, _]) = colors.get(x, y).filter(|_| !look.reverse) else { continue };
+            let under = Rgb(u32::from_be_bytes([0, red, green, blue]));
+            let shows = |&color: &Rgb| brightness(color).abs_diff(brightness(under)) >= LEAST_CONTRAST;
+            let plain = Rgb(if brightness(under) >= LEAST_CONTRAST { 0 } else { 0xFF_FFFF });
+            (look.foreground, look.background) = (Some(look.foreground.filter(shows).unwrap_or(plain)), Some(under));
+        }
+    }
+
+    /// Whether nothing has been written over it but inscriptions, or marked it.
     pub fn is_uncovered(&self, index: usize, area: Area) -> bool {
-        cells_of(area).all(|(x, y)| self.rows[y][x].glyph == Glyph::Placed(index) && !self.rows[y][x].look.reverse)
+        let is_bare =
+            |(x, y): (usize, usize)| self.rows[y][x].glyph == Glyph::Placed(index) && !self.rows[y][x].look.reverse;
+        cells_of(area).all(|cell| is_bare(cell) || self.inscribed.contains(&cell))
     }
 
     /// `bitmap` has two pixels for each cell of `area`, one above the other.
@@ -99,7 +127,7 @@ impl Frame {
     }
 
     pub fn set_sprite(&mut self, sprite: Sprite) {
-        for (x, y) in cells_of(sprite.area) {
+        for (x, y) in cells_of(sprite.area).filter(|cell| !self.inscribed.contains(cell)) {
             let cell = &mut self.rows[y][x];
             (cell.glyph, cell.look) = (Glyph::Sprite(sprite.id), Look::PLAIN.on(cell.look.background));
         }

@@ -1,8 +1,11 @@
 //! Divides the screen into panes, each of which is text alone or pictures alone, as Glk's windows must be.
 //!
-//! The flowing text keeps the largest part of window 0 that nothing covers. Above and below it, each run of rows with
+//! The flowing text keeps the largest part of its window that nothing covers. Above and below it, each run of rows with
 //! pictures becomes a graphics pane, followed by a grid of whatever text lay on those pictures; the other rows are
 //! grids. To its left and right there is at most one pane each.
+//!
+//! Where the display can lay a grid over a graphics window, text stays on its picture: that grid follows the graphics
+//! pane, and has the same cells.
 
 use std::ops::Range;
 
@@ -29,9 +32,17 @@ pub(super) struct Pane {
     pub(super) text_rows: Option<Vec<i32>>,
 }
 
+impl Pane {
+    /// Whether this is text that lies over the pictures of the pane before it.
+    pub(super) fn lies_over(&self, before: &Pane) -> bool {
+        self.cells == before.cells && before.text_rows.is_none() && self.text_rows == Some(self.cells.rows().collect())
+    }
+}
+
 pub(super) struct Layout<'a> {
     pub(super) canvas: &'a Canvas,
     pub(super) shows_pictures: bool,
+    pub(super) can_overlay: bool,
     /// The cell at which the player is to type a line.
     pub(super) typing_at: Option<(i32, i32)>,
 }
@@ -81,7 +92,17 @@ impl Layout<'_> {
         panes.extend(self.bands(Side::Below, all.with_rows(main.bottom..all.bottom), inner).into_iter().rev());
         panes.extend(self.flank(Side::Left, Area { left: 0, right: main.left, ..main }));
         panes.extend(self.flank(Side::Right, Area { left: main.right, right: all.right, ..main }));
-        panes
+        panes.into_iter().flat_map(|pane| [Some(pane.clone()), self.overlay(&pane)]).flatten().collect()
+    }
+
+    /// The grid for the text that lies on a pane of pictures.
+    fn overlay(&self, &Pane { side, cells, ref text_rows }: &Pane) -> Option<Pane> {
+        let has_text = || cells.rows().any(|row| self.has_text(cells, row));
+        (self.can_overlay && text_rows.is_none() && has_text()).then(|| Pane {
+            side,
+            cells,
+            text_rows: Some(cells.rows().collect()),
+        })
     }
 
     /// From top to bottom. Text is not moved out of its row for a border that lies outside the columns of `inner`.
@@ -89,13 +110,14 @@ impl Layout<'_> {
         let mut panes = Vec::new();
         let mut text_rows = Vec::new();
         let grid = |rows: Vec<i32>| (!rows.is_empty()).then_some(Pane { side, cells: region, text_rows: Some(rows) });
-        let is_picture = |row| self.has_picture(if self.has_text(region, row) { inner } else { region }, row, false);
+        let displaces_text = |row| !self.can_overlay && self.has_text(region, row);
+        let is_picture = |row| self.has_picture(if displaces_text(row) { inner } else { region }, row, false);
         for (has_picture, rows) in runs(region.rows(), is_picture) {
             if has_picture {
                 panes.extend(grid(std::mem::take(&mut text_rows)));
                 panes.push(Pane { side, cells: region.with_rows(rows.clone()), text_rows: None });
             }
-            text_rows.extend(rows.filter(|&row| !has_picture || self.has_text(region, row)));
+            text_rows.extend(rows.filter(|&row| !has_picture || displaces_text(row)));
         }
         panes.extend(grid(text_rows));
         panes

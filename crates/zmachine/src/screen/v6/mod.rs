@@ -1,6 +1,6 @@
 //! The screen of version 6 (§8.8), on ordinary Glk windows.
 //!
-//! The story draws on a [`Canvas`], except that the running text of window 0 goes straight to a Glk buffer, so that it
+//! The story draws on a [`Canvas`], except that the running text of the main window goes straight to a Glk buffer, so that it
 //! can be scrolled back, read aloud and tested like any other story's. Whenever the story waits, the canvas is divided
 //! into panes round that buffer (`layout`), and each pane is shown in a grid or a graphics window (`view`).
 
@@ -19,7 +19,7 @@ use canvas::{Canvas, MAX_CELLS};
 use layout::Layout;
 use serde::{Deserialize, Serialize};
 use throck_formats::blorb::Usage;
-use throck_glk::{Glk, WindowId};
+use throck_glk::{Glk, WindowId, gestalt};
 use view::View;
 pub(crate) use window::DEFAULT_COLOURS;
 use window::{TRANSCRIBED, Window, narrow};
@@ -48,11 +48,11 @@ pub(crate) struct Stage {
     has_unread_text: bool,
     /// Whether the buffer's last line has anything on it.
     is_mid_line: bool,
-    /// The highest row that window 0 has had while the text now in the buffer flowed.
+    /// The highest row that the main window has had while the text now in the buffer flowed.
     flowed_top: Option<u8>,
     /// The flowing text as a real screen would have it.
     shadow: Canvas,
-    /// The lowest cursor position at which text has flowed since window 0 was erased.
+    /// The lowest cursor position at which text has flowed since the main window was erased.
     flowed_bottom: i16,
     /// Whether the story has gone back up to write over that text, as menus do. While such a story waits for a key, the
     /// shadow is shown in place of the buffer.
@@ -129,20 +129,21 @@ impl Stage {
 
     fn show(&mut self, glk: &mut dyn Glk, typing_at: Option<(i32, i32)>) {
         let Some(buffer) = self.buffer else { return };
-        let mut flowing =
-            if self.main_flows() { self.canvas.cells_of(self.windows[0].area()) } else { Area::default() };
+        let mut flowing = if self.main_flows() { self.canvas.cells_of(self.main().area()) } else { Area::default() };
         let mut canvas = Cow::Borrowed(&self.canvas);
         if self.is_overwritten {
-            canvas.to_mut().copy_from(&self.shadow, self.windows[0].area(), |cell| {
+            canvas.to_mut().copy_from(&self.shadow, self.main().area(), |cell| {
                 cell.character != ' ' || cell.pen.styles & REVERSE != 0
             });
             flowing = flowing.with_rows(0..0);
         }
-        let layout = Layout { canvas: &canvas, shows_pictures: self.view.measures.pixels.is_some(), typing_at };
+        let (shows_pictures, can_overlay) =
+            (self.view.measures.pixels.is_some(), glk.gestalt(gestalt::OVERLAYS, 0) != 0);
+        let layout = Layout { canvas: &canvas, shows_pictures, can_overlay, typing_at };
         let panes = layout.panes(flowing, self.flowed_top.map_or(flowing.top, i32::from));
         self.view.arrange(glk, buffer, panes, self.has_unread_text && !self.is_overwritten);
         self.view.write_text(glk, &canvas, &mut self.printer);
-        self.view.paint(glk, &self.canvas, buffer, self.windows[0].shown_pen().background);
+        self.view.paint(glk, &self.canvas, buffer, self.main().shown_pen().background);
         self.has_changed = false;
     }
 }
@@ -246,7 +247,7 @@ impl Model for Stage {
         let width = text.len() as i32 * self.canvas.cell_size().0;
         self.window_mut().cursor_x = narrow(i32::from(self.window().cursor_x) - width).max(1);
         if let Some(buffer) = self.buffer.filter(|_| self.is_flowing()) {
-            self.printer.choose(glk, buffer, self.windows[0].shown_pen());
+            self.printer.choose(glk, buffer, self.main().shown_pen());
             glk.unput(text);
         }
     }
@@ -254,7 +255,7 @@ impl Model for Stage {
     fn echo(&mut self, glk: &mut dyn Glk, text: &str, shown_by_glk: bool) {
         let Some(buffer) = self.buffer.filter(|_| self.is_flowing()) else { return self.write(glk, text, false) };
         if !shown_by_glk {
-            self.printer.choose(glk, buffer, self.windows[0].shown_pen());
+            self.printer.choose(glk, buffer, self.main().shown_pen());
             self.printer.use_input_style(glk);
             glk.put_str(text);
         }

@@ -131,7 +131,7 @@ impl Stage {
                 self.split(0);
                 self.selected = 0;
                 self.windows[0].home();
-                (self.canvas.area(), self.windows[0].shown_pen().background)
+                (self.canvas.area(), self.main().shown_pen().background)
             }
             -2 => (self.canvas.area(), self.window().shown_pen().background),
             _ => {
@@ -141,9 +141,11 @@ impl Stage {
             }
         };
         self.erase_area(area, colour);
-        let main = self.windows[0];
+        let main = *self.main();
         let covers_main = !main.area().is_empty() && main.area().within(self.canvas.area()).without(area).is_empty();
-        if let Some(buffer) = self.buffer.filter(|_| covers_main || self.number(Some(number as u16)) == Ok(0)) {
+        if let Some(buffer) =
+            self.buffer.filter(|_| covers_main || self.number(Some(number as u16)) == Ok(self.main_number()))
+        {
             self.printer.clear(glk, buffer, main.shown_pen());
             (self.has_unread_text, self.is_mid_line, self.flowed_top) = (false, false, None);
             (self.flowed_bottom, self.is_overwritten) = (0, false);
@@ -168,12 +170,13 @@ impl Stage {
 
     /// Zero leaves a coordinate as it is.
     fn set_cursor(&mut self, glk: &mut dyn Glk, number: usize, y: i16, x: i16) {
+        let is_main = number == self.main_number();
         let window = &mut self.windows[number];
         let old_y = window.cursor_y;
         window.cursor_y = if y == 0 { old_y } else { y };
         window.cursor_x = if x == 0 { window.cursor_x } else { x };
         window.keep_cursor_within_margins();
-        if number == 0 && window.cursor_y != old_y {
+        if is_main && window.cursor_y != old_y {
             self.break_flow(glk);
         }
     }

@@ -1,21 +1,36 @@
-//! Printing. Text in window 0 flows into Glk's buffer, and all other text is set in cells. Either way the window's
+//! Printing. Text in the main window flows into Glk's buffer, and all other text is set in cells. Either way the window's
 //! cursor moves as §8.8.3.1 says, since stories read it.
 
 use throck_glk::{Glk, ImageScale, gestalt, imagealign, wintype};
 
 use super::Stage;
 use super::canvas::{Cell, Layer, Mark, Paint};
-use super::window::{BUFFERED, SCROLLS, WRAPS, narrow};
+use super::window::{BUFFERED, SCROLLS, TRANSCRIBED, WRAPS, Window, narrow};
 use crate::screen::pen::{FIXED, Pen};
 
 impl Stage {
-    /// Whether window 0 is being used for running text, and not as a board to write on here and there.
+    /// The window of the running text. That is window 0, unless the story has laid another in its place that wraps,
+    /// scrolls and goes to the transcript, as those that use V6Lib do.
+    pub(super) fn main_number(&self) -> usize {
+        let usual = self.windows[0].area();
+        let is_in_its_place = |window: &Window| {
+            let flows = window.has(WRAPS) && window.has(SCROLLS) && window.has(TRANSCRIBED);
+            flows && !window.area().is_empty() && (usual.is_empty() || window.area().meets(usual))
+        };
+        self.windows.iter().rposition(is_in_its_place).unwrap_or(0)
+    }
+
+    pub(super) fn main(&self) -> &Window {
+        &self.windows[self.main_number()]
+    }
+
+    /// Whether the main window is being used for running text, and not as a board to write on here and there.
     pub(super) fn main_flows(&self) -> bool {
-        self.windows[0].has(WRAPS | SCROLLS)
+        self.main().has(WRAPS | SCROLLS)
     }
 
     pub(super) fn is_flowing(&self) -> bool {
-        self.selected == 0 && self.main_flows()
+        usize::from(self.selected) == self.main_number() && self.main_flows()
     }
 
     pub(super) fn write(&mut self, glk: &mut dyn Glk, text: &str, fixed: bool) {
@@ -35,7 +50,7 @@ impl Stage {
     /// Notes text that has gone to the buffer.
     pub(super) fn flowed(&mut self, text: &str) {
         (self.has_unread_text, self.is_mid_line) = (true, !text.ends_with('\n'));
-        let top = self.canvas.cells_of(self.windows[0].area()).top as u8;
+        let top = self.canvas.cells_of(self.main().area()).top as u8;
         self.flowed_top = Some(self.flowed_top.map_or(top, |old| old.min(top)));
         self.advance(text, None);
     }
@@ -43,14 +58,14 @@ impl Stage {
     /// Ends the buffer's line, where a story has moved the cursor to another.
     pub(super) fn break_flow(&mut self, glk: &mut dyn Glk) {
         if let Some(buffer) = self.buffer.filter(|_| std::mem::take(&mut self.is_mid_line)) {
-            self.printer.choose(glk, buffer, self.windows[0].shown_pen());
+            self.printer.choose(glk, buffer, self.main().shown_pen());
             glk.put_str("\n");
         }
     }
 
     /// On a real screen, running text would now overwrite or scroll away what lies in its window.
     fn make_way_for_flow(&mut self, glk: &mut dyn Glk) {
-        let main = self.windows[0];
+        let main = *self.main();
         if !self.has_unread_text {
             self.canvas.erase_old_text(main.area(), main.shown_pen().background);
         }
@@ -65,7 +80,7 @@ impl Stage {
         if glk.gestalt(gestalt::DRAW_IMAGE, wintype::TEXT_BUFFER) == 0 {
             return;
         }
-        let (window, (across, down)) = (self.windows[0].area(), self.canvas.cell_size());
+        let (window, (across, down)) = (self.main().area(), self.canvas.cell_size());
         let alignment = match area.width() * 8 <= window.width() * 5 {
             true if area.left - window.left <= 2 * across => imagealign::MARGIN_LEFT,
             true if window.right - area.right <= 2 * across => imagealign::MARGIN_RIGHT,

@@ -46,9 +46,21 @@ struct Projection {
     indent: f64,
 }
 
+/// Where a border down one side of the screen ends, if it stops short. It was drawn for a screen that is less tall, and
+/// is stretched to fit. A picture that does not hang from the top of the pane is no border.
+fn foot_of_border(canvas: &Canvas, pane: Area) -> Option<i32> {
+    let pictures = || canvas.pictures().map(|mark| mark.visible).filter(|area| area.meets(pane));
+    let (head, foot) = (pictures().map(|area| area.top).min()?, pictures().map(|area| area.bottom).max()?);
+    let is_narrow = pane.width() * 5 < canvas.area().width();
+    (is_narrow && head <= pane.top && foot < pane.bottom && 3 * (foot - pane.top) > pane.height()).then_some(foot)
+}
+
 impl Projection {
     fn new(glk: &mut dyn Glk, window: WindowId, pane: &Pane, canvas: &Canvas, measures: Measures) -> Projection {
-        let (units, (width, height)) = (canvas.units_of(pane.cells), size_of(glk, window));
+        let (mut units, (width, height)) = (canvas.units_of(pane.cells), size_of(glk, window));
+        if matches!(pane.side, Side::Left | Side::Right) {
+            units.bottom = foot_of_border(canvas, units).unwrap_or(units.bottom);
+        }
         let down = f64::from(height) / f64::from(units.height().max(1));
         let mut across = f64::from(width) / f64::from(units.width().max(1));
         // A band that had to be made lower is made narrower to match.
@@ -108,12 +120,15 @@ impl View {
 
     /// Opens a window for each pane, unless these are the panes that are open.
     pub(super) fn arrange(&mut self, glk: &mut dyn Glk, buffer: WindowId, panes: Vec<Pane>, has_unread_text: bool) {
-        let panes = self.with_sizes(panes, if has_unread_text { MIN_BUFFER_ROWS } else { 0 });
+        let can_overlay = glk.gestalt(gestalt::OVERLAYS, 0) != 0;
+        let is_over = |index: usize| can_overlay && index > 0 && panes[index].lies_over(&panes[index - 1]);
+        let are_over: Vec<bool> = (0..panes.len()).map(is_over).collect();
+        let panes = self.with_sizes(panes, &are_over, if has_unread_text { MIN_BUFFER_ROWS } else { 0 });
         if panes == self.panes {
             return;
         }
         self.close(glk);
-        for (pane, size) in &panes {
+        for ((pane, size), is_over) in panes.iter().zip(are_over) {
             let direction = match pane.side {
                 Side::Above => winmethod::ABOVE,
                 Side::Below => winmethod::BELOW,
@@ -122,14 +137,19 @@ impl View {
             };
             let wintype = if pane.text_rows.is_some() { wintype::TEXT_GRID } else { wintype::GRAPHICS };
             let method = direction | winmethod::FIXED | winmethod::NO_BORDER;
-            self.windows.push(glk.window_open(Some(buffer), method, *size, wintype, 0));
+            let (parent, method) = match self.windows.last() {
+                Some(&Some(pictures)) if is_over => (pictures, method | winmethod::OVER),
+                _ => (buffer, method),
+            };
+            self.windows.push(glk.window_open(Some(parent), method, *size, wintype, 0));
         }
         self.panes = panes;
     }
 
     /// Text that lay on a picture takes rows of its own, and the pictures give up what the buffer cannot.
-    fn with_sizes(&self, panes: Vec<Pane>, buffer_rows: i32) -> Vec<(Pane, u32)> {
-        let bands = || panes.iter().filter(|pane| matches!(pane.side, Side::Above | Side::Below));
+    fn with_sizes(&self, panes: Vec<Pane>, are_over: &[bool], buffer_rows: i32) -> Vec<(Pane, u32)> {
+        let apart = || panes.iter().zip(are_over).filter(|(_, is_over)| !**is_over).map(|(pane, _)| pane);
+        let bands = || apart().filter(|pane| matches!(pane.side, Side::Above | Side::Below));
         let text_rows = bands().filter_map(|pane| pane.text_rows.as_ref()).map(Vec::len).sum::<usize>() as i32;
         let picture_rows: i32 = bands().filter(|pane| pane.text_rows.is_none()).map(|pane| pane.cells.height()).sum();
         let room = (i32::from(self.measures.cells.1) - text_rows - buffer_rows).clamp(0, picture_rows);
