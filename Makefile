@@ -20,7 +20,7 @@ THROCK_SHARED ?= $(abspath ../shared)
 export THROCK_SHARED
 
 THROCK := target/release/throck
-STORIES := desk cellar gallery lamp probe stage heap scribe toil glutton guise
+STORIES := estate desk cellar gallery lamp probe stage heap scribe toil glutton guise
 RACE := python3 $(THROCK_SHARED)/tools/replay.py race '$(THROCK) --remglk --seed {seed} {story}'
 GLULX_CASES ?= compound rover scroll-thief bear-creek zork1-i7
 Z_CASES ?= hoosegow tristam sterne-de zork1 scriptorium-z

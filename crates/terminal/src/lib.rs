@@ -6,6 +6,7 @@ mod full_screen;
 mod keeper;
 mod library;
 mod log;
+mod map;
 pub mod meta;
 mod naming;
 pub mod plain;

@@ -40,6 +40,12 @@ pub enum Meta<'a> {
     Note(Option<&'a str>),
     /// Changes the colours to the theme with this name, or offers the themes.
     Theme(Option<&'a str>),
+    /// Shows the map, or writes it to this file.
+    Map(Option<&'a str>),
+    /// Walks to the room that these words name.
+    Go(Option<&'a str>),
+    /// Says where the thing that these words name was last seen.
+    Where(Option<&'a str>),
 }
 
 impl<'a> Meta<'a> {
@@ -60,6 +66,9 @@ impl<'a> Meta<'a> {
             ("restart", None) => Meta::Restart,
             ("note" | "notes", _) => Meta::Note(file),
             ("theme", _) => Meta::Theme(file),
+            ("map", _) => Meta::Map(file),
+            ("go", _) => Meta::Go(file),
+            ("where", _) => Meta::Where(file),
             ("find" | "search", _) => Meta::Find(file),
             ("save", _) => Meta::Save(file),
             ("restore", _) => Meta::Restore(file),

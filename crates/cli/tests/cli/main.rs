@@ -11,6 +11,7 @@ mod heap;
 mod limits;
 mod media;
 mod plain;
+mod plain_map;
 mod profile;
 mod remglk;
 #[path = "../../../media/tests/media/resources.rs"]

@@ -23,6 +23,8 @@ These commands work in every story.
 /branches lists the marks and the lines of play that you have left.
 /note and some words writes them down. /note alone reads the notes.
 /restart starts again.
+/map reads out the map, and /map here this room. /map and a file name writes it as a picture.
+/go and a room walks there. /where and a thing says where you last saw it.
 /find and some words reads out the last lines that had them.
 /save and /restore take a file name, or ask for one.
 /transcript writes the game so far to a file, and keeps it up to date.
@@ -60,6 +62,16 @@ impl Player<'_> {
             Meta::Note(Some(text)) => (format!("[{}]", self.keeper.note(text)), false),
             Meta::Note(None) => (self.keeper.notes().join("\n"), false),
             Meta::Theme(_) => ("[Plain mode has no colours.]".into(), false),
+            Meta::Map(name) => (self.say_map(name)?, false),
+            Meta::Go(words) => (
+                self.atlas
+                    .go(words.unwrap_or_default(), self.session)
+                    .err()
+                    .map(|refusal| format!("[{refusal}]"))
+                    .unwrap_or_default(),
+                false,
+            ),
+            Meta::Where(words) => (format!("[{}]", self.atlas.whereabouts(words)), false),
             Meta::Restart => self.restart()?,
             Meta::Find(wanted) => (self.find(wanted.unwrap_or_default()), false),
             Meta::Save(name) => (self.save(name)?, false),
@@ -143,7 +155,7 @@ impl Player<'_> {
     }
 
     /// Asks a person before a file is overwritten. A script means what it says.
-    fn may_use(&mut self, file: &FileName, mode: FileMode) -> Result<bool, PlainError> {
+    pub(super) fn may_use(&mut self, file: &FileName, mode: FileMode) -> Result<bool, PlainError> {
         let is_typed = self.is_interactive && !self.lines.was_scripted();
         if mode != FileMode::Write || !is_typed || !disk().exists(file) {
             return Ok(true);

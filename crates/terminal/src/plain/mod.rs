@@ -3,6 +3,7 @@
 mod announcer;
 mod commands;
 mod lines;
+mod map;
 mod menu;
 mod past;
 mod sounds;
@@ -18,11 +19,13 @@ use throck::{Session, Stop};
 
 use self::announcer::Announcer;
 use self::lines::{Lines, Next};
+use self::map::Lookahead;
 use self::sounds::Sounds;
 use crate::Opening;
 use crate::keeper::Keeper;
+use crate::map::Atlas;
 use crate::meta::Meta;
-use crate::naming::names_of;
+use crate::naming::{names_of, title_of};
 use crate::settings::Settings;
 use crate::store::Folders;
 
@@ -87,6 +90,9 @@ pub fn play_with(
     let autosaves = manner.autosaves || settings.plain_autosave;
     let mut player = Player {
         keeper: Keeper::new(session, &path, folders.as_ref().filter(|_| autosaves), &settings),
+        title: title_of(session.story(), &path),
+        atlas: Atlas::new(),
+        lookahead: Lookahead::default(),
         sounds: Sounds::new(session, io::stdin().is_terminal(), settings.sound),
         session,
         renderer,
@@ -118,6 +124,9 @@ struct Player<'a> {
     idle_ticks: u32,
     announcer: Option<Announcer>,
     keeper: Keeper,
+    title: String,
+    atlas: Atlas,
+    lookahead: Lookahead,
     /// How many commands have been entered.
     turn: u32,
     /// What the player has done since the last moment was recorded, if anything.
@@ -180,11 +189,15 @@ impl Player<'_> {
             return self.pass_time(due);
         }
         if self.keeper.is_stored() && !wants_file {
+            self.atlas.catch_up(self.session);
             self.record_moment();
             if self.keeper.is_interlude_due() {
                 self.record_interlude();
             }
             self.show_notices()?;
+        }
+        if let Some(command) = self.walk_on()? {
+            return self.take_turn(&command);
         }
         if self.announcer.is_some() && self.wants_line() {
             self.announcer.iter_mut().for_each(|announcer| announcer.note_prompt(self.session));
@@ -204,13 +217,21 @@ impl Player<'_> {
         if self.keeper.is_stored() && self.wants_line() {
             self.keeper.past.add_command(&line);
         }
-        if let Some(command) = Meta::parse(&line) {
-            return self.obey(command);
+        self.update_map(&line);
+        match Meta::parse(&line) {
+            Some(command) => self.obey(command),
+            None => self.take_turn(&line),
         }
+    }
+
+    fn take_turn(&mut self, line: &str) -> Flow {
         self.leave_moment();
         self.turn += u32::from(self.wants_line());
-        self.note_deed(&line);
-        self.submit(&line).map(Continue)
+        self.note_deed(line);
+        if self.wants_line() {
+            self.atlas.note_line(line);
+        }
+        self.submit(line).map(Continue)
     }
 
     /// A line may stand for several keys. What the story draws between them is not read out.

@@ -24,7 +24,7 @@ fn needs_past(line: &str) -> bool {
 impl Player<'_> {
     /// All that goes back and forth with the game.
     fn state_now(&self) -> State {
-        State::new(self.session.snapshot())
+        self.atlas.keep_in(State::new(self.session.snapshot()))
     }
 
     pub(super) fn wants_line(&self) -> bool {
@@ -61,11 +61,13 @@ impl Player<'_> {
     }
 
     pub(super) fn note_deed(&mut self, deed: &str) {
+        self.atlas.note_deed(deed);
         (self.deed, self.keeper.is_worth_keeping) = (Some(deed.into()), true);
     }
 
     /// The session is now at that moment.
-    fn take_up(&mut self, id: MomentId, _state: &State) {
+    fn take_up(&mut self, id: MomentId, state: &State) {
+        self.atlas.take_up(state);
         (self.turn, self.deed) = (self.keeper.past.moment(id).map_or(0, |moment| moment.turn), None);
     }
 

@@ -10,6 +10,7 @@ use throck::{FileName, Host};
 
 use super::{Flow, Player};
 use crate::files::{SNAPSHOT_SUFFIX, disk, file_named, find_save, shown};
+use crate::map::SVG_SUFFIX;
 use crate::widgets::{Choice, Item, Menu, age};
 
 const SAVE_SUFFIXES: [&str; 5] = ["glksave", "snapshot", "sav", "qzl", "save"];
@@ -87,7 +88,7 @@ impl Player<'_> {
         self.choose_file_ending(SNAPSHOT_SUFFIX, FileMode::Write, FileKind::Save, name)
     }
 
-    fn choose_file_ending(
+    pub(super) fn choose_file_ending(
         &mut self,
         suffix: &str,
         mode: FileMode,
@@ -108,7 +109,8 @@ impl Player<'_> {
                 .into_owned()
         };
         let items = files.iter().map(|(time, path)| Item::new(label(path), age(*time)));
-        let title = file_question(mode, kind).trim_end_matches([':', ' ']);
+        let question = if suffix == SVG_SUFFIX { "Write the map to file" } else { file_question(mode, kind) };
+        let title = question.trim_end_matches([':', ' ']);
         let mut menu =
             Menu::new(title, items).with_field(if is_reading { String::new() } else { self.suggestion(kind, suffix) });
         menu.notes.extend((is_reading && files.is_empty()).then(|| "There are none yet.".into()));

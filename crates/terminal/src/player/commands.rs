@@ -21,11 +21,13 @@ const COMMANDS: &[(Meta, &str, &str, &str)] = &[
     (Meta::Transcript(None), "transcript", "Write a transcript", ""),
     (Meta::Find(None), "find", "Search the text", "Ctrl-F"),
     (Meta::Theme(None), "theme", "Change the colours", ""),
+    (Meta::Map(None), "map", "Show the map", "F2"),
     (Meta::Restart, "restart", "Start again", ""),
     (Meta::Quit, "quit", "Quit", "Ctrl-C"),
 ];
 
-const NOTES: [&str; 4] = [
+const NOTES: [&str; 5] = [
+    "/go ROOM walks; /where THING finds.",
     "Tab finishes a verb or a seen word.",
     "Up and Down recall commands.",
     "PgUp and the wheel scroll back.",
@@ -33,7 +35,7 @@ const NOTES: [&str; 4] = [
 ];
 
 pub(super) fn names<'a>() -> impl Iterator<Item = &'a str> {
-    ["help"].into_iter().chain(COMMANDS.iter().map(|command| command.1))
+    ["help"].into_iter().chain(COMMANDS.iter().map(|command| command.1)).chain(["go", "where"])
 }
 
 impl Player<'_> {
@@ -53,6 +55,12 @@ impl Player<'_> {
             Meta::Unmark(name) => self.message = self.keeper.unmark(name),
             Meta::Note(text) => self.note(text, typed)?,
             Meta::Theme(name) => self.change_theme(name)?,
+            Meta::Map(None) => self.toggle_map()?,
+            Meta::Map(Some("here")) => self.tell(typed, &self.atlas.here_in_words()),
+            Meta::Map(name) => self.export_map(name, typed)?,
+            Meta::Go(None) => self.browse_map(None)?,
+            Meta::Go(Some(words)) => self.go(words, typed),
+            Meta::Where(words) => self.tell(typed, &self.atlas.whereabouts(words)),
             Meta::Restart => self.restart()?,
             Meta::Rewind => self.rewind()?,
             Meta::Find(wanted) => self.search(wanted.unwrap_or_default())?,

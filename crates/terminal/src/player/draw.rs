@@ -22,6 +22,7 @@ impl Player<'_> {
             draw_choices(&mut frame, rest, completion);
         }
         self.marked_link().into_iter().for_each(|link| frame.restyle(link.area, |look| look.reverse ^= true));
+        self.draw_map(&mut frame, None);
         Ok(self.console.show(frame)?)
     }
 
@@ -41,6 +42,8 @@ impl Player<'_> {
             () if has_rival => mode("", "F1 help · Ctrl-O next window"),
             () if self.ends_line(crate::tty::Key::Function(1)) => mode("", "Ctrl-G help"),
             () if self.prompt.is_some() && !self.is_at_line() => mode("", "F1 help · waiting for a key"),
+            () if self.console.map_area().is_some() => mode("", "F1 help · F2 hides the map · F3 explores it"),
+            () if self.console.room_for_map().is_some() && self.atlas.lack().is_none() => mode("", "F1 help · F2 map"),
             () => mode("", "F1 help"),
         }
     }

@@ -78,6 +78,8 @@ impl Player<'_> {
             Key::Function(1) | Key::Ctrl('g') => return self.obey(Meta::Help, None),
             Key::Ctrl('r') => return self.obey(Meta::Rewind, None),
             Key::Ctrl('f') if !is_inside_line => return self.obey(Meta::Find(None), None),
+            Key::Function(2) | Key::Ctrl('x') => return self.toggle_map(),
+            Key::Function(3) => return self.browse_map(None),
             Key::Ctrl('v') => self.is_quoting = true,
             Key::Ctrl('o') => self.focus_next(),
             Key::Ctrl('d') if self.line.text().is_empty() => return self.quit(),
@@ -117,11 +119,12 @@ impl Player<'_> {
         Ok(())
     }
 
-    fn enter(&mut self, terminator: Option<u32>) {
+    pub(super) fn enter(&mut self, terminator: Option<u32>) {
         let Some(prompt) = &self.prompt else { return };
         let text = self.line.text().to_owned();
         self.progress.turn += 1;
         self.act(Input::Line { window: prompt.id, text: text.clone(), terminator }, &text);
+        self.atlas.note_line(&text);
     }
 
     fn complete(&mut self, under_way: Option<Completion>, forwards: bool) {

@@ -5,6 +5,7 @@ mod commands;
 mod draw;
 mod ending;
 mod keyboard;
+mod map;
 mod media;
 mod past;
 mod pointing;
@@ -16,7 +17,7 @@ mod turn;
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use throck::protocol::InputRequest;
 use throck::{DiskHost, Session};
@@ -27,6 +28,7 @@ use self::turn::Progress;
 use crate::Opening;
 use crate::editor::{Completion, History, Line};
 use crate::keeper::{Ending, Keeper};
+use crate::map::{Atlas, Pane};
 use crate::naming::name_of;
 use crate::screen::{Illustrated, Link, Screen, Stage};
 use crate::store::Folders;
@@ -96,6 +98,8 @@ struct Player<'a> {
     is_scripting: bool,
 
     keeper: Keeper,
+    atlas: Atlas,
+    map_pane: Pane,
 }
 
 /// Returns what to print once the terminal has been given back, which by then it has.
@@ -146,6 +150,8 @@ pub(crate) fn play(
         after_script: String::new(),
         is_scripting: false,
         keeper,
+        atlas: Atlas::new(),
+        map_pane: Pane::default(),
     };
     let Err(leave) = player.open_autosaves(opening.resume).and_then(|()| player.play());
     let words = player.part(&leave);
@@ -172,6 +178,8 @@ impl Player<'_> {
         self.is_scripting = !self.script.is_empty();
         if self.console.stage() != self.stage {
             self.resize();
+        } else if self.atlas.is_walking() {
+            self.walk_on()?;
         } else if let Some(line) = self.script.pop_front() {
             self.play_scripted(&line)?;
         } else if let Some(prompt) = self.session.file_prompt().filter(|_| !is_paging) {
@@ -179,10 +187,14 @@ impl Player<'_> {
         } else if self.ending.is_some_and(Ending::was_asked_for) && !is_paging {
             return Err(Leave::Quit);
         } else {
+            self.atlas.await_study(Duration::ZERO);
             self.draw()?;
             // The story's clock stands still while the player catches up with it.
             let deadline = self.next_event().filter(|_| !is_paging && self.scrolled_window().is_none());
-            match self.console.next_event(deadline)? {
+            let look = self.atlas.is_studying().then(|| Instant::now() + map::STUDY_POLL);
+            let look = look.filter(|&look| deadline.is_none_or(|deadline| look < deadline));
+            match self.console.next_event(look.or(deadline))? {
+                None if look.is_some() => {}
                 Some(Event::Key(Key::Ctrl('c'))) => self.cancel()?,
                 Some(Event::Resize) => {}
                 Some(event) => self.handle(event)?,

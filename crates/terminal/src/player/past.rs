@@ -2,6 +2,7 @@
 
 use throck::past::{Moment, MomentId, Pause, State};
 
+use super::map::MAP_IS_SHOWN;
 use super::{Flow, Player};
 use crate::screen::{MAX_SCROLLBACK_BYTES, Screen};
 use crate::store::TYPED;
@@ -11,7 +12,9 @@ use crate::widgets::{Choice, Item, Menu};
 impl Player<'_> {
     /// All that goes back and forth with the game.
     fn state_now(&self) -> State {
-        State::new(self.session.snapshot())
+        let mut state = self.atlas.keep_in(State::new(self.session.snapshot()));
+        state.extras.extend(self.console.settings.map.then(|| (MAP_IS_SHOWN.into(), vec![1])));
+        state
     }
 
     /// Keeps the game as it is, if it has come to a new prompt. Ticks of a timer do not make one, unless they change
@@ -40,8 +43,9 @@ impl Player<'_> {
     }
 
     /// Shows the session, which is now at that moment, with the whole text that its windows had.
-    pub(super) fn take_up(&mut self, id: MomentId, _state: &State) {
+    pub(super) fn take_up(&mut self, id: MomentId, state: &State) {
         self.show_afresh();
+        self.atlas.take_up(state);
         let shown = self.screen.put_back(buffers_at(&self.keeper.past, id, MAX_SCROLLBACK_BYTES));
         self.keeper.set_shown(shown);
         if let Some(moment) = self.keeper.past.moment(id) {

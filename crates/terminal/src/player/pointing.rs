@@ -26,7 +26,9 @@ impl Player<'_> {
 
     pub(super) fn click(&mut self, x: usize, y: usize) -> Flow {
         (self.completion, self.link_mark) = (None, None);
-        if self.stage.footer.contains(x, y) {
+        if self.click_map(x, y)? {
+            return Ok(());
+        } else if self.stage.footer.contains(x, y) {
             return self.obey(Meta::Help, None);
         }
         let Some(window) = self.screen.window_at(self.stage, x, y) else { return Ok(()) };

@@ -78,7 +78,7 @@ impl Player<'_> {
                 self.scroll(pointed_at.map(|window| window.id), up, Distance::WHEEL);
             }
             Event::Key(Key::PageUp) if !self.is_quoting => self.scroll(scrolled, true, Distance::Page),
-            Event::Key(Key::Function(1) | Key::Ctrl('g' | 'f' | 'r')) if is_paging || scrolled.is_some() => {
+            Event::Key(Key::Function(1..=3) | Key::Ctrl('g' | 'f' | 'r' | 'x')) if is_paging || scrolled.is_some() => {
                 return Ok(false);
             }
             Event::Key(key) if scrolled.is_some() => return self.press_scrolled(key, scrolled),

@@ -1,5 +1,6 @@
 //! Offering the games that were left, and taking one up again.
 
+use super::map::MAP_IS_SHOWN;
 use super::{Flow, Leave, Player};
 use crate::Resume;
 use crate::editor::History;
@@ -35,6 +36,7 @@ impl Player<'_> {
             match self.keeper.resume(&game, self.session) {
                 Ok((present, state)) => {
                     self.take_up(present, &state);
+                    self.console.settings.map |= state.extras.contains_key(MAP_IS_SHOWN);
                     state
                         .extras
                         .get(TYPED)

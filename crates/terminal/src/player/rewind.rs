@@ -1,10 +1,12 @@
 //! Looking through the turns, back and forth and from branch to branch.
 
 use throck::past::MomentId;
+use throck::world::map::Map;
 
 use super::reading::{Distance, scroll};
 use super::{Flow, Player};
 use crate::keeper::ReturnError;
+use crate::map::map_of;
 use crate::screen::{Scene, Screen, width_of};
 use crate::store::text::buffers_at;
 use crate::tty::{Event, Key};
@@ -33,7 +35,8 @@ impl Player<'_> {
                 Ok(screen) => (screen, self.caption(&line, at, (way, ways.len()))),
                 Err(error) => (Screen::default(), format!("this turn cannot be shown: {error}")),
             };
-            match self.show_moment(screen, &text, keys)? {
+            let map = self.console.map_area().and_then(|_| self.keeper.past.state(id).ok()).map(|state| map_of(&state));
+            match self.show_moment(screen, &map.unwrap_or_default(), &text, keys)? {
                 key @ (Key::Up | Key::Down) if ways.len() > 1 => {
                     let step = if key == Key::Down { 1 } else { ways.len() - 1 };
                     line = self.keeper.past.line_through(ways[(way + step) % ways.len()]);
@@ -90,7 +93,7 @@ impl Player<'_> {
     }
 
     /// Returns the first key that does not scroll.
-    fn show_moment(&mut self, mut screen: Screen, text: &str, keys: &str) -> Flow<Key> {
+    fn show_moment(&mut self, mut screen: Screen, map: &Map, text: &str, keys: &str) -> Flow<Key> {
         loop {
             let (mut frame, stage) = (self.console.blank_frame(), self.console.stage());
             Scene::of(&screen, stage).paint(&mut frame);
@@ -102,6 +105,7 @@ impl Player<'_> {
                 text = less;
             }
             Footer { badge: "REWIND", text, keys: &format!("{keys} · Tab lists") }.draw(&mut frame, stage);
+            self.draw_map(&mut frame, Some(map));
             self.console.show(frame)?;
             let (up, distance) = match self.console.wait(None)? {
                 Some(Event::Key(key @ (Key::PageUp | Key::PageDown))) => (key == Key::PageUp, Distance::Page),

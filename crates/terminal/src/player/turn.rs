@@ -56,6 +56,7 @@ impl Player<'_> {
     pub(super) fn note_deed(&mut self, deed: &str) {
         self.progress.deed = Some(deed.into());
         self.progress.reply.clear();
+        self.atlas.note_deed(deed);
         self.keeper.is_worth_keeping = true;
     }
 
@@ -108,6 +109,7 @@ impl Player<'_> {
         if stop == Stop::WantsEvent {
             // This turn is on disk before the next one shows, so no more than one can ever be lost.
             self.draw()?;
+            self.atlas.catch_up(self.session);
             self.record_moment();
             self.tell_notices();
         }

@@ -30,7 +30,7 @@ mod tests {
     fn many_windows_of_text_take_no_more_than_two_do() {
         let story = Story::from_bytes(include_bytes!("../../../../story-tests/probe.ulx")).unwrap();
         let (mut game, mut screen) = (Session::new(&story, Options::default()).unwrap(), Screen::default());
-        let stage = Stage::new(Area { x: 0, y: 0, width: 80, height: 24 }, &Settings::default());
+        let stage = Stage::new(Area { x: 0, y: 0, width: 80, height: 24 }, &Settings::default(), None);
         game.run().unwrap();
         screen.apply(&game.update(), stage);
         let mut full = screen.main().unwrap().clone();

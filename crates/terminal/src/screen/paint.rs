@@ -155,7 +155,7 @@ impl Painter<'_> {
 
     fn grid(&mut self, rows: &[Paragraph], area: Area) {
         for (number, row) in rows.iter().enumerate().take(area.height) {
-            let (mut rest, mut cell) = (area.row(number), 0);
+            let (mut rest, mut cell) = (area.row(number), 0_usize);
             let letters: Vec<char> = if self.is_overlay { row.text().chars().collect() } else { Vec::new() };
             let is_letter = |cell: usize| letters.get(cell).is_some_and(|&letter| letter != ' ');
             for span in row.spans(0..row.text().len()) {

@@ -67,6 +67,13 @@ impl Stage {
         }
     }
 
+    /// All of the terminal, for a screen of our own.
+    pub fn whole(terminal: Area) -> Stage {
+        let mut settings = Settings::default();
+        settings.max_width = 0;
+        Stage::new(terminal, &settings, None)
+    }
+
     /// The size of a cell in the story's pixels, which are not the terminal's.
     pub fn cell(self) -> (usize, usize) {
         let across = LEAST_PIXELS.div_ceil(2 * self.area.height).clamp(8, 16);

@@ -14,10 +14,12 @@ pub(crate) use self::menu::{Choice, Item, Menu, age, wrapped};
 use crate::screen::{Illustrated, Scene, Screen, Stage};
 use crate::settings::Settings;
 use crate::theme::Theme;
-use crate::tty::{Event, Frame, Key, Quit, Tty};
+use crate::tty::{Area, Event, Frame, Key, Quit, Tty};
 
 /// The most keys that are kept while the story is busy.
 const MAX_TYPE_AHEAD: usize = 4096;
+/// The columns that the story and the map need, side by side.
+const LEAST_COLUMNS: (usize, usize) = (56, 44);
 
 pub(crate) struct Console {
     tty: Tty,
@@ -35,7 +37,26 @@ impl Console {
     }
 
     pub fn stage(&self) -> Stage {
-        Stage::new(self.tty.area(), &self.settings, self.illustrated)
+        let whole = self.tty.area();
+        Stage::new(
+            Area { width: self.map_area().map_or(whole.width, |map| map.x), ..whole },
+            &self.settings,
+            self.illustrated,
+        )
+    }
+
+    /// Where the map would go beside the story, if there is room for it.
+    pub fn room_for_map(&self) -> Option<Area> {
+        let (whole, widest) =
+            (self.tty.area(), Stage::new(self.tty.area(), &self.settings, self.illustrated).area.width);
+        let is_fixed = self.settings.width.is_some() || self.illustrated.is_some();
+        let story = if is_fixed { widest } else { (whole.width / 2).max(LEAST_COLUMNS.0).min(widest) };
+        Some(whole.skip(story)).filter(|map| map.width >= LEAST_COLUMNS.1)
+    }
+
+    /// Where the map is, if it is shown.
+    pub fn map_area(&self) -> Option<Area> {
+        self.room_for_map().filter(|_| self.settings.map)
     }
 
     pub fn blank_frame(&self) -> Frame {

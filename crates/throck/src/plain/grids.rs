@@ -15,7 +15,7 @@ struct Row {
     text: String,
     /// How its words look. Some menus show the choice by this alone.
     looks: Vec<(Style, Colors)>,
-    /// The column at which each phrase starts, and whether it is in reverse video.
+    /// The column at which each phrase starts, and whether it stands out.
     starts: Vec<(usize, bool)>,
 }
 
@@ -96,7 +96,7 @@ impl Grids {
                 if let Some(row) = self.grids.get_mut(id).and_then(|grid| grid.rows.get_mut(line.line as usize)) {
                     let words = line.content.iter().filter(|span| !span.text.trim().is_empty());
                     row.looks = words.map(|span| (span.style, span.colors)).collect();
-                    row.starts = starts_of(&line.content);
+                    row.starts = starts_of(&line.content, self.is_one_screen);
                     row.text = line.content.iter().map(|span| span.text.as_str()).collect::<String>().trim_end().into();
                 }
             }
@@ -104,14 +104,16 @@ impl Grids {
     }
 }
 
-fn starts_of(spans: &[Span]) -> Vec<(usize, bool)> {
+/// Version 6 may mark a choice in bold, which elsewhere is more likely a heading.
+fn starts_of(spans: &[Span], is_bold_a_mark: bool) -> Vec<(usize, bool)> {
     let (mut starts, mut column) = (Vec::new(), 0);
     for span in spans {
         // Where a display has no colours, the Z-machine's reverse video is the alert style.
-        let is_reversed = span.colors.reverse || span.style == Style::Alert;
+        let is_marked =
+            span.colors.reverse || span.style == Style::Alert || is_bold_a_mark && span.style == Style::Subheader;
         let mut gap = 2;
         for letter in span.text.chars() {
-            starts.extend((letter != ' ' && gap >= 2).then_some((column, is_reversed)));
+            starts.extend((letter != ' ' && gap >= 2).then_some((column, is_marked)));
             (gap, column) = (if letter == ' ' { gap + 1 } else { 0 }, column + 1);
         }
     }
@@ -149,7 +151,7 @@ impl Grid {
         news
     }
 
-    /// The column of a menu's choice in this row: the only item in reverse video, of several that start one below another.
+    /// The column of a menu's choice in this row: the only item that stands out, of several that start one below another.
     fn choice(&self, index: usize) -> Option<usize> {
         let is_choice = |column: usize| {
             let item = |row: &Row| row.starts.iter().find(|start| start.0 == column).map(|start| start.1);
@@ -157,8 +159,8 @@ impl Grid {
             let others: Vec<bool> = above.chain(self.rows[index + 1..].iter().map_while(item)).collect();
             !others.is_empty() && !others.contains(&true)
         };
-        let reversed = self.rows[index].starts.iter().filter(|start| start.1);
-        reversed.map(|start| start.0).find(|&column| is_choice(column))
+        let marked = self.rows[index].starts.iter().filter(|start| start.1);
+        marked.map(|start| start.0).find(|&column| is_choice(column))
     }
 
     fn news(&self, index: usize) -> Option<String> {

@@ -177,6 +177,16 @@ fn rooms_lie_where_the_compass_says() {
 }
 
 #[test]
+fn a_path_round_a_house_bends_so_that_its_door_can_be_straight() {
+    // From its west side by north and east to its back door, in by the west, and on round.
+    let map = walk(&[("n", 1), ("e", 2), ("w", 3), ("w", 4), ("e", 3), ("e", 2), ("s", 5), ("w", 0)]);
+    let level = &map.layout().levels[0];
+    let at = |room| level.spot(room).unwrap().at;
+    assert!(at(4).x < at(3).x && at(3).x < at(2).x && at(1).x < at(2).x, "{level:?}");
+    assert!(at(1).y < at(4).y && at(4).y == at(2).y && at(2).y < at(5).y, "{level:?}");
+}
+
+#[test]
 fn a_loft_shares_a_level_and_a_cellar_has_its_own() {
     let map = walk(&[("u", 1), ("d", 0), ("d", 2), ("n", 3), ("n", 4), ("e", 5), ("e", 6)]);
     let layout = map.layout();

@@ -7,10 +7,12 @@ mod fitting;
 mod library;
 mod listening;
 mod manners;
+mod map;
 mod media;
 mod past;
 mod picture;
 mod play;
+mod version6;
 mod windows;
 
 const ENTER: &str = "\r";

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use vt100::{Cell, Color, Screen};
 
 use super::emulator::Terminal;
-use crate::support::{Scratch, story};
+use crate::support::{Scratch, THROCK, story};
 
 const CELL: (u16, u16) = (9, 20);
 const PADDING: u16 = 14;
@@ -67,8 +67,12 @@ fn svg_of(screen: &Screen) -> String {
 #[ignore = "it writes docs/playing.svg; `make picture` runs it"]
 fn write_picture() {
     let home = Scratch::new();
-    let terminal = Terminal::after(&home, "export COLORTERM=truecolor", &[&story("lamp.ulx"), "--seed", "1"]);
-    terminal.shows(">").enter("read note").enter("up").enter("take matches");
-    terminal.press("examine m\t").shows("five opinions").shows("minding");
+    let shell = ["-c", "COLORTERM=truecolor exec \"$0\" \"$@\"", THROCK, &story("estate.ulx")];
+    let terminal = Terminal::running(&home, "/bin/sh", &shell, 136, 30);
+    terminal.shows(">").enter("/map");
+    for command in "n, take lamp, n, u, d, w, drop lamp, e, e, se, s, n, w, /go terrace, /where lamp".split(", ") {
+        terminal.enter(command);
+    }
+    terminal.shows("last seen at Library");
     std::fs::write(story("../docs/playing.svg"), svg_of(&terminal.screen())).unwrap();
 }

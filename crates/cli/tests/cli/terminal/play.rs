@@ -174,7 +174,7 @@ fn rewind_and_undo_take_the_story_back() {
 #[test]
 fn one_key_shows_the_commands() {
     let home = Scratch::new();
-    let terminal = Terminal::sized(&home, &[&story("probe.ulx")], 40, 21);
+    let terminal = Terminal::sized(&home, &[&story("probe.ulx")], 40, 23);
     terminal.shows(">").press(F1).looks_like(
         "|╭─ Commands for every story ───────────╮|
          |│ Rewind               Ctrl-R, /rewind │|
@@ -188,9 +188,11 @@ fn one_key_shows_the_commands() {
          |│ Write a transcript       /transcript │|
          |│ Search the text        Ctrl-F, /find │|
          |│ Change the colours            /theme │|
+         |│ Show the map                F2, /map │|
          |│ Start again                 /restart │|
          |│ Quit                   Ctrl-C, /quit │|
          |│                                      │|
+         |│ /go ROOM walks; /where THING finds.  │|
          |│ Tab finishes a verb or a seen word.  │|
          |│ Up and Down recall commands.         │|
          |│ PgUp and the wheel scroll back.      │|

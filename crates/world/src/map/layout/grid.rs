@@ -9,14 +9,18 @@ use super::Point;
 const COST_OF_OVERLAP: i32 = 100_000;
 /// A room that stands on the straight line between two others.
 const COST_OF_BLOCKING: i32 = 240;
-const COST_OF_CROSSING: i32 = 70;
+const COST_OF_CROSSING: i32 = 140;
 /// A link that is no straight line, across, down or at 45 degrees.
 const COST_OF_KINK: i32 = 25;
 /// For each cell of a link's length.
 const COST_OF_HELD_LENGTH: i32 = 14;
 const COST_OF_LOOSE_LENGTH: i32 = 8;
+/// For each step by which a link that is not held points away from where the compass says.
+const COST_OF_STRAYING: i32 = 40;
 /// Stairs that go up are best drawn going up the page.
 const COST_OF_WRONG_SLOPE: i32 = 18;
+/// For each row and column.
+const COST_OF_SPREAD: i32 = 2;
 /// For each room that a push moves.
 const COST_OF_MOVING: i32 = 1;
 /// How much worse the picture may get so that one more link is held.
@@ -86,9 +90,25 @@ impl Grid {
 
     /// Adds the link with this index, or changes its wish.
     pub fn join(&mut self, index: usize, (from, to): (usize, usize), wish: Wish) {
-        if self.links.get(index).is_some_and(|link| link.wish == wish) {
+        let old = self.links.get(index).map(|link| link.wish);
+        if old == Some(wish) {
             return;
         }
+        self.add(index, (from, to), wish);
+        // Rooms were placed on a wrong idea of this link. Starting again moves many, so it must hold more links.
+        let is_bent = |&index: &usize| matches!(self.links[index], Link { wish: Wish::Towards(_), is_held: false, .. });
+        if old.is_some() && self.links_of[from].iter().chain(&self.links_of[to]).any(is_bent) && !self.is_tired() {
+            let mut fresh = Grid { effort: self.effort.clone(), ..Grid::default() };
+            (0..).zip(&self.links).for_each(|(index, link)| fresh.add(index, (link.from, link.to), link.wish));
+            self.effort = fresh.effort.clone();
+            let held = |grid: &Grid| grid.links.iter().filter(|link| link.is_held).count();
+            if held(&fresh) > held(self) {
+                *self = fresh;
+            }
+        }
+    }
+
+    fn add(&mut self, index: usize, (from, to): (usize, usize), wish: Wish) {
         self.include(from.min(to));
         self.include(from.max(to));
         // Of two parts that this link is the first to join, the smaller is free to move as a whole.
@@ -132,7 +152,15 @@ impl Grid {
     }
 
     /// Where the rooms stand among the lanes, and the last lanes.
-    pub fn finish(self) -> (Vec<Point>, Point) {
+    pub fn finish(mut self) -> (Vec<Point>, Point) {
+        // Pushes leave behind a room that hangs by one loose link.
+        for room in 0..self.places.len() {
+            let &[index] = &self.links_of[room][..] else { continue };
+            let (link, span) = (self.links[index], self.places[self.links[index].other(room)] - self.places[room]);
+            if !link.is_held && span != span.signum() {
+                self.move_beside(room, link.other(room));
+            }
+        }
         // A row or column with no room in it only makes lines longer.
         let ranks = |along: fn(&Point) -> i32| {
             let mut used: Vec<i32> = self.places.iter().map(along).collect();
@@ -216,7 +244,9 @@ impl Grid {
         let mut verdict = self.judge(&self.places);
         for _ in 0..MAX_ROUNDS {
             let span = self.places[ends[0]] - self.places[ends[1]];
-            if verdict.cost <= enough + 2 * COST_OF_HELD_LENGTH && span == span.signum() || self.is_tired() {
+            if verdict.cost <= enough + 2 * (COST_OF_HELD_LENGTH + COST_OF_SPREAD) && span == span.signum()
+                || self.is_tired()
+            {
                 break;
             }
             let is_stretched = |link: &&Link| {
@@ -322,7 +352,7 @@ impl Grid {
         let cell = |room: usize| ((places[room].y - least.y) * size.x + places[room].x - least.x) * 2;
         let mut cells = vec![EMPTY; (size.x * size.y) as usize];
         self.effort.set(self.effort.get() + self.links.len() + cells.len() / 64);
-        let mut verdict = Verdict { cost: 0, suspects: Vec::new() };
+        let mut verdict = Verdict { cost: COST_OF_SPREAD * (most - least).length(), suspects: Vec::new() };
         for room in 0..places.len() {
             let other = std::mem::replace(&mut cells[cell(room) as usize], room as u16);
             if other != EMPTY {
@@ -335,11 +365,13 @@ impl Grid {
             let (step, steps) = (span.signum(), span.x.abs().max(span.y.abs()));
             verdict.cost += match link.wish {
                 _ if link.held_step().is_some() => COST_OF_HELD_LENGTH * span.length(),
-                Wish::Towards(wished) => COST_OF_LOOSE_LENGTH * (span.length() + (wished - step).length()),
+                Wish::Towards(wished) => {
+                    COST_OF_LOOSE_LENGTH * span.length() + COST_OF_STRAYING * (wished - step).length()
+                }
                 Wish::Near { rise } => {
-                    // The four sides are wanted for the compass, so a corner is as good.
+                    // The four sides are wanted for the compass, so a corner is better.
                     COST_OF_LOOSE_LENGTH * 2 * steps + COST_OF_WRONG_SLOPE * i32::from(rise != 0 && step.y != -rise)
-                        - i32::from(step.length() == 2)
+                        - (COST_OF_SPREAD + 1) * i32::from(step.length() == 2)
                 }
             };
             if step * steps != span {

@@ -69,6 +69,15 @@ impl Map {
             }
         }
 
+        // A small region belongs with an earlier one that it has a way to by the compass, however it was found.
+        for way in self.ways.iter().rev().filter(|way| way.direction.and_then(Direction::step).is_some()) {
+            let ends = [way.from, way.to].map(|id| regions.leader(indices[&id]));
+            let (earlier, later) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
+            if earlier != later && !is_maze[earlier] {
+                parents[later] = Some(earlier);
+            }
+        }
+
         let mut sizes = vec![0; count];
         (0..count).for_each(|room| sizes[regions.leader(room)] += 1);
         let mut sheets: Vec<Sheet> = Vec::new();

@@ -8,7 +8,7 @@ mod grid;
 mod levels;
 mod paths;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::{Add, Mul, Neg, Sub};
 
 use self::grid::{Grid, Wish};
@@ -157,7 +157,7 @@ impl Map {
 
     fn lay_out(&self, sheet: &Sheet, number: usize, homes: &HashMap<u32, usize>) -> Level {
         let (mut grid, mut pairs) = (Grid::default(), Vec::<Pair>::new());
-        let mut ids: Vec<u32> = Vec::new();
+        let (mut ids, mut sides) = (Vec::new(), HashSet::new());
         let place_of = |id: u32, ids: &mut Vec<u32>| {
             ids.iter().position(|&known| known == id).unwrap_or_else(|| {
                 ids.push(id);
@@ -179,7 +179,12 @@ impl Map {
                 pairs.len() - 1
             });
             pairs[index].ways.push(way);
-            grid.join(index, pairs[index].ends, pairs[index].wish());
+            // An earlier passage that came in by this side of the room now has to bend.
+            sides.extend(way.direction.and_then(Direction::step).map(|step| (from, step)));
+            let earlier = (0..pairs.len()).filter(|&other| other != index && pairs[other].ends.1 == from);
+            for index in earlier.chain([index]) {
+                grid.join(index, pairs[index].ends, pairs[index].wish(&pairs, &sides));
+            }
         }
         for &index in &sheet.rooms {
             grid.include(place_of(self.rooms[index].id, &mut ids));
@@ -251,11 +256,20 @@ impl Map {
 
 impl<'a> Pair<'a> {
     /// Where the ways say that the second room lies from the first. Out by north and back by west is north-east.
-    fn wish(&self) -> Wish {
+    /// `sides` has those by which rooms have been left.
+    fn wish(&self, pairs: &[Pair], sides: &HashSet<(usize, Point)>) -> Wish {
         let sign = |way: &Way| if way.from == self.ways[0].from { 1 } else { -1 };
         let steps = || self.ways.iter().filter_map(|way| Some(way.direction?.step()? * sign(way)));
         let sum = steps().fold(Point::default(), Add::add).signum();
         let rise: i32 = self.ways.iter().map(|way| way.direction.map_or(0, Direction::rise) * sign(way)).sum();
+        let is_unreturned = self.ways.iter().all(|way| sign(way) == 1);
+        if is_unreturned && sum.length() == 1 && sides.contains(&(self.ends.1, -sum)) {
+            // It bends on the way. Paths that go round something keep turning the same way.
+            let entry =
+                pairs.iter().find(|pair| pair.ends.1 == self.ends.0).and_then(|pair| pair.ways[0].direction?.step());
+            let aside = entry.filter(|entry| entry.length() == 1 && entry.dot(sum) == 0).map(Neg::neg);
+            return Wish::Towards(sum + aside.unwrap_or(Point { x: -sum.y, y: sum.x }));
+        }
         if sum == Point::default() { Wish::Near { rise: rise.signum() } } else { Wish::Towards(sum) }
     }
 
