@@ -70,7 +70,8 @@ fn write_picture() {
     let shell = ["-c", "COLORTERM=truecolor exec \"$0\" \"$@\"", THROCK, &story("estate.ulx")];
     let terminal = Terminal::running(&home, "/bin/sh", &shell, 136, 30);
     terminal.shows(">").enter("/map");
-    for command in "n, take lamp, n, u, d, w, drop lamp, e, e, se, s, n, w, /go terrace, /where lamp".split(", ") {
+    for command in "n, take lamp, n, n, s, u, d, w, drop lamp, e, e, se, s, n, w, /go terrace, /where lamp".split(", ")
+    {
         terminal.enter(command);
     }
     terminal.shows("last seen at Library");
