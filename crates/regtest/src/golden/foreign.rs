@@ -90,9 +90,12 @@ pub(super) fn start_without_opening(
     comparison: Comparison<'_>,
 ) -> Option<usize> {
     let start = if expected.starts_with('>') { 0 } else { expected.find("\n>")? + 1 };
-    // What is left of the opening must be the end of it.
-    let (left, opening) = (comparison.words(&expected[..start]), comparison.words(opening.rsplit_once('\n')?.0));
-    (opening.ends_with(&left) && left.len() < opening.len() && game.wish() == Some(Wish::Line)).then_some(())?;
+    // What is left of the opening must be the end of it. A line that is all masked counts as cut, if it is not there.
+    let (left, opening) = (&expected[..start], opening.rsplit_once('\n')?.0);
+    let count =
+        |text| Comparison { sees_layout: true, ..comparison }.words(text).iter().filter(|it| *it != "\n").count();
+    let is_cut = count(left) < count(opening) && comparison.words(opening).ends_with(&comparison.words(left));
+    (is_cut && game.wish() == Some(Wish::Line)).then_some(())?;
     let turns = expected[start..].split("\n>").take(COMMANDS_TRIED);
     let replies = String::from_iter(turns.map(|turn| turn.split_once('\n').map_or("", |(_, reply)| reply)));
     let (mut trial, mut said) = (game.fork(), String::new());
