@@ -75,6 +75,8 @@ impl Options {
 
     fn for_glulx(&self) -> throck_glulx::Options {
         let Options { seed, strict, max_memory, undo_budget, .. } = *self;
+        // To Glulx a seed of 0 is none.
+        let seed = seed.filter(|&seed| seed != 0).or(self.entropy.map(|entropy| entropy as u32 | 1));
         let (engine, native_routines) = self.machine_engine();
         let prove_natives = self.engine == Engine::CrossCheck && !self.mend_heap;
         throck_glulx::Options { seed, strict, engine, native_routines, prove_natives, max_memory, undo_budget }
@@ -102,7 +104,11 @@ impl Machine {
     pub(crate) fn new(code: &Code, options: &Options) -> Result<Machine, LoadError> {
         let machine = match code {
             Code::ZCode(story) => {
-                Machine::ZCode(Box::new(throck_zmachine::Machine::new(Arc::clone(story), options.for_z_code())))
+                let mut machine = throck_zmachine::Machine::new(Arc::clone(story), options.for_z_code());
+                if let (None, Some(entropy)) = (options.seed, options.entropy) {
+                    machine.set_entropy(entropy);
+                }
+                Machine::ZCode(Box::new(machine))
             }
             Code::Glulx(story) => {
                 Machine::Glulx(Box::new(throck_glulx::Machine::new(Arc::clone(story), options.for_glulx())?))

@@ -52,6 +52,8 @@ impl Engine {
 pub struct Options {
     /// Makes the random numbers repeatable: those of Glulxe's `--rngseed` or of `dfrotz -s`.
     pub seed: Option<u32>,
+    /// Random bits for a game with no seed, in place of the system's. WebAssembly has no others.
+    pub entropy: Option<u64>,
     /// Makes a fault of each small illegal act that is otherwise logged and forgiven.
     pub strict: bool,
     /// What runs the code.
@@ -92,6 +94,7 @@ impl Default for Options {
         let throck_glulx::Options { max_memory, undo_budget, .. } = Default::default();
         Options {
             seed: None,
+            entropy: None,
             strict: false,
             engine: Engine::Auto,
             native_routines: true,

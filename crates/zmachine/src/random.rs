@@ -4,6 +4,8 @@ use std::hash::{BuildHasher, RandomState};
 
 use serde::{Deserialize, Serialize};
 
+use crate::Machine;
+
 /// A story's own seed below this gives a rising sequence rather than random numbers.
 const FIRST_RANDOM_SEED: u16 = 1000;
 
@@ -25,6 +27,14 @@ enum Source {
 enum Generator {
     Congruential(u32),
     Counting { next: u16, period: u16 },
+}
+
+impl Machine {
+    /// From now on the random numbers are those of a game with no seed, drawn from these bits and not the system's.
+    pub fn set_entropy(&mut self, entropy: u64) {
+        self.state.random.source = Source::Entropy(entropy);
+        self.state.random.reset();
+    }
 }
 
 impl Random {

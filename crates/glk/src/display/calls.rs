@@ -78,7 +78,7 @@ impl Glk for Display {
     }
 
     fn utc_offset(&mut self, seconds: i64) -> i32 {
-        self.core.outside.host.utc_offset(seconds)
+        self.core.outside.utc_offset.unwrap_or_else(|| self.core.outside.host.utc_offset(seconds))
     }
 
     forward_to_core! {

@@ -84,6 +84,11 @@ impl Display {
         debug_assert!(accepted.is_ok(), "a front end can always introduce itself");
     }
 
+    /// Makes local time this many seconds ahead of UTC, whatever the host says. A snapshot does not keep it.
+    pub fn set_utc_offset(&mut self, seconds: i32) {
+        self.core.outside.utc_offset = Some(seconds);
+    }
+
     /// Takes input, which the story sees when it next runs.
     ///
     /// # Errors
@@ -273,6 +278,8 @@ struct Outside {
     resources: Arc<dyn Resources>,
     quota: quota::Quota,
     are_memory_streams_exempt: bool,
+    /// The front end's time zone, which comes before the host's.
+    utc_offset: Option<i32>,
 }
 
 impl Outside {
@@ -282,7 +289,7 @@ impl Outside {
     }
 
     fn new(host: Box<dyn Host>, resources: Arc<dyn Resources>) -> Self {
-        Self { host, resources, quota: Default::default(), are_memory_streams_exempt: false }
+        Self { host, resources, quota: Default::default(), are_memory_streams_exempt: false, utc_offset: None }
     }
 }
 

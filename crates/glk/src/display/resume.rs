@@ -11,7 +11,7 @@ impl Display {
     pub fn take_over_from(&mut self, old: Display) {
         let (core, old) = (&mut self.core, old.core);
         (core.outside.host, core.generation, core.notices) = (old.outside.host, old.generation, old.notices);
-        core.outside.quota = old.outside.quota;
+        (core.outside.quota, core.outside.utc_offset) = (old.outside.quota, old.outside.utc_offset);
         core.timer.sent_interval = old.timer.sent_interval;
         core.has_sound_changed |= old.channels.len() > 0;
         (core.is_ahead_of_front_end, core.wants_refresh) = (true, true);

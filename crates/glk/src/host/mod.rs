@@ -75,6 +75,10 @@ pub trait Host: Send {
 }
 
 fn system_time() -> Time {
+    // Bare WebAssembly has no clock, and to ask for one panics.
+    if cfg!(all(target_family = "wasm", target_os = "unknown")) {
+        return Time::default();
+    }
     let elapsed = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
     Time { seconds: elapsed.as_secs() as i64, microseconds: elapsed.subsec_micros() as i32 }
 }

@@ -54,6 +54,8 @@ pub struct ClientEvent {
     pub partial: Vec<Input>,
     /// What happened.
     pub input: Input,
+    /// How many seconds the player's time is ahead of UTC, if the event says. In JSON it is `tzoffset`, in minutes.
+    pub utc_offset: Option<i32>,
 }
 
 /// Every field that any event has.
@@ -75,6 +77,7 @@ struct Fields {
     partial: Option<BTreeMap<u32, String>>,
     snd: Option<u32>,
     notify: Option<u32>,
+    tzoffset: Option<f64>,
 }
 
 #[derive(Deserialize)]
@@ -135,6 +138,7 @@ impl TryFrom<Fields> for ClientEvent {
         };
         let partial = fields.partial.into_iter().flatten();
         let partial = partial.map(|(window, text)| Input::Partial { window: WindowId(window), text }).collect();
-        Ok(Self { generation: fields.generation, partial, input })
+        let utc_offset = fields.tzoffset.filter(|minutes| minutes.abs() <= 24.0 * 60.0).map(|it| (it * 60.0) as i32);
+        Ok(Self { generation: fields.generation, partial, input, utc_offset })
     }
 }

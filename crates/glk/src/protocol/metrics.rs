@@ -192,6 +192,10 @@ features! {
     keys_as_lines = "keysaslines";
     /// It can show a grid over a graphics window that has the same place, with the picture showing through its blanks.
     overlays = "overlays";
+    /// It is AsyncGlk, and a server gives it colours and style hints as CSS.
+    garglk_text = "garglktext";
+    /// It is AsyncGlk, and plays sound. To a server this is `schannels`.
+    sounds = "sounds";
 }
 
 impl From<Vec<String>> for Support {

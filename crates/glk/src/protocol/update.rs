@@ -239,18 +239,18 @@ impl FileKind {
 }
 
 /// A sound channel. It starts silent, unpaused and at full volume; one that is no longer listed falls silent.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Channel {
     /// The channel.
     pub id: ChannelId,
     /// What to do, in order.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub ops: Vec<SoundOp>,
 }
 
 /// Something for a sound channel to do.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "op", rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum SoundOp {

@@ -14,19 +14,23 @@
 //! # Ok::<(), throck::Error>(())
 //! ```
 
+mod asyncglk;
 mod events;
 mod settings;
+mod slices;
 
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
 
 pub use events::MAX_EVENT_BYTES;
 pub use settings::Settings;
+pub use slices::Progress;
 
 use self::events::{EventReader, Parsed};
 use crate::protocol::{Content, Draw, FileKind, Inline, Input, Metrics, Picture, Reply, Support, Update};
 use crate::{DiskHost, Error, FileName, Format, Host, ImageFormat, Session, Stop, Story};
 use base64::prelude::{BASE64_STANDARD, Engine as _};
+use serde::Serialize;
 use throck_formats::blorb::Blorb;
 
 /// How much of one update may be pictures that go whole. A story can draw one any number of times.
@@ -78,12 +82,22 @@ pub struct Server {
     reply: Vec<u8>,
     has_ended: bool,
     failure: Option<ServeError>,
+    /// Whether the turn in hand is to be autosaved.
+    is_worth_saving: bool,
 }
 
 impl Server {
     /// A server for a new game, which waits for `init`, or for one from a snapshot, which waits for its next event.
     pub fn new(session: Session, settings: Settings) -> Server {
-        Server { session, settings, autosaves: None, reply: Vec::new(), has_ended: false, failure: None }
+        Server {
+            session,
+            settings,
+            autosaves: None,
+            reply: Vec::new(),
+            has_ended: false,
+            failure: None,
+            is_worth_saving: true,
+        }
     }
 
     /// The game.
@@ -102,10 +116,11 @@ impl Server {
             let outcome = match fixed_metrics.take() {
                 Some(metrics) => self.start(metrics, Support::default()),
                 None => match events.next()? {
-                    Some(event) => self.play(event),
+                    Some(event) => self.accept(event),
                     None => return Ok(()),
                 },
             };
+            let outcome = outcome.and_then(|()| self.finish_turn());
             self.write_reply(outcome);
             output.write_all(&self.reply)?;
             output.flush()?;
@@ -117,14 +132,15 @@ impl Server {
 
     /// The reply to one event: an update, or an error if the event is refused or the story fails.
     pub fn answer(&mut self, event: &[u8]) -> &[u8] {
-        let outcome = self.play(events::parse(event));
+        let outcome = self.accept(events::parse(event)).and_then(|()| self.finish_turn());
         self.write_reply(outcome);
         &self.reply
     }
 
-    fn play(&mut self, event: Parsed) -> Result<Update, NoUpdate> {
+    fn accept(&mut self, event: Parsed) -> Result<(), NoUpdate> {
         let event = event.map_err(|reason| NoUpdate::Refused(format!("malformed event: {reason}")))?;
         let (theirs, ours) = (event.generation, self.session.generation());
+        event.utc_offset.into_iter().for_each(|seconds| self.session.set_utc_offset(seconds));
         let input = match event.input {
             Input::Init { metrics, support } => return self.start(metrics, support),
             _ if ours == 0 => {
@@ -138,16 +154,15 @@ impl Server {
             Input::FileName(Some(name)) if self.settings.plain_file_names => Input::FileName(Some(plain_name(&name))),
             input => input,
         };
-        let is_worth_saving = !(self.settings.autosave_skips_arrange && matches!(input, Input::Arrange { .. }));
+        self.is_worth_saving = !(self.settings.autosave_skips_arrange && matches!(input, Input::Arrange { .. }));
         // Typing in a window that the story has stopped listening to is of no interest.
         event.partial.into_iter().for_each(|partial| _ = self.session.send(partial));
-        self.session.send(input).map_err(|error| NoUpdate::Refused(error.to_string()))?;
-        self.finish_turn(is_worth_saving)
+        self.session.send(input).map_err(|error| NoUpdate::Refused(error.to_string()))
     }
 
     /// A front end that introduces itself to a game in progress is sent the whole screen.
-    fn start(&mut self, metrics: Metrics, support: Support) -> Result<Update, NoUpdate> {
-        let support = support.with(self.settings.support.names());
+    fn start(&mut self, metrics: Metrics, support: Support) -> Result<(), NoUpdate> {
+        let support = asyncglk::implied(support.with(self.settings.support.names()));
         self.session.configure(metrics, support);
         let save = self.settings.restore.take();
         if let Some(save) = &save {
@@ -163,7 +178,8 @@ impl Server {
         if save.is_some() || self.session.generation() > 0 {
             self.session.send(Input::Refresh)?;
         }
-        self.finish_turn(true)
+        self.is_worth_saving = true;
+        Ok(())
     }
 
     fn run(&mut self) -> Result<Stop, NoUpdate> {
@@ -179,13 +195,13 @@ impl Server {
         if stop == Stop::OutOfFuel { Err(ServeError::OutOfFuel.into()) } else { Ok(stop) }
     }
 
-    fn finish_turn(&mut self, is_worth_saving: bool) -> Result<Update, NoUpdate> {
+    fn finish_turn(&mut self) -> Result<Update, NoUpdate> {
         if !self.has_ended {
             self.has_ended = self.run()? == Stop::Ended;
         }
         let update = self.take_update();
         // The game is stored before the front end hears of it, so the next process cannot start too soon.
-        if is_worth_saving || self.has_ended || self.settings.single_turn {
+        if self.is_worth_saving || self.has_ended || self.settings.single_turn {
             self.autosave()?;
         }
         Ok(update)
@@ -228,6 +244,9 @@ impl Server {
     fn write_reply(&mut self, outcome: Result<Update, NoUpdate>) {
         self.reply.clear();
         match outcome {
+            Ok(update) if asyncglk::is_spoken(self.session.support()) => {
+                write_json(&mut self.reply, &asyncglk::translated(&update))
+            }
             Ok(update) => write_json(&mut self.reply, &Reply::Update(&update)),
             Err(NoUpdate::Refused(message)) => {
                 write_json(&mut self.reply, &Reply::Error { message: &message, last: None })
@@ -252,7 +271,7 @@ pub fn error_reply(message: &str) -> Vec<u8> {
 }
 
 /// A reply is one line and then a blank one. Some front ends look for the blank line, which RemGlk also sends.
-fn write_json(output: &mut Vec<u8>, reply: &Reply<'_>) {
+fn write_json(output: &mut Vec<u8>, reply: &impl Serialize) {
     serde_json::to_writer(&mut *output, reply).expect("a reply has only string keys, and a Vec takes any write");
     output.extend_from_slice(b"\n\n");
 }

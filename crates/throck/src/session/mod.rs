@@ -164,6 +164,15 @@ impl Session {
         debug_assert!(sent.is_ok(), "a front end can always introduce itself");
     }
 
+    /// What the front end has said that it can do.
+    pub(crate) fn support(&self) -> Support {
+        self.display.support()
+    }
+
+    pub(crate) fn set_utc_offset(&mut self, seconds: i32) {
+        self.display.set_utc_offset(seconds);
+    }
+
     /// Runs until the story needs something or ends, or [`Options::fuel`] is spent. While the story is waiting, this
     /// changes nothing.
     ///
