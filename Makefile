@@ -2,11 +2,13 @@ CARGO ?= cargo
 INFORM ?= inform6
 
 # Other interpreters, as commands. The tests and benchmarks that need one are skipped without it.
-# All but DFROTZ are RemGlk builds. In the two peers, {story} and {seed} are filled in.
+# All but DFROTZ are RemGlk builds. In the peers, {story} and {seed} are filled in.
 GLULXE ?=
 DFROTZ ?=
 GLULX_PEER ?=
 Z_PEER ?=
+# The Glulxe of Emglken, under Node.js.
+WEB_PEER ?=
 BOCFEL ?=
 GIT_TERP ?=
 # The path of RegTest's own regtest.py, from erkyrath/plotex.
@@ -59,7 +61,7 @@ lint-js:
 	NODE_PATH=target/eslint/node_modules target/eslint/node_modules/.bin/eslint --config .ci/eslint.config.cjs crates
 
 lint-sh:
-	shellcheck .ci/install .ci/run .ci/without-skips .ci/released-clients
+	shellcheck .ci/install .ci/run .ci/without-skips .ci/released-clients .ci/web
 
 RULES := story-tests/rules.inform/Build
 stories: $(foreach story,$(STORIES),story-tests/$(story).ulx story-tests/$(story).z5) story-tests/theatre.z6 story-tests/masque.z6
@@ -105,7 +107,7 @@ fuzz-%: .ci/fuzz/Cargo.lock
 .ci/fuzz/Cargo.lock: Cargo.lock
 	cp $< $@
 
-bench: bench-race bench-crates
+bench: bench-race bench-web bench-crates
 
 # The cost of forks, snapshots and stateless turns is measured on BENCH_STORY, or else on our own small story.
 BENCH_STORY ?= $(shell python3 $(THROCK_SHARED)/tools/replay.py where $(THROCK_SHARED)/stories/bear-creek 2>/dev/null)
@@ -118,3 +120,29 @@ bench-race: build
 	$(if $(GLULX_PEER),$(RACE) '$(GLULX_PEER)' $(THROCK_SHARED)/stories/scriptorium)
 	$(if $(GLULX_PEER),$(subst --remglk,--remglk --engine interpreter,$(RACE)) '$(GLULX_PEER)' $(GLULX_CASES:%=$(THROCK_SHARED)/stories/%))
 	$(if $(Z_PEER),$(RACE) '$(Z_PEER)' $(Z_CASES:%=$(THROCK_SHARED)/stories/%),@echo 'skipped: set Z_PEER')
+
+# The npm package. It needs Node.js 20.16 or later, and Rust's target wasm32-unknown-unknown.
+.PHONY: web test-web lint-web bench-web
+
+web: crates/web/node_modules
+	$(CARGO) build -p throck-web -p throck-web-sound --target wasm32-unknown-unknown --profile web
+	node crates/web/build.js $(or $(CARGO_TARGET_DIR),target)/wasm32-unknown-unknown/web target/web
+
+crates/web/node_modules: crates/web/package-lock.json
+	cd crates/web && npm ci --silent --no-audit
+	touch $@
+
+test-web: web
+	node --test crates/web/tests/*.test.js
+
+lint-web: crates/web/node_modules
+	$(CARGO) clippy -p throck-web -p throck-web-sound --target wasm32-unknown-unknown -- -D warnings
+	cd crates/web && node_modules/.bin/tsc && node_modules/.bin/eslint . && node_modules/.bin/prettier --check .
+
+# Counterfeit Monkey is raced too if MONKEY_CASE is a folder that has it as a replay case.
+WEB_RACE = $(subst $(THROCK),target/web/package/dist/cli.js,$(RACE)) '$(WEB_PEER)'
+
+bench-web: $(if $(WEB_PEER),web)
+	$(if $(WEB_PEER),$(WEB_RACE) $(GLULX_CASES:%=$(THROCK_SHARED)/stories/%),@echo 'skipped: set WEB_PEER')
+	$(if $(and $(WEB_PEER),$(MONKEY_CASE)),$(WEB_RACE) $(MONKEY_CASE))
+	$(if $(WEB_PEER),cd target/web/package/dist && cat throck.wasm throck.js | gzip -9 | wc -c | sed 's/$$/ bytes of engine (gzipped)/')
