@@ -49,10 +49,8 @@ await bundle('page/main.ts', 'page.js', {
   define: { WORKER_SCRIPT: JSON.stringify(await minified('page/worker.ts')) },
 });
 
-if (!process.env.NO_TYPES) {
-  const types = ['--project', 'tsconfig.types.json', '--outDir', path.join(dist, 'types')];
-  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...types], { stdio: 'inherit' });
-}
+const types = ['--project', 'tsconfig.types.json', '--outDir', path.join(dist, 'types')];
+execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...types], { stdio: 'inherit' });
 
 const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
 fs.writeFileSync(

@@ -138,6 +138,13 @@ test('the command saves to disk, outlives a malformed event, and names what is w
   assert.match(run(['--remglk', '--seed', 'x', 'none.z5']).stderr, /--seed must be/);
 });
 
+test('a bare story that is named as a Blorb is not taken for its own pictures', () => {
+  const file = path.join(scratch, 'bare.gblorb');
+  fs.writeFileSync(file, story('lamp.ulx'));
+  const played = spawnSync(process.execPath, [cli, '--remglk', file], { input: JSON.stringify(INIT) });
+  assert.match(`${played.stdout}`, /The Last Lamp/);
+});
+
 /** A GlkOte that can be typed at. */
 function frontEnd() {
   let options, deliver, last;

@@ -39,8 +39,9 @@ export function packaged(name: string): Buffer<ArrayBuffer> {
 function blorbBeside(file: string): string | undefined {
   const { dir, name } = path.parse(file);
   const names = ['.blb', '.blorb', '.zblorb', '.gblorb'].map((suffix) => name.toLowerCase() + suffix);
-  const found = fs.readdirSync(dir || '.').find((other) => names.includes(other.toLowerCase()));
-  return found && path.join(dir, found);
+  const namesakes = fs.readdirSync(dir || '.').filter((other) => names.includes(other.toLowerCase()));
+  // A name proves nothing: some bare stories are published as `.gblorb`.
+  return namesakes.map((other) => path.join(dir, other)).find((other) => isBlorb(fs.readFileSync(other)));
 }
 
 /** A story, and one file that has it with its pictures and sounds. */
