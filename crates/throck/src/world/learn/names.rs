@@ -82,9 +82,14 @@ impl Study<'_> {
         let room = player.and_then(|player| tables.holders(memory, player).last());
         let samples = samples(tables, memory, room);
         let mut tracer = Lab::tracing(self.story, self.lab.game.options());
+        // A story may start by describing nothing, but INVENTORY names what is planted on the player.
+        let planted = samples.last().zip(player).filter(|&(&thing, player)| thing != player && Some(thing) != room);
+        let stores = planted
+            .map_or(Vec::new(), |(&thing, player)| tables.objects.stores_to_move(self.lab.bytes(), thing, player));
+        tracer.go_to(self.home);
+        stores.into_iter().for_each(|store| _ = tracer.store(store));
         let examine = format!("{} me", self.words.examine);
-        let routines =
-            tracer.go_to(self.home).routines_of(&[&self.words.look, &self.words.inventory, &examine, "take all"]);
+        let routines = tracer.routines_of(&[&self.words.look, &self.words.inventory, &examine, "take all"]);
         let look = self.fresh().ask(&words.look).unwrap_or_default() + "\n" + &self.lab.game.status();
         self.lab.fuel = TRIAL_FUEL;
         let namers: Vec<Namer> = match tables.family {

@@ -12,6 +12,8 @@ use crate::world::lab::Lab;
 
 /// The most lines that are typed in search of the first true prompt.
 const MAX_LINES: usize = 24;
+/// How many of a question's own words are tried as its answer.
+const OFFERED: usize = 4;
 /// What a story's opening questions are answered with.
 const ANSWERS: [&str; 7] = ["no", "yes", "1", "", "male", "start", "nein"];
 
@@ -55,7 +57,7 @@ impl Vocabulary {
 
 /// A reply without the words that were typed, so that two refusals that quote them are the same.
 pub(in crate::world) fn without_words(reply: &str, typed: &str) -> String {
-    let is_typed = |word: &&str| typed.split(' ').any(|it| it.eq_ignore_ascii_case(word));
+    let is_typed = |word: &&str| typed.split(' ').any(|it| it.eq_ignore_ascii_case(word.trim_end_matches("'s")));
     prose::words(reply).filter(|word| !is_typed(word)).flat_map(|word| [word, " "]).collect()
 }
 
@@ -89,11 +91,12 @@ pub(super) fn learn(game: &Session) -> Bearings {
 /// Gives an answer that the story takes and goes on after, and another each time that it asks the same. A question that
 /// takes any, such as for a name, gets nonsense.
 fn answer(lab: &mut Lab, question: &Moment, times_asked: usize) {
-    // A question may spell out its answers in capitals.
-    let is_capitals =
-        |word: &&str| word.chars().all(char::is_uppercase) && !["RESTORE", "QUIT", "RESTART"].contains(word);
+    // A question may spell out its answers, in capitals or at its end.
+    let text = prose::without_prompt(lab.go_to(question).reply());
+    let capitals = prose::words(text).rev().filter(|word| word.chars().all(char::is_uppercase)).take(OFFERED);
+    let is_safe = |word: &String| !["restore", "quit", "restart"].contains(&word.as_str());
     let offered: Vec<String> =
-        prose::words(lab.go_to(question).reply()).rev().filter(is_capitals).take(4).map(Into::into).collect();
+        capitals.chain(prose::words(text).rev().take(OFFERED)).map(str::to_lowercase).filter(is_safe).collect();
     let mut reply = |line: &str| {
         let text = lab.go_to(question).ask(line).filter(|_| lab.wants() == Wants::Line);
         text.map(|text| without_words(&text, line))
