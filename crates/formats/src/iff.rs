@@ -96,6 +96,11 @@ impl Writer {
 
     /// Appends a chunk, padded to an even length.
     pub fn chunk(&mut self, id: &Id, data: &[u8]) -> &mut Writer {
+        // A vector would double for the small chunk that follows a huge one, so grow by an eighth.
+        let needed = CHUNK_HEADER + data.len() + 1;
+        if needed > self.0.capacity() - self.0.len() {
+            self.0.reserve_exact(needed + self.0.len() / 8);
+        }
         self.0.extend_from_slice(id);
         self.0.extend_from_slice(&(data.len() as u32).to_be_bytes());
         self.0.extend_from_slice(data);

@@ -21,6 +21,8 @@ use crate::transcript::Transcript;
 
 /// The most memory for a past that is not autosaved.
 const MEMORY_LIMIT: u64 = 64 << 20;
+/// However low the past's limit is, a state of this size is kept.
+const LARGE_STATE: u64 = 32 << 20;
 /// How often a game is autosaved while only its timer moves it, at first.
 const TIMER_SAVES: Duration = Duration::from_secs(2);
 /// Later the wait is this part of the time since the player did anything, so that a night of ticks purges no turns.
@@ -174,11 +176,23 @@ impl Keeper {
         self.last_recorded.elapsed() > TIMER_SAVES.max(self.last_stop.elapsed() / IDLE_PARTS)
     }
 
-    /// Adds a moment to the past, and autosaves it.
+    /// A purge keeps half of the limit, and to pack a state takes several times its size in memory.
+    fn largest_state(&self) -> u64 {
+        let limit = self.home.as_ref().filter(|_| self.is_stored).map_or(MEMORY_LIMIT, |home| home.limit);
+        LARGE_STATE.max(limit / 2)
+    }
+
+    /// Adds a moment to the past, and autosaves it, unless its state is too large.
     pub fn record(&mut self, session: &Session, mut moment: Moment, state: &State, shown: Vec<(WindowId, Buffer)>) {
         self.last_recorded = Instant::now();
         if moment.pause != Pause::Interlude {
             self.last_stop = self.last_recorded;
+        }
+        if state.snapshot.len() as u64 > self.largest_state() {
+            if self.is_stored {
+                self.note_outcome(Err(io::Error::other("this turn would take more than half of past-limit")));
+            }
+            return;
         }
         // The first question about the world takes a while, which neither a launch nor a script should pay.
         (moment.place, moment.score) = match self.present().filter(|_| self.is_stored && self.is_worth_keeping) {
