@@ -39,12 +39,12 @@ fn either_kind_of_save_is_restored_by_either_command() {
 #[test]
 fn a_bad_save_is_refused_with_the_reason_and_the_game_goes_on() {
     for (probe, lamp) in both("probe").iter().zip(both("lamp")) {
-        for save in ["save\ns\n", "/save s\n"] {
+        for (save, file) in [("save\ns\n", "s.glksave"), ("/save s\n", "s.snapshot")] {
             let scratch = Scratch::new();
             scratch.throck(&[&lamp], save).ok();
-            scratch.write("other.sav", scratch.read("s.glksave"));
+            scratch.write("other.sav", scratch.read(file));
             scratch.throck(&[probe], save).ok();
-            let whole = scratch.read("s.glksave");
+            let whole = scratch.read(file);
             scratch.write("cut.sav", &whole[..whole.len() - 20]);
             scratch.write("text.sav", "Dear diary, today I saved the game.");
             for (name, reason) in

@@ -33,7 +33,7 @@ fn rooms_are_drawn_where_the_compass_says() {
     for story in both("estate") {
         let home = Scratch::new();
         let terminal = open(&home, &story);
-        play(&terminal, "n, take lamp, n, u, d, e, drop lamp, se, s, n").shows("cannot go").shows("7 rooms");
+        play(&terminal, "n, take lamp, n, u, d, e, drop lamp, se, s, n").shows("cannot go").shows("▼");
         let rows = [
             "Apple Loft",
             "?│Great Hall ├──→┤  Morning  │\n",

@@ -126,15 +126,7 @@ impl Study<'_> {
         self.tables.globals().get(usize::from(variable - 16)).copied()
     }
 
-    /// How many names are right, then how few articles and capitals come with them, then how much of the story's code
-    /// has had its say.
-    fn rate(
-        &mut self,
-        namer: Namer,
-        samples: &[Id],
-        room: Option<Id>,
-        look: &str,
-    ) -> Option<(usize, Reverse<(usize, usize)>, u64)> {
+    fn rate(&mut self, namer: Namer, samples: &[Id], room: Option<Id>, look: &str) -> Option<Rating> {
         let (tables, mut names, mut fuel) = (self.tables, Vec::new(), 0);
         let mut right = 0;
         for (index, &id) in samples.iter().enumerate() {
@@ -158,6 +150,10 @@ impl Study<'_> {
         (2 * right >= samples.len() && right > 1).then_some((right, Reverse((all.len(), capitals)), fuel))
     }
 }
+
+/// How many names are right, then how few articles and capitals come with them, then how much of the story's code has had
+/// its say.
+type Rating = (usize, Reverse<(usize, usize)>, u64);
 
 /// Whether some line starts with a name, but for a capital that a story may give it there.
 fn is_heading(text: &str, name: &str) -> bool {
