@@ -101,7 +101,7 @@ FUZZ_TARGETS := $(basename $(notdir $(wildcard .ci/fuzz/src/bin/*.rs)))
 fuzz: $(FUZZ_TARGETS:%=fuzz-%)
 
 fuzz-%: .ci/fuzz/Cargo.lock
-	$(CARGO) fuzz run --fuzz-dir .ci/fuzz -s none --debug-assertions $* -- -max_total_time=$(FUZZ_SECONDS) -timeout=60 -print_final_stats=1
+	$(CARGO) fuzz run --fuzz-dir .ci/fuzz -s none --debug-assertions $* -- -max_total_time=$(FUZZ_SECONDS) -timeout=60 -print_final_stats=1 $(FUZZ_FLAGS)
 
 # The targets use the workspace's versions of other crates.
 .ci/fuzz/Cargo.lock: Cargo.lock

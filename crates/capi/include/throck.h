@@ -251,7 +251,7 @@ enum ThrockResult throck_world_changes(const struct ThrockSession *session,
                                        const struct ThrockSession *earlier,
                                        struct ThrockBuffer *json);
 
-// The commands that would change the world, as JSON: {valid: [command], failed: [{command, message}], tried}.
+// The commands that would change the world, as JSON: `{valid: [command], failed: [{command, message}], tried}`.
 //
 // `jobs` threads try them, and may call the read_file and clock callbacks; 0 is one for each core. A command that
 // spends `fuel` is taken never to end; 0 is a limit that no sound turn reaches.

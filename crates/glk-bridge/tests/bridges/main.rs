@@ -77,7 +77,7 @@ fn a_c_program_runs_on_the_full_screen() {
     let (mut keyboard, mut screen) = (terminal.stdin.take().unwrap(), terminal.stdout.take().unwrap());
     let alternate_screen = "\x1b[?1049h";
     let mut seen = String::new();
-    for (shown, keys) in [(alternate_screen, ""), ("Welcome.", "date\r"), ("20000229", "")] {
+    for (shown, keys) in [(alternate_screen, ""), ("Welcome.", "date\r"), ("20000229", "/quit\r"), ("autosaved", "y")] {
         while !seen.contains(shown) {
             let mut more = [0; 4096];
             let count = screen.read(&mut more).unwrap();
@@ -86,7 +86,6 @@ fn a_c_program_runs_on_the_full_screen() {
         }
         keyboard.write_all(keys.as_bytes()).unwrap();
     }
-    keyboard.write_all(b"/quit\r").unwrap();
     screen.read_to_end(&mut Vec::new()).unwrap();
     assert!(terminal.wait().unwrap().success());
 }
@@ -107,7 +106,8 @@ fn remglk_and_both_bridges_give_the_text_that_rust_does() {
             let played = updates(&[way, &arguments[..]].concat(), &game.commands);
             assert_eq!(text(&played).trim_start(), game.text().trim_start(), "{way:?} on {}", game.story);
         }
-        let plain = |program| output_of(&[&[program, "--plain"], &arguments[..]].concat(), &game.commands);
+        // Through a pipe, and not under --plain, which also announces the score where there is a world to read it from.
+        let plain = |program| output_of(&[&[program], &arguments[..]].concat(), &game.commands);
         assert_eq!(plain(&BOTH_BRIDGES), plain(&THROCK));
     }
 }
