@@ -1,6 +1,6 @@
 //! throck as a WebAssembly module. `js/engine` wraps it, and nothing else should call it.
 //!
-//! An export takes numbers, and handles to what it has boxed. Bytes, text and errors go by way of [`bridge`].
+//! An export takes numbers, and handles to what it has boxed. Bytes, text and errors go by way of `bridge`.
 #![cfg(target_family = "wasm")]
 #![allow(unsafe_code, reason = "every export is unmangled, and every import is foreign")]
 
