@@ -91,7 +91,7 @@ fn published_games_end_as_their_transcripts_say() {
         ("zork1", json!(["zil", "Stone Barrow", "brass lantern", 350, "won"])),
         ("tristam", json!(["inform6", "Power generators of the island", "damaged sixpence", 43, null])),
         ("sterne-de", json!(["inform6", "Das Oberdeck", "Logbuch", 5, "won"])),
-        ("hoosegow", json!(["inform7", "Office", "telegram", 24, "won"])),
+        ("hoosegow", json!(["inform7", "office", "telegram", 24, "won"])),
         ("zork1-i7", json!(["inform7", "Stone Barrow", "brass lantern", 350, "won"])),
     ];
     for (name, expected) in expected {
