@@ -127,4 +127,19 @@ mod tests {
         assert_eq!(fork.read(&name).unwrap(), b"disk+1+2");
         assert_eq!(fs::read(path).unwrap(), b"disk");
     }
+
+    #[test]
+    fn the_disk_is_full_past_either_limit() {
+        let name = |number: usize| FileName::Own(format!("{number}.glkdata"));
+        let is_full = |outcome: io::Result<()>| outcome.is_err_and(|error| error.kind() == io::ErrorKind::StorageFull);
+        let mut many = TestFiles::over(Path::new("absent"), false);
+        (0..4096).for_each(|number| many.write(&name(number), b"x").unwrap());
+        assert!(is_full(many.write(&name(4096), b"x")));
+
+        let mut large = TestFiles::over(Path::new("absent"), false);
+        let mebibyte = Arc::new(vec![0; 1 << 20]);
+        large.changes.extend((0..511).map(|number| (key(&name(number)).into(), Some(Arc::clone(&mebibyte)))));
+        large.write(&name(511), &mebibyte).unwrap();
+        assert!(is_full(large.append(&name(0), b"x")));
+    }
 }

@@ -85,3 +85,19 @@ impl Transcript {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn past_its_limit_the_oldest_text_goes() {
+        let (mut transcript, filler) = (Transcript::default(), "x".repeat(1 << 20));
+        transcript.add("first").unwrap();
+        (0..20).for_each(|_| transcript.add(&filler).unwrap());
+        transcript.add("last").unwrap();
+        let text = transcript.text();
+        assert!((8 << 20..=17 << 20).contains(&text.len()), "{} bytes", text.len());
+        assert!(!text.starts_with("first") && text.ends_with("last"));
+    }
+}

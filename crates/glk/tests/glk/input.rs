@@ -170,3 +170,14 @@ fn malformed_events_say_what_is_wrong() {
         assert_eq!(serde_json::from_value::<ClientEvent>(event).unwrap_err().to_string(), message);
     }
 }
+
+#[test]
+fn a_story_that_reads_no_events_is_sent_only_so_many() {
+    let (mut display, window) = story_window(&[]);
+    let mut type_line = || {
+        display.request_line_event(window, 80, &[], true);
+        display.accept(Input::Line { window, text: "n".into(), terminator: None })
+    };
+    (0..1024).for_each(|_| type_line().unwrap());
+    assert!(matches!(type_line(), Err(InputError::QueueFull)));
+}
